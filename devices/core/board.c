@@ -1,0 +1,257 @@
+#include "devices/core/board.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "devices/core/pins.h"
+#include "devices/models.h"
+
+enum { DEFAULT_SPEED_HZ = 100000, MIN_SPEED_HZ = 1000, MAX_SPEED_HZ = 10000000 };
+
+struct vi2c_board *vi2c_board_new(void)
+{
+    struct vi2c_board *board = calloc(1, sizeof *board);
+
+    if (board)
+        board->bus.speed_hz = DEFAULT_SPEED_HZ;
+    return board;
+}
+
+struct vi2c_board *vi2c_board_new_default(void)
+{
+    struct vi2c_board *board = vi2c_board_new();
+
+    for (const struct model *const *model = models; board && *model; model++)
+        vi2c_board_add_chip(board, (*model)->name, (*model)->name, 0);
+    return board;
+}
+
+void vi2c_board_free(struct vi2c_board *board)
+{
+    free(board);
+}
+
+const char *vi2c_board_error(const struct vi2c_board *board)
+{
+    return board->error;
+}
+
+int board_fail(struct vi2c_board *board, int error, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(board->error, sizeof board->error, format, arguments);
+    va_end(arguments);
+    return -error;
+}
+
+int vi2c_board_set_speed(struct vi2c_board *board, uint32_t speed_hz)
+{
+    if (speed_hz < MIN_SPEED_HZ || speed_hz > MAX_SPEED_HZ)
+        return board_fail(board, EINVAL, "the bus speed must be from 1 kHz to 10 MHz");
+    board->bus.speed_hz = speed_hz;
+    board->bus.wire_remainder = 0;
+    return 0;
+}
+
+int board_make_chip(struct vi2c_board *board, struct chip *chip, const char *name,
+                    const char *model)
+{
+    const struct model *found = models_find(model);
+
+    if (!found) {
+        board_fail(board, ENOENT, "unknown chip \"%.64s\"; the chips are", model);
+        for (size_t i = 0; models[i]; i++)
+            BOARD_EXPLAIN(board, "%s %s", i ? "," : "", models[i]->name);
+        return -ENOENT;
+    }
+    if (!*name || strlen(name) >= CHIP_NAME_SIZE)
+        return board_fail(board, EINVAL, "a chip's name must have 1 to %d bytes",
+                          CHIP_NAME_SIZE - 1);
+    chip_init(chip, found, name);
+    return 0;
+}
+
+static bool can_answer_at(const struct model *model, unsigned address)
+{
+    return (address & ~(unsigned)pins_strap_mask(model)) == model->base_address;
+}
+
+int board_strap_chip(struct vi2c_board *board, struct chip *chip, unsigned address)
+{
+    const struct model *model = chip->model;
+    unsigned seven_bit = address > 0x7f && address % 2 == 0 ? address / 2 : address;
+
+    if (can_answer_at(model, seven_bit)) {
+        pins_strap(chip, (uint8_t)seven_bit);
+        return 0;
+    }
+
+    size_t count = (size_t)1 << __builtin_popcount(pins_strap_mask(model));
+    size_t listed = 0;
+    board_fail(board, EINVAL, "the %s cannot have address 0x%02x; use ", model->part, address);
+    for (unsigned other = 0; other <= 0x7f; other++) {
+        if (can_answer_at(model, other))
+            BOARD_EXPLAIN(board, "%s0x%02x (0x%02X)", text_separator(listed++, count), other,
+                          other * 2);
+    }
+    return -EINVAL;
+}
+
+static const struct chip *chip_at(const struct vi2c_board *board, unsigned address)
+{
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (board->chips[i].address == address)
+            return &board->chips[i];
+    }
+    return NULL;
+}
+
+static bool suggest_move(struct vi2c_board *board, const struct chip *chip)
+{
+    for (unsigned address = 0; address <= 0x7f; address++) {
+        if (can_answer_at(chip->model, address) && !chip_at(board, address)) {
+            BOARD_EXPLAIN(board, "give \"%s\" address 0x%02x", chip->name, address);
+            return true;
+        }
+    }
+    return false;
+}
+
+int board_attach_chip(struct vi2c_board *board, const struct chip *chip)
+{
+    const struct chip *rival = chip_at(board, chip->address);
+
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (name_equal(board->chips[i].name, chip->name))
+            return board_fail(board, EEXIST, "two chips are called \"%s\"; rename one", chip->name);
+    }
+    if (rival) {
+        board_fail(board, EADDRINUSE, "%s \"%s\" and %s \"%s\" both answer at 0x%02x (0x%02X); ",
+                   chip->model->name, chip->name, rival->model->name, rival->name, chip->address,
+                   chip->address * 2U);
+        if (!suggest_move(board, chip) && !suggest_move(board, rival))
+            BOARD_EXPLAIN(board, "neither has a free address, so remove one");
+        return -EADDRINUSE;
+    }
+    if (board->chip_count == BOARD_MAX_CHIPS)
+        return board_fail(board, ENOSPC, "a board holds at most %d chips", BOARD_MAX_CHIPS);
+
+    struct chip *placed = &board->chips[board->chip_count++];
+    *placed = *chip;
+    placed->findings = &board->findings;
+    placed->time_ns = board->time_ns;
+    chip_power_cycle(placed);
+    return 0;
+}
+
+int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *model,
+                        unsigned address)
+{
+    struct chip chip;
+    int result = board_make_chip(board, &chip, name, model);
+
+    if (result == 0 && address != 0)
+        result = board_strap_chip(board, &chip, address);
+    return result ? result : board_attach_chip(board, &chip);
+}
+
+/* By its name on the board, or else by its model if it is the only one of the kind. */
+static struct chip *find_chip(struct vi2c_board *board, const char *name)
+{
+    const struct model *model = models_find(name);
+    struct chip *of_model = NULL;
+    unsigned matches = 0;
+
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (name_equal(board->chips[i].name, name))
+            return &board->chips[i];
+        if (board->chips[i].model == model) {
+            of_model = &board->chips[i];
+            matches++;
+        }
+    }
+    return matches == 1 ? of_model : NULL;
+}
+
+struct chip *board_chip(struct vi2c_board *board, const char *name)
+{
+    struct chip *chip = find_chip(board, name);
+
+    if (chip) {
+        chip_catch_up(chip, board->time_ns);
+        return chip;
+    }
+    board_fail(board, ENOENT, "unknown chip \"%.64s\"; this board has", name);
+    for (unsigned i = 0; i < board->chip_count; i++)
+        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", board->chips[i].name);
+    if (board->chip_count == 0)
+        BOARD_EXPLAIN(board, " none");
+    return NULL;
+}
+
+void board_catch_up(struct vi2c_board *board)
+{
+    for (unsigned i = 0; i < board->chip_count; i++)
+        chip_catch_up(&board->chips[i], board->time_ns);
+}
+
+uint64_t vi2c_board_time_ns(const struct vi2c_board *board)
+{
+    return board->time_ns;
+}
+
+int vi2c_board_step(struct vi2c_board *board, uint64_t duration_ns)
+{
+    if (duration_ns > TIME_LIMIT_NS || board->time_ns + duration_ns > TIME_LIMIT_NS)
+        return board_fail(board, ERANGE, "board time ends at 100 years; take a smaller step");
+    board->time_ns += duration_ns;
+    return 0;
+}
+
+int vi2c_board_step_vsync(struct vi2c_board *board, const char *chip)
+{
+    const struct chip *found = board_chip(board, chip);
+
+    if (!found)
+        return -ENOENT;
+
+    uint64_t vsync_ns = chip_next_vsync_ns(found);
+    if (vsync_ns == TIME_NEVER)
+        return board_fail(board, EAGAIN, "%s has no vertical sync to wait for: it %s", found->name,
+                          found->halted ? found->halted : "lacks a sync or a clock on its pins");
+    return vi2c_board_step(board, vsync_ns - board->time_ns);
+}
+
+int vi2c_board_reset(struct vi2c_board *board, const char *chip)
+{
+    const struct chip *only = chip ? board_chip(board, chip) : NULL;
+
+    if (chip && !only)
+        return -ENOENT;
+    board_catch_up(board);
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (!only || only == &board->chips[i])
+            chip_power_cycle(&board->chips[i]);
+    }
+    return 0;
+}
+
+const struct vi2c_finding *vi2c_board_finding(struct vi2c_board *board, size_t index)
+{
+    board_catch_up(board);
+    return index < board->findings.count ? &board->findings.entries[index].shown : NULL;
+}
+
+void vi2c_board_clear_findings(struct vi2c_board *board)
+{
+    board_catch_up(board);
+    findings_clear_events(&board->findings);
+
+    /* A full list may have had no room for some conditions. */
+    for (unsigned i = 0; i < board->chip_count; i++)
+        chip_judge(&board->chips[i]);
+}

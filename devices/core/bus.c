@@ -1,0 +1,211 @@
+/* The bus: addressing, time on the wire, and the findings that belong to no one chip. */
+#include <errno.h>
+
+#include "devices/core/board.h"
+#include "devices/core/rules.h"
+
+enum { CLOCKS_PER_BYTE = 9, ADDRESS_MASK = 0x7f, PROBES_THAT_MAKE_A_SCAN = 2 };
+
+PRINTF_LIKE(4)
+static void report(struct vi2c_board *board, enum bus_rule rule, unsigned address,
+                   const char *format, ...)
+{
+    struct sighting sighting = {&bus_rules[rule], "bus", NULL, "", address, board->time_ns};
+    va_list arguments;
+
+    va_start(arguments, format);
+    findings_record(&board->findings, &sighting, format, arguments);
+    va_end(arguments);
+}
+
+void board_report_address(struct vi2c_board *board, unsigned address)
+{
+    if (address > ADDRESS_MASK && address <= 0xff)
+        report(board, RULE_EIGHT_BIT_ADDRESS, address,
+               "0x%02X is an 8-bit address, and the 7-bit address is 0x%02x", address, address / 2);
+}
+
+/* A byte acts at its end, when the acknowledge bit has gone by. */
+static void clock_byte(struct vi2c_board *board)
+{
+    struct bus *bus = &board->bus;
+
+    if (bus->instant)
+        return;
+
+    uint64_t scaled = CLOCKS_PER_BYTE * NS_PER_S + bus->wire_remainder;
+    board->time_ns += scaled / bus->speed_hz;
+    bus->wire_remainder = (uint32_t)(scaled % bus->speed_hz);
+}
+
+/*
+ * A scan sends each address in turn an empty write or a one-byte read. On the wire that is what a
+ * driver sends when it wrongly reads a write-only chip, so only the run of addresses tells them
+ * apart. Events are muted for as long as a transfer continues such a run.
+ */
+static void begin_transfer(struct vi2c_board *board, unsigned address)
+{
+    struct bus *bus = &board->bus;
+
+    bus->probe_run = bus->probe && address == bus->address + 1 ? bus->probe_run + 1 : 0;
+    bus->probe = true;
+    bus->busy = true;
+    board->findings.transfer++;
+}
+
+static void end_probe(struct vi2c_board *board)
+{
+    board->bus.probe = false;
+    board->findings.muted = false;
+}
+
+static void note_refusal(struct bus *bus, const struct chip *chip, const char *refusal)
+{
+    bus->refuser = chip;
+    bus->refusal = refusal;
+}
+
+bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
+{
+    struct bus *bus = &board->bus;
+    const struct chip *first = NULL;
+
+    if (bus->busy)
+        end_probe(board);
+    else
+        begin_transfer(board, address);
+    clock_byte(board);
+    board_report_address(board, address);
+    bus->address = address;
+    bus->reading = read;
+    bus->selected = 0;
+    note_refusal(bus, NULL, NULL);
+
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        struct chip *chip = &board->chips[i];
+
+        /* An adapter shifts the address up for the R/W bit, so an eighth bit falls off. */
+        if (chip->address != (address & ADDRESS_MASK))
+            continue;
+        chip_catch_up(chip, board->time_ns);
+        board->findings.muted = bus->probe && bus->probe_run >= PROBES_THAT_MAKE_A_SCAN;
+
+        const char *refusal = chip_bus_start(chip, read);
+        if (refusal) {
+            note_refusal(bus, chip, refusal);
+            continue;
+        }
+        if (first)
+            report(board, RULE_ADDRESS_CLASH, chip->address, "%s and %s both answered at 0x%02x",
+                   first->name, chip->name, chip->address);
+        first = chip;
+        bus->selected |= 1U << i;
+    }
+    return bus->selected != 0;
+}
+
+static struct chip *clock_chip(struct vi2c_board *board, unsigned index)
+{
+    struct chip *chip = &board->chips[index];
+    uint32_t max_hz = chip->model->max_speed_hz;
+
+    chip_catch_up(chip, board->time_ns);
+    if (chip->message_bytes == 0 && board->bus.speed_hz > max_hz)
+        chip_report(chip, &common_rules[RULE_BUS_TOO_FAST], 0,
+                    "the bus runs at %g kHz and the %s takes %g kHz", board->bus.speed_hz / 1e3,
+                    chip->model->part, max_hz / 1e3);
+    return chip;
+}
+
+bool vi2c_board_write(struct vi2c_board *board, uint8_t byte)
+{
+    struct bus *bus = &board->bus;
+
+    clock_byte(board);
+    end_probe(board);
+    if (bus->reading)
+        return false;
+    for (unsigned rest = bus->selected; rest; rest &= rest - 1) {
+        unsigned index = (unsigned)__builtin_ctz(rest);
+        struct chip *chip = clock_chip(board, index);
+        const char *refusal = chip_bus_write(chip, byte);
+
+        if (refusal) {
+            note_refusal(bus, chip, refusal);
+            bus->selected &= ~(1U << index);
+        } else if (chip->message_bytes > 1) {
+            bus->written |= 1U << index;
+        }
+    }
+    return bus->selected != 0;
+}
+
+uint8_t vi2c_board_read(struct vi2c_board *board)
+{
+    struct bus *bus = &board->bus;
+    uint8_t byte = 0xff;
+
+    clock_byte(board);
+    for (unsigned rest = bus->reading ? bus->selected : 0; rest; rest &= rest - 1) {
+        struct chip *chip = clock_chip(board, (unsigned)__builtin_ctz(rest));
+
+        if (chip->message_bytes > 0)
+            end_probe(board);
+        byte &= chip_bus_read(chip); /* SDA is a wired AND */
+    }
+    return byte;
+}
+
+void vi2c_board_stop(struct vi2c_board *board)
+{
+    struct bus *bus = &board->bus;
+
+    board->findings.muted = false;
+    for (unsigned rest = bus->written; rest; rest &= rest - 1)
+        chip_judge(&board->chips[__builtin_ctz(rest)]);
+    bus->written = 0;
+    bus->selected = 0;
+    bus->busy = false;
+}
+
+int board_explain_nack(struct vi2c_board *board, bool of_address)
+{
+    const struct bus *bus = &board->bus;
+    int result = board_fail(board, of_address ? ENXIO : EIO,
+                            "no ACK for %s 0x%02x: ", of_address ? "address" : "a byte written to",
+                            bus->address);
+
+    if (bus->refuser)
+        BOARD_EXPLAIN(board, "%s %s", bus->refuser->name, bus->refusal);
+    else if (bus->address > ADDRESS_MASK)
+        BOARD_EXPLAIN(board, "that is not a 7-bit address; try 0x%02x",
+                      bus->address / 2 & ADDRESS_MASK);
+    else
+        BOARD_EXPLAIN(board, "no chip is there");
+    return result;
+}
+
+static int write_then_read(struct vi2c_board *board, unsigned address, const uint8_t *out,
+                           size_t out_length, uint8_t *in, size_t in_length)
+{
+    if ((out_length > 0 || in_length == 0) && !vi2c_board_start(board, address, false))
+        return board_explain_nack(board, true);
+    for (size_t i = 0; i < out_length; i++) {
+        if (!vi2c_board_write(board, out[i]))
+            return board_explain_nack(board, false);
+    }
+    if (in_length > 0 && !vi2c_board_start(board, address, true))
+        return board_explain_nack(board, true);
+    for (size_t i = 0; i < in_length; i++)
+        in[i] = vi2c_board_read(board);
+    return 0;
+}
+
+int vi2c_board_transfer(struct vi2c_board *board, unsigned address, const uint8_t *out,
+                        size_t out_length, uint8_t *in, size_t in_length)
+{
+    int result = write_then_read(board, address, out, out_length, in, in_length);
+
+    vi2c_board_stop(board);
+    return result;
+}

@@ -1,0 +1,163 @@
+#include "devices/core/chip.h"
+
+#include <assert.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "devices/core/pins.h"
+#include "devices/core/registers.h"
+#include "devices/core/rules.h"
+
+void chip_init(struct chip *chip, const struct model *model, const char *name)
+{
+    assert(model->pins.count <= CHIP_MAX_PINS);
+    *chip = (struct chip){.model = model};
+    snprintf(chip->name, sizeof chip->name, "%s", name);
+    registers_build_map(chip);
+    for (unsigned pin = 0; pin < model->pins.count; pin++)
+        chip->pins[pin] = model->pins.rows[pin].initial;
+    chip_power_cycle(chip);
+}
+
+void chip_reset(struct chip *chip)
+{
+    registers_reset(chip);
+    memset(chip->state, 0, sizeof chip->state);
+    chip->pointer = 0;
+    chip->configured = false;
+}
+
+void chip_power_cycle(struct chip *chip)
+{
+    pins_settle(chip);
+    chip_reset(chip);
+    chip_judge(chip);
+}
+
+uint64_t chip_next_vsync_ns(const struct chip *chip)
+{
+    return chip->halted ? TIME_NEVER
+                        : timing_next_ns(chip->model->vsync_hz(chip), 0, 1, chip->time_ns);
+}
+
+void chip_catch_up(struct chip *chip, uint64_t now_ns)
+{
+    if (chip->waiting && chip_next_vsync_ns(chip) <= now_ns)
+        registers_latch(chip);
+    if (chip->model->run)
+        chip->model->run(chip, now_ns);
+    chip->time_ns = now_ns;
+}
+
+const char *chip_bus_start(struct chip *chip, bool read)
+{
+    const struct model *model = chip->model;
+
+    chip->message_bytes = 0;
+    if (chip->halted) {
+        chip_report(chip, &common_rules[RULE_NOT_RUNNING], 0, "the %s was addressed while it %s",
+                    model->part, chip->halted);
+        return chip->halted;
+    }
+    if (read && !model->read) {
+        chip_report(chip, &common_rules[RULE_WRITE_ONLY], 0, "a read of the %s was NACKed",
+                    model->part);
+        return "is write-only";
+    }
+    return model->start ? model->start(chip) : NULL;
+}
+
+const char *chip_bus_write(struct chip *chip, uint8_t byte)
+{
+    const char *refusal = NULL;
+
+    if (chip->halted)
+        return chip->halted;
+    if (chip->message_bytes > 0)
+        chip->model->write(chip, byte);
+    else if (chip->model->point)
+        refusal = chip->model->point(chip, byte);
+    else
+        chip->pointer = byte;
+    chip->message_bytes++;
+    return refusal;
+}
+
+uint8_t chip_bus_read(struct chip *chip)
+{
+    uint8_t byte = chip->halted ? 0xff : chip->model->read(chip);
+
+    chip->message_bytes++;
+    return byte;
+}
+
+static void judge_common(const struct chip *chip)
+{
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        const struct pin *row = &chip->model->pins.rows[pin];
+
+        if (row->role == ROLE_TIE_LOW && pin_high(chip, pin))
+            chip_report(chip, &common_rules[RULE_PIN_NOT_LOW], pin, "%s is high", row->name);
+    }
+    if (chip->waiting && chip_next_vsync_ns(chip) == TIME_NEVER &&
+        memcmp(chip->written, chip->active, sizeof chip->active) != 0)
+        chip_report(chip, &common_rules[RULE_LATCH_STALLED], 0,
+                    "written values are waiting, and the %s has no vertical sync",
+                    chip->model->part);
+}
+
+void chip_judge(const struct chip *chip)
+{
+    if (!chip->findings)
+        return;
+
+    uint64_t serial = chip->findings->serial;
+    if (chip->configured) {
+        struct chip latched = *chip;
+
+        registers_latch(&latched);
+        judge_common(chip);
+        chip->model->judge(&latched);
+    }
+    findings_expire(chip->findings, chip->name, serial);
+}
+
+void chip_describe(const struct chip *chip, struct summary *summary)
+{
+    *summary = (struct summary){0};
+    chip->model->describe(chip, summary);
+    if (chip->halted)
+        snprintf(summary->output, sizeof summary->output, "off: the chip %s", chip->halted);
+}
+
+__attribute__((format(printf, 5, 0))) static void report(const struct chip *chip,
+                                                         const struct rule *rule, unsigned detail,
+                                                         const char *subject, const char *format,
+                                                         va_list arguments)
+{
+    struct sighting sighting = {rule,   chip->model->name, subject, chip->name,
+                                detail, chip->time_ns};
+
+    if (chip->findings && !(chip->findings->muted && rule->kind == EVENT))
+        findings_record(chip->findings, &sighting, format, arguments);
+}
+
+void chip_report(const struct chip *chip, const struct rule *rule, unsigned detail,
+                 const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report(chip, rule, detail, NULL, format, arguments);
+    va_end(arguments);
+}
+
+void chip_report_field(const struct chip *chip, const struct rule *rule, unsigned field,
+                       const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report(chip, rule, field, field_name(chip, field), format, arguments);
+    va_end(arguments);
+}

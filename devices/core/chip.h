@@ -1,0 +1,82 @@
+/* One chip on a board: its state, and its life from power-on through bus traffic. */
+#ifndef DEVICES_CORE_CHIP_H
+#define DEVICES_CORE_CHIP_H
+
+#include "devices/core/findings.h"
+#include "devices/core/model.h"
+#include "devices/core/text.h"
+#include "devices/core/timing.h"
+
+enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 16, CHIP_STATE_WORDS = 8, REGISTER_SPACE = 256 };
+
+/* What the model's tables say of one subaddress, as masks. */
+struct reg_masks {
+    bool present;
+    bool read_only;
+    uint8_t reset;
+    uint8_t reserved;
+    uint8_t latched;
+    uint8_t read_clear;
+};
+
+/* Plain data. To look ahead without a trace, copy it and set `findings` to NULL. */
+struct chip {
+    const struct model *model;
+    struct findings *findings;
+    char name[CHIP_NAME_SIZE];
+    uint64_t time_ns; /* how far the chip has caught up */
+
+    struct reg_masks map[REGISTER_SPACE];
+    uint8_t written[REGISTER_SPACE]; /* what the bus last wrote, and reads back */
+    uint8_t active[REGISTER_SPACE];  /* what is in effect */
+    bool waiting;                    /* the two may differ */
+    bool configured;                 /* the driver has written a register since reset */
+    uint8_t pointer;
+    unsigned message_bytes; /* since the address byte, before the one in hand */
+
+    double pins[CHIP_MAX_PINS];
+    uint64_t pin_changed_ns[CHIP_MAX_PINS]; /* TIME_NEVER: settled */
+    uint8_t address;                        /* follows from the pins */
+    const char *halted;                     /* follows from the pins: why it is not running */
+
+    bool seeded; /* power-on contents come from `seed` */
+    uint64_t seed;
+    uint64_t state[CHIP_STATE_WORDS]; /* the model's own; zero after reset */
+};
+
+/* A powered and settled chip at its usual address. */
+void chip_init(struct chip *chip, const struct model *model, const char *name);
+
+/* Puts the registers and the model's state as they are after reset. */
+void chip_reset(struct chip *chip);
+
+/* As chip_reset(), and every wait after power-on counts as over. */
+void chip_power_cycle(struct chip *chip);
+
+/* Applies whatever fell due up to and including `now_ns`. */
+void chip_catch_up(struct chip *chip, uint64_t now_ns);
+
+/* When the V-latch next applies, or TIME_NEVER. */
+uint64_t chip_next_vsync_ns(const struct chip *chip);
+
+/* Bus events. NULL is an ACK; anything else is the reason for the NACK. */
+const char *chip_bus_start(struct chip *chip, bool read);
+const char *chip_bus_write(struct chip *chip, uint8_t byte);
+uint8_t chip_bus_read(struct chip *chip);
+
+/* Brings the chip's conditions in the findings up to date. */
+void chip_judge(const struct chip *chip);
+
+void chip_describe(const struct chip *chip, struct summary *summary);
+
+/* Records a finding. `detail` tells apart findings of one rule, such as by register. */
+PRINTF_LIKE(4)
+void chip_report(const struct chip *chip, const struct rule *rule, unsigned detail,
+                 const char *format, ...);
+
+/* As chip_report(), for a field whose name goes into the id. */
+PRINTF_LIKE(4)
+void chip_report_field(const struct chip *chip, const struct rule *rule, unsigned field,
+                       const char *format, ...);
+
+#endif

@@ -1,0 +1,144 @@
+/* What a kind of chip is: constant tables, and a few callbacks for its quirks. */
+#ifndef DEVICES_CORE_MODEL_H
+#define DEVICES_CORE_MODEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+struct chip;
+
+/* One register, or the run of like registers from `address` to `last`. */
+struct reg {
+    uint8_t address;
+    uint8_t reset;
+    uint8_t last;
+    bool read_only;
+    uint8_t dont_care; /* bits in no field that may hold anything; other such bits are reserved */
+    const char *name;
+};
+
+// clang-format off
+#define REGISTER(address_, ...) {.address = (address_), .reset = __VA_ARGS__}
+// clang-format on
+
+struct bits {
+    uint8_t reg;
+    uint8_t high;
+    uint8_t low;
+};
+
+enum { FIELD_MAX_PARTS = 3, FIELD_MAX_VALUES = 16 };
+
+struct field {
+    const char *name;
+    const char *aliases; /* the datasheet's other spellings, separated by spaces */
+    const char *doc;
+    struct bits parts[FIELD_MAX_PARTS];   /* most significant first; register 00h only leads */
+    const char *values[FIELD_MAX_VALUES]; /* if there are any, a value left out is prohibited */
+    unsigned max;                         /* if not 0, a greater value is prohibited */
+    bool latched;
+    bool read_clear;
+};
+
+/*
+ * A chip's fields.def is a list of FIELD(name, register, high bit, low bit, ...) rows. Its header
+ * reads the list as an enum, and its tables as rows of struct field.
+ */
+// clang-format off
+#define FIELD_ENUM(name_, ...) name_,
+#define FIELD_ROW(name_, reg, high, low, ...) {.name = #name_, .parts[0] = {reg, high, low}, __VA_ARGS__},
+#define THEN(reg, high, low) .parts[1] = {reg, high, low}
+#define LAST(reg, high, low) .parts[2] = {reg, high, low}
+#define OFF_ON {"off", "on"}
+#define INVERTS {"normal", "inverted"}
+// clang-format on
+
+enum pin_kind {
+    PIN_LOGIC, /* a level, or a number on a group of pins */
+    PIN_VOLTS,
+    PIN_CLOCK, /* hertz; 0 is stopped */
+    PIN_PULSE, /* hertz, or held at level 0 or 1 */
+};
+
+enum pin_role {
+    ROLE_NONE,
+    ROLE_STRAP,   /* sets `address_bit` */
+    ROLE_RESET,   /* low holds the chip in reset */
+    ROLE_SUPPLY,  /* below `min` the chip is off */
+    ROLE_TIE_LOW, /* the datasheet wants it at ground */
+};
+
+struct pin {
+    const char *name;
+    enum pin_kind kind;
+    enum pin_role role;
+    double initial; /* a pin that starts as VI2C_PIN_AUTO is fed by the model's supplied() */
+    double min;
+    double max; /* for logic, 0 means a single pin */
+    uint8_t address_bit;
+    const char *aliases;
+    const char *doc;
+};
+
+struct measurement {
+    const char *name;
+    double (*take)(const struct chip *chip);
+    const char *doc;
+};
+
+/* What a datasheet demands. A finding's id is the model's name, a dot and the rule's id. */
+struct rule {
+    const char *id;
+    enum { EVENT, CONDITION } kind;
+    const char *demand;
+};
+
+struct summary {
+    char mode[160];
+    char output[96];
+};
+
+// clang-format off
+#define TABLE(type) struct { const type *rows; size_t count; }
+#define ROWS(array) {array, COUNT_OF(array)}
+// clang-format on
+
+struct model {
+    const char *name;
+    const char *part;
+    uint8_t base_address; /* with every strap low */
+    uint32_t max_speed_hz;
+    uint8_t unknown_reads_as;
+    bool latches_all; /* the V-latch covers every bit, not only the latched fields */
+    bool undefined_at_power_on;
+
+    TABLE(struct reg) registers;
+    TABLE(struct field) fields;
+    TABLE(struct pin) pins;
+    TABLE(struct measurement) measurements;
+    TABLE(struct rule) rules;
+
+    /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */
+    const char *(*start)(struct chip *chip);                     /* optional */
+    const char *(*point)(struct chip *chip, uint8_t subaddress); /* optional */
+    void (*write)(struct chip *chip, uint8_t value);
+    uint8_t (*read)(struct chip *chip); /* NULL on a write-only chip */
+
+    /* Time. run() is optional, and must take no longer for an hour than for a field. */
+    double (*vsync_hz)(const struct chip *chip);
+    bool (*latching)(const struct chip *chip); /* NULL if the chip has no V-latch */
+    void (*run)(struct chip *chip, uint64_t until_ns);
+
+    /* Pins. pin_changed() is optional; `held_ns` is how long the pin had its old value. */
+    double (*supplied)(const struct chip *chip, unsigned pin);
+    void (*pin_changed)(struct chip *chip, unsigned pin, double old, uint64_t held_ns);
+
+    /* Reports each condition that holds. It sees waiting values as if they had been latched. */
+    void (*judge)(const struct chip *chip);
+    void (*describe)(const struct chip *chip, struct summary *summary);
+};
+
+#endif

@@ -1,0 +1,159 @@
+#include "devices/core/pins.h"
+
+#include <math.h>
+
+double pin_value(const struct chip *chip, unsigned pin)
+{
+    return chip->pins[pin] == VI2C_PIN_AUTO ? chip->model->supplied(chip, pin) : chip->pins[pin];
+}
+
+bool pin_high(const struct chip *chip, unsigned pin)
+{
+    return pin_value(chip, pin) != 0;
+}
+
+double pin_pulse_hz(const struct chip *chip, unsigned pin)
+{
+    double value = pin_value(chip, pin);
+
+    return value < PIN_MIN_PULSE_HZ ? 0 : value;
+}
+
+uint64_t pin_age_ns(const struct chip *chip, unsigned pin)
+{
+    uint64_t changed_ns = chip->pin_changed_ns[pin];
+
+    return changed_ns == TIME_NEVER ? UINT64_MAX : chip->time_ns - changed_ns;
+}
+
+uint64_t pins_power_age_ns(const struct chip *chip)
+{
+    uint64_t age_ns = UINT64_MAX;
+
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        if (chip->model->pins.rows[pin].role == ROLE_SUPPLY && pin_age_ns(chip, pin) < age_ns)
+            age_ns = pin_age_ns(chip, pin);
+    }
+    return age_ns;
+}
+
+bool pins_powered(const struct chip *chip)
+{
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        const struct pin *row = &chip->model->pins.rows[pin];
+
+        if (row->role == ROLE_SUPPLY && chip->pins[pin] < row->min)
+            return false;
+    }
+    return true;
+}
+
+bool pin_accepts(const struct pin *pin, double value)
+{
+    if (value == VI2C_PIN_AUTO)
+        return pin->initial == VI2C_PIN_AUTO;
+    switch (pin->kind) {
+    case PIN_LOGIC:
+        return value >= 0 && value <= fmax(pin->max, 1) && value == floor(value);
+    case PIN_VOLTS:
+        return value >= 0 && value <= pin->max;
+    case PIN_CLOCK:
+        return value == 0 || (value >= pin->min && value <= pin->max);
+    case PIN_PULSE:
+        return value == 0 || value == 1 || (value >= PIN_MIN_PULSE_HZ && value <= pin->max);
+    }
+    return false;
+}
+
+const char *pin_unit(const struct pin *pin, double value)
+{
+    if (pin->kind == PIN_VOLTS)
+        return "V";
+    return pin->kind == PIN_CLOCK || (pin->kind == PIN_PULSE && value >= PIN_MIN_PULSE_HZ) ? "Hz"
+                                                                                           : "";
+}
+
+void pin_describe_range(const struct pin *pin, char *text, size_t size)
+{
+    switch (pin->kind) {
+    case PIN_LOGIC:
+        text_append(text, size, pin->max > 1 ? "0 to %g" : "0 or %g", fmax(pin->max, 1));
+        break;
+    case PIN_VOLTS:
+        text_append(text, size, "0 to %g V", pin->max);
+        break;
+    case PIN_CLOCK:
+        text_append(text, size, "0, or %g to %g MHz", pin->min / 1e6, pin->max / 1e6);
+        break;
+    case PIN_PULSE:
+        text_append(text, size, "level 0 or 1, or %d to %g Hz", PIN_MIN_PULSE_HZ, pin->max);
+        break;
+    }
+    if (pin->initial == VI2C_PIN_AUTO)
+        text_append(text, size, ", or auto");
+}
+
+static void follow_pins(struct chip *chip)
+{
+    chip->address = chip->model->base_address;
+    chip->halted = NULL;
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        const struct pin *row = &chip->model->pins.rows[pin];
+
+        if (row->role == ROLE_STRAP && pin_high(chip, pin))
+            chip->address |= row->address_bit;
+        if (row->role == ROLE_RESET && !pin_high(chip, pin))
+            chip->halted = "is held in reset";
+    }
+    if (!pins_powered(chip))
+        chip->halted = "has no power";
+}
+
+void pin_drive(struct chip *chip, unsigned pin, double value)
+{
+    const struct pin *row = &chip->model->pins.rows[pin];
+    double old = pin_value(chip, pin);
+    uint64_t held_ns = pin_age_ns(chip, pin);
+
+    chip->pins[pin] = value;
+
+    /* A supply that moves without crossing its threshold has not been switched. */
+    bool changed = row->role == ROLE_SUPPLY ? (old >= row->min) != (value >= row->min)
+                                            : old != pin_value(chip, pin);
+    if (changed) {
+        chip->pin_changed_ns[pin] = chip->time_ns;
+        follow_pins(chip);
+        if (chip->halted)
+            chip_reset(chip);
+        if (chip->model->pin_changed)
+            chip->model->pin_changed(chip, pin, old, held_ns);
+    }
+    chip_judge(chip);
+}
+
+void pins_settle(struct chip *chip)
+{
+    for (unsigned pin = 0; pin < CHIP_MAX_PINS; pin++)
+        chip->pin_changed_ns[pin] = TIME_NEVER;
+    follow_pins(chip);
+}
+
+uint8_t pins_strap_mask(const struct model *model)
+{
+    uint8_t mask = 0;
+
+    for (unsigned pin = 0; pin < model->pins.count; pin++)
+        mask |= model->pins.rows[pin].address_bit;
+    return mask;
+}
+
+void pins_strap(struct chip *chip, uint8_t address)
+{
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        const struct pin *row = &chip->model->pins.rows[pin];
+
+        if (row->role == ROLE_STRAP)
+            chip->pins[pin] = (address & row->address_bit) != 0;
+    }
+    follow_pins(chip);
+}

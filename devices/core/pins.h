@@ -1,0 +1,42 @@
+/* A chip's input pins, and what follows from them: its address, power and reset. */
+#ifndef DEVICES_CORE_PINS_H
+#define DEVICES_CORE_PINS_H
+
+#include "devices/core/chip.h"
+
+enum { PIN_MIN_PULSE_HZ = 2 };
+
+/* What is on the pin now; never VI2C_PIN_AUTO. */
+double pin_value(const struct chip *chip, unsigned pin);
+bool pin_high(const struct chip *chip, unsigned pin);
+
+/* The rate on a pulse pin: 0 while it is held at a level. */
+double pin_pulse_hz(const struct chip *chip, unsigned pin);
+
+/* How long the pin has had its value, and the chip its power. UINT64_MAX once settled. */
+uint64_t pin_age_ns(const struct chip *chip, unsigned pin);
+uint64_t pins_power_age_ns(const struct chip *chip);
+
+bool pins_powered(const struct chip *chip);
+
+bool pin_accepts(const struct pin *pin, double value);
+
+/* "V", "Hz", or "" for a logic level. */
+const char *pin_unit(const struct pin *pin, double value);
+
+/* Appends the values that a pin takes, in words. */
+void pin_describe_range(const struct pin *pin, char *text, size_t size);
+
+/* Drives a pin at the chip's present time, with all its effects. */
+void pin_drive(struct chip *chip, unsigned pin, double value);
+
+/* Takes the pins' values as having always been so. */
+void pins_settle(struct chip *chip);
+
+/* The address bits that strap pins choose. */
+uint8_t pins_strap_mask(const struct model *model);
+
+/* Sets the straps for a 7-bit address that the chip can have. */
+void pins_strap(struct chip *chip, uint8_t address);
+
+#endif

@@ -1,0 +1,264 @@
+#include "devices/core/registers.h"
+
+#include <string.h>
+
+#include "devices/core/rules.h"
+
+static unsigned bits_width(struct bits bits)
+{
+    return bits.high - bits.low + 1U;
+}
+
+static uint8_t bits_mask(struct bits bits)
+{
+    return (uint8_t)(((1U << bits_width(bits)) - 1) << bits.low);
+}
+
+static uint8_t merge(uint8_t mask, unsigned inside, unsigned outside)
+{
+    return (uint8_t)((inside & mask) | (outside & ~(unsigned)mask));
+}
+
+unsigned field_part_count(const struct field *field)
+{
+    unsigned count = 1;
+
+    while (count < FIELD_MAX_PARTS && field->parts[count].reg != 0)
+        count++;
+    return count;
+}
+
+unsigned field_width(const struct field *field)
+{
+    unsigned width = 0;
+
+    for (unsigned i = 0; i < field_part_count(field); i++)
+        width += bits_width(field->parts[i]);
+    return width;
+}
+
+unsigned field_extract(const struct field *field, const uint8_t *registers)
+{
+    unsigned value = 0;
+
+    for (unsigned i = 0; i < field_part_count(field); i++) {
+        struct bits bits = field->parts[i];
+
+        value = value << bits_width(bits) |
+                (unsigned)(registers[bits.reg] & bits_mask(bits)) >> bits.low;
+    }
+    return value;
+}
+
+bool field_allows(const struct field *field, unsigned value)
+{
+    if (field->values[0])
+        return value < FIELD_MAX_VALUES && field->values[value];
+    return field->max == 0 || value <= field->max;
+}
+
+const char *field_describe_bits(const struct field *field, char text[FIELD_BITS_SIZE])
+{
+    *text = '\0';
+    for (unsigned i = 0; i < field_part_count(field); i++) {
+        struct bits bits = field->parts[i];
+
+        text_append(text, FIELD_BITS_SIZE, "%s%02Xh[%u", i ? " " : "", bits.reg, bits.high);
+        if (bits.low != bits.high)
+            text_append(text, FIELD_BITS_SIZE, ":%u", bits.low);
+        text_append(text, FIELD_BITS_SIZE, "]");
+    }
+    return text;
+}
+
+const char *field_meaning(const struct field *field, unsigned value)
+{
+    if (!field_allows(field, value))
+        return "prohibited";
+    return field->values[0] ? field->values[value] : NULL;
+}
+
+unsigned field_get(const struct chip *chip, unsigned field)
+{
+    return field_extract(&chip->model->fields.rows[field], chip->active);
+}
+
+const char *field_words(const struct chip *chip, unsigned field)
+{
+    return field_meaning(&chip->model->fields.rows[field], field_get(chip, field));
+}
+
+const char *field_name(const struct chip *chip, unsigned field)
+{
+    return chip->model->fields.rows[field].name;
+}
+
+uint8_t field_register(const struct chip *chip, unsigned field)
+{
+    return chip->model->fields.rows[field].parts[0].reg;
+}
+
+void field_set(struct chip *chip, unsigned field, unsigned value)
+{
+    struct bits bits = chip->model->fields.rows[field].parts[0];
+
+    chip->written[bits.reg] = merge(bits_mask(bits), value << bits.low, chip->written[bits.reg]);
+    chip->active[bits.reg] = merge(bits_mask(bits), value << bits.low, chip->active[bits.reg]);
+}
+
+const char *register_name(const struct model *model, unsigned address)
+{
+    for (size_t i = 0; i < model->registers.count; i++) {
+        if (model->registers.rows[i].address == address)
+            return model->registers.rows[i].name;
+    }
+    return NULL;
+}
+
+void registers_build_map(struct chip *chip)
+{
+    const struct model *model = chip->model;
+
+    for (size_t i = 0; i < model->registers.count; i++) {
+        const struct reg *row = &model->registers.rows[i];
+        unsigned last = row->last ? row->last : row->address;
+
+        for (unsigned address = row->address; address <= last; address++) {
+            chip->map[address] = (struct reg_masks){.present = true,
+                                                    .read_only = row->read_only,
+                                                    .reset = row->reset,
+                                                    .reserved = (uint8_t)~row->dont_care,
+                                                    .latched = model->latches_all ? 0xff : 0};
+        }
+    }
+    for (size_t i = 0; i < model->fields.count; i++) {
+        const struct field *field = &model->fields.rows[i];
+
+        for (unsigned part = 0; part < field_part_count(field); part++) {
+            struct reg_masks *masks = &chip->map[field->parts[part].reg];
+            uint8_t mask = bits_mask(field->parts[part]);
+
+            masks->reserved &= (uint8_t)~mask;
+            masks->latched |= field->latched ? mask : 0;
+            masks->read_clear |= field->read_clear ? mask : 0;
+        }
+    }
+}
+
+/* A 64-bit linear congruential generator. Board files name seeds, so it must never change. */
+static uint8_t next_noise(uint64_t *state)
+{
+    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (uint8_t)(*state >> 56);
+}
+
+void registers_reset(struct chip *chip)
+{
+    uint64_t noise = chip->seed;
+
+    for (unsigned address = 0; address < REGISTER_SPACE; address++) {
+        const struct reg_masks *masks = &chip->map[address];
+
+        chip->written[address] = chip->seeded && masks->present ? next_noise(&noise) : masks->reset;
+    }
+    registers_latch(chip);
+}
+
+void registers_latch(struct chip *chip)
+{
+    memcpy(chip->active, chip->written, sizeof chip->active);
+    chip->waiting = false;
+}
+
+/* One finding stands for a whole gap in the map, or a register dump would raise hundreds. */
+void registers_report_unknown(const struct chip *chip, uint8_t address)
+{
+    unsigned gap = address;
+
+    while (gap > 0 && !chip->map[gap - 1].present)
+        gap--;
+    chip_report(chip, &common_rules[RULE_UNKNOWN_SUBADDRESS], gap, "the %s has no register %02Xh",
+                chip->model->part, address);
+}
+
+static void report_prohibited(const struct chip *chip, unsigned index, unsigned value)
+{
+    const struct field *field = &chip->model->fields.rows[index];
+    unsigned allowed[FIELD_MAX_VALUES];
+    size_t count = 0;
+    char list[80] = "";
+
+    for (unsigned i = 0; i < FIELD_MAX_VALUES; i++) {
+        if (field->values[i])
+            allowed[count++] = i;
+    }
+    for (size_t i = 0; i < count; i++)
+        text_append(list, sizeof list, "%s%u", text_separator(i, count), allowed[i]);
+    if (count == 0)
+        text_append(list, sizeof list, "0 to %u", field->max);
+    chip_report_field(chip, &common_rules[RULE_PROHIBITED], index,
+                      "%s (%02Xh) was set to %u and must be %s", field->name, field->parts[0].reg,
+                      value, list);
+}
+
+static void check_values(const struct chip *chip, uint8_t address)
+{
+    for (unsigned i = 0; i < chip->model->fields.count; i++) {
+        const struct field *field = &chip->model->fields.rows[i];
+
+        if (field->parts[0].reg != address)
+            continue;
+
+        unsigned value = field_extract(field, chip->written);
+        if (!field_allows(field, value))
+            report_prohibited(chip, i, value);
+    }
+}
+
+void registers_write(struct chip *chip, uint8_t address, uint8_t value)
+{
+    const struct reg_masks *masks = &chip->map[address];
+    unsigned strayed = (value ^ masks->reset) & masks->reserved;
+
+    if (!masks->present) {
+        registers_report_unknown(chip, address);
+        return;
+    }
+    if (masks->read_only) {
+        /* A burst may pass over a read-only register on its way to the next. */
+        if (strayed || chip->message_bytes == 1)
+            chip_report(chip, &common_rules[RULE_READ_ONLY], 0, "%02Xh was written to %02Xh", value,
+                        address);
+        return;
+    }
+    if (strayed)
+        chip_report(chip, &common_rules[RULE_RESERVED_BITS], address,
+                    "%02Xh was written to %02Xh, whose reserved bits (mask %02Xh) reset to %02Xh",
+                    value, address, masks->reserved, masks->reset & masks->reserved);
+
+    uint8_t held = masks->latched && chip->model->latching(chip) ? masks->latched : 0;
+    chip->written[address] = value;
+    chip->active[address] = merge(held, chip->active[address], value);
+    chip->waiting |= chip->active[address] != value;
+    chip->configured = true;
+    check_values(chip, address);
+}
+
+uint8_t registers_read(struct chip *chip, uint8_t address)
+{
+    const struct reg_masks *masks = &chip->map[address];
+    uint8_t value = chip->written[address];
+
+    if (!masks->present) {
+        registers_report_unknown(chip, address);
+        return chip->model->unknown_reads_as;
+    }
+    chip->written[address] &= (uint8_t)~masks->read_clear;
+    chip->active[address] &= (uint8_t)~masks->read_clear;
+    return value;
+}
+
+uint8_t registers_read_next(struct chip *chip)
+{
+    return registers_read(chip, chip->pointer++);
+}

@@ -1,0 +1,48 @@
+/* The register engine: applies a model's tables to reads and writes. */
+#ifndef DEVICES_CORE_REGISTERS_H
+#define DEVICES_CORE_REGISTERS_H
+
+#include "devices/core/chip.h"
+
+void registers_build_map(struct chip *chip);
+void registers_reset(struct chip *chip);
+
+/* An access from the bus, with its side effects and findings. */
+void registers_write(struct chip *chip, uint8_t address, uint8_t value);
+uint8_t registers_read(struct chip *chip, uint8_t address);
+
+/* Reads at the pointer and moves it on. Fits struct model's read(). */
+uint8_t registers_read_next(struct chip *chip);
+
+/* Reports an access to a subaddress that has no register. */
+void registers_report_unknown(const struct chip *chip, uint8_t address);
+
+/* Puts every waiting value into effect. */
+void registers_latch(struct chip *chip);
+
+/* The register's name, or NULL if the datasheet gives it none. */
+const char *register_name(const struct model *model, unsigned address);
+
+unsigned field_part_count(const struct field *field);
+unsigned field_width(const struct field *field);
+unsigned field_extract(const struct field *field, const uint8_t *registers);
+bool field_allows(const struct field *field, unsigned value);
+
+enum { FIELD_BITS_SIZE = 32 };
+
+/* Writes where a field is, as "04h[7:4] 05h[7:0]". Returns `text`. */
+const char *field_describe_bits(const struct field *field, char text[FIELD_BITS_SIZE]);
+
+/* What a value means, "prohibited", or NULL where the value is only a number. */
+const char *field_meaning(const struct field *field, unsigned value);
+
+/* For chip code, by the enum from its fields.def. Each is about the value in effect. */
+unsigned field_get(const struct chip *chip, unsigned field);
+const char *field_words(const struct chip *chip, unsigned field);
+const char *field_name(const struct chip *chip, unsigned field);
+uint8_t field_register(const struct chip *chip, unsigned field);
+
+/* The chip itself changes a field of one register: at once, and with no finding. */
+void field_set(struct chip *chip, unsigned field, unsigned value);
+
+#endif

@@ -1,0 +1,121 @@
+/* SANYO LC74950BG: a three-channel video ADC with a PLL. */
+#include "devices/lc74950/lc74950.h"
+
+static const struct field fields[] = {
+#define FIELD FIELD_ROW
+#include "fields.def"
+#undef FIELD
+};
+
+// clang-format off
+static const struct reg registers[] = {
+    REGISTER(0x00, 0x08), REGISTER(0x01, 0x88), REGISTER(0x02, 0x08), REGISTER(0x03, 0x08),
+    REGISTER(0x04, 0x03), REGISTER(0x05, 0x7a), REGISTER(0x06, 0x4a), REGISTER(0x07, 0x01),
+    REGISTER(0x08, 0x11), REGISTER(0x09, 0x02), REGISTER(0x0a, 0xa7), REGISTER(0x0b, 0xc4),
+    REGISTER(0x0c, 0x01), REGISTER(0x0d, 0x11), REGISTER(0x0e, 0x02), REGISTER(0x0f, 0xa7),
+    REGISTER(0x10, 0x84), REGISTER(0x11, 0x01), REGISTER(0x12, 0x11), REGISTER(0x13, 0x02),
+    REGISTER(0x14, 0xa0), REGISTER(0x15, 0x20), REGISTER(0x16, 0x20), REGISTER(0x17, 0x40),
+    REGISTER(0x18, 0x20), REGISTER(0x19, 0x20), REGISTER(0x1a, 0x20), REGISTER(0x1b, 0x20),
+    REGISTER(0x1c, 0x08), REGISTER(0x1d, 0x40), REGISTER(0x1e, 0x40), REGISTER(0x1f, 0x00),
+    REGISTER(0x20, 0x00), REGISTER(0x21, 0xbf), REGISTER(0x22, 0x12), REGISTER(0x23, 0x3f),
+    REGISTER(0x24, 0x12), REGISTER(0x25, 0x3f), REGISTER(0x26, 0x12), REGISTER(0x27, 0xc0),
+    REGISTER(0x28, 0x73), REGISTER(0x29, 0x58), REGISTER(0x2a, 0xaa), REGISTER(0x2b, 0x02),
+    REGISTER(0x2c, 0x35), REGISTER(0x2d, 0x1c), REGISTER(0x2e, 0x01), REGISTER(0x2f, 0x06),
+    REGISTER(0x30, 0x00), REGISTER(0x31, 0x80), REGISTER(0x32, 0x08), REGISTER(0x33, 0x20),
+    REGISTER(0x34, 0x00, .last = 0x36, .read_only = true),            REGISTER(0x37, 0x01),
+    REGISTER(0x38, 0x00), REGISTER(0x39, 0x0c), REGISTER(0x3a, 0x0c), REGISTER(0x3b, 0x0c),
+    REGISTER(0x3c, 0x00), REGISTER(0x3d, 0x00), REGISTER(0x3e, 0x00), REGISTER(0x3f, 0x92),
+    REGISTER(0x40, 0x1f), REGISTER(0xfe, 0x80),
+};
+
+static const struct pin pins[] = {
+    [DVDD33] = {"DVDD33", PIN_VOLTS, ROLE_SUPPLY, 3.3, .min = 2.4, .max = 3.6, .doc = "I/O supply"},
+    [DVDD15] = {"DVDD15", PIN_VOLTS, ROLE_SUPPLY, 1.5, .min = 1.35, .max = 1.65, .doc = "Core supply"},
+    [PDWN] = {"PDWN", PIN_LOGIC, ROLE_RESET, 1, .aliases = "PDOWN",
+              .doc = "Low powers the chip down and resets its registers"},
+    [RESET] = {"RESET", PIN_LOGIC, ROLE_RESET, 1, .doc = "Low resets the chip"},
+    [I2CSEL] = {"I2CSEL", PIN_LOGIC, ROLE_STRAP, 0, .address_bit = 0x01,
+                .doc = "Address: 0x4c low, 0x4d high"},
+    [CLKIN] = {"CLKIN", PIN_CLOCK, ROLE_NONE, 27e6, .min = 1e3, .max = 40e6, .doc = "System clock"},
+    [HSIN] = {"HSIN", PIN_PULSE, ROLE_NONE, NTSC_LINE_HZ, .max = 200e3, .doc = "Horizontal sync"},
+    [HSIN_POLARITY] = {"HSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                       .doc = "Not a pin: the level of HSIN during its pulse, so 0 is negative sync"},
+    [VSIN] = {"VSIN", PIN_PULSE, ROLE_NONE, NTSC_FIELD_HZ, .max = 1000, .doc = "Vertical sync"},
+    [COAST] = {"COAST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Unused"},
+    [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [SCANEN] = {"SCANEN", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [SCANMOD] = {"SCANMOD", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+};
+// clang-format on
+
+static const struct measurement measurements[] = {
+    {"clkout1_hz", lc74950_clkout1_hz, "CLKOUT1, which is also the sampling clock"},
+    {"clkout2_hz", lc74950_clkout2_hz, "CLKOUT2"},
+    {"vco_hz", lc74950_vco_hz, "The VCO, which stops at the ends of its range; 0 while it is off"},
+    {"pll_locked", lc74950_pll_locked, "1 from 3 ms after the last change, if the VCO is in range"},
+};
+
+static void write_byte(struct chip *chip, uint8_t value)
+{
+    uint64_t before = lc74950_pll_settings(chip);
+
+    registers_write(chip, chip->pointer++, value);
+    if (lc74950_pll_settings(chip) != before)
+        lc74950_unlock_pll(chip);
+}
+
+static double vsync_hz(const struct chip *chip)
+{
+    return pin_pulse_hz(chip, VSIN);
+}
+
+static double supplied(const struct chip *chip, unsigned pin)
+{
+    (void)pin;
+    return !field_get(chip, HSINV);
+}
+
+static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
+{
+    (void)old;
+    if (pin == (field_get(chip, CLKSEL) == H_LOCK_PLL ? HSIN : CLKIN))
+        lc74950_unlock_pll(chip);
+    lc74950_check_power_up(chip, pin, held_ns);
+}
+
+static void describe(const struct chip *chip, struct summary *summary)
+{
+    double clock_hz = lc74950_clkout1_hz(chip);
+    bool unlocked = lc74950_pll_powered(chip) && lc74950_pll_locked(chip) == 0;
+    bool converting = field_get(chip, STBL_Y) || field_get(chip, STBL_B) || field_get(chip, STBL_R);
+
+    text_append(summary->mode, sizeof summary->mode, "%s from input %s, %s mode",
+                field_words(chip, SELYCRGB), field_words(chip, AINSEL), field_words(chip, CLKSEL));
+    if (clock_hz == 0)
+        text_append(summary->output, sizeof summary->output, "off: no clock");
+    else if (!converting || !field_get(chip, STBB))
+        text_append(summary->output, sizeof summary->output, "off: standby");
+    else
+        text_append(summary->output, sizeof summary->output, "sampling at %.4g MHz%s",
+                    clock_hz / 1e6, unlocked ? ", PLL not locked" : "");
+}
+
+const struct model lc74950_model = {
+    .name = "lc74950",
+    .part = "LC74950BG",
+    .base_address = 0x4c,
+    .max_speed_hz = 100000,
+    .registers = ROWS(registers),
+    .fields = ROWS(fields),
+    .pins = ROWS(pins),
+    .measurements = ROWS(measurements),
+    .rules = ROWS(lc74950_rules),
+    .start = lc74950_check_quiet_time,
+    .write = write_byte,
+    .read = registers_read_next,
+    .vsync_hz = vsync_hz,
+    .supplied = supplied,
+    .pin_changed = pin_changed,
+    .judge = lc74950_judge,
+    .describe = describe,
+};

@@ -1,0 +1,173 @@
+/* LAPIS ML86640: an NTSC/PAL encoder with captions, CGMS and WSS. */
+#include "devices/ml86640/ml86640.h"
+
+static const struct field fields[] = {
+#define FIELD FIELD_ROW
+#include "fields.def"
+#undef FIELD
+};
+
+// clang-format off
+static const struct reg registers[] = {
+    REGISTER(0x00, 0x00),
+    REGISTER(0x01, 0x07),
+    REGISTER(0x02, 0x00),
+    REGISTER(0x03, 0x03),
+    REGISTER(0x04, 0x00, .last = 0x05),
+    REGISTER(0x06, 0x08),
+    REGISTER(0x07, 0x00, .last = 0x08),
+    REGISTER(0x09, 0x80, .last = 0x0a),
+    REGISTER(0x0b, 0x00, .last = 0x0f),
+    REGISTER(0x10, 0x11),
+    REGISTER(0x11, 0x00, .last = 0x14),
+    REGISTER(0x15, 0x03, .read_only = true),
+    REGISTER(0x16, 0x00, .last = 0x1f),
+    REGISTER(0x20, 0xff, .last = 0x39, .read_only = true),
+    REGISTER(0x3a, 0x86, .read_only = true),
+    REGISTER(0x3b, 0x64, .read_only = true),
+    REGISTER(0x3c, 0x00, .last = 0x3d),
+    REGISTER(0x3e, 0x80),
+    REGISTER(0x3f, 0x00),
+};
+
+static const struct pin pins[] = {
+    [DVDD] = {"DVDD", PIN_VOLTS, ROLE_SUPPLY, 3.3, .min = 3, .max = 3.6, .doc = "Digital supply"},
+    [RESET] = {"RESET", PIN_LOGIC, ROLE_RESET, 1, .doc = "Low resets the chip"},
+    [CLK] = {"CLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6,
+             .doc = "Pixel clock, on which the bus interface runs too"},
+    [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
+                 .doc = "Vertical sync, which paces captions; unused with BT.656 or NOSIG"},
+    [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+};
+
+/* Table 22. Progressive input has the same seven formats, at twice the clock. */
+static const struct format {
+    uint8_t ddrmod, mltdat, imodsel2, i444sel, irgbsel;
+    const char *name;
+} formats[] = {
+    {0, 0, 1, 0, 0, "BT.656"},
+    {0, 1, 1, 0, 0, "8-bit YCbCr 4:2:2"},
+    {1, 0, 1, 0, 0, "BT.656 DDR"},
+    {1, 1, 1, 0, 0, "8-bit YCbCr 4:2:2 DDR"},
+    {0, 0, 0, 0, 0, "16-bit YCbCr 4:2:2"},
+    {0, 0, 0, 1, 0, "24-bit YCbCr 4:4:4"},
+    {0, 0, 0, 1, 1, "24-bit RGB"},
+};
+// clang-format on
+
+const char *ml86640_input_format(const struct chip *chip)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const struct format *row = &formats[i];
+
+        if (row->ddrmod == field_get(chip, DDRMOD) && row->mltdat == field_get(chip, MLTDAT) &&
+            row->imodsel2 == field_get(chip, IMODSEL2) &&
+            row->i444sel == field_get(chip, I444SEL) && row->irgbsel == field_get(chip, IRGBSEL))
+            return row->name;
+    }
+    return NULL;
+}
+
+double ml86640_wanted_clock_hz(const struct chip *chip)
+{
+    bool two_clocks_a_pixel = field_get(chip, IMODSEL2) && !field_get(chip, DDRMOD);
+
+    return 13.5e6 * (two_clocks_a_pixel ? 2 : 1) * (field_get(chip, IPRGSEL) ? 2 : 1);
+}
+
+bool ml86640_takes_bt656(const struct chip *chip)
+{
+    return field_get(chip, IMODSEL2) && !field_get(chip, MLTDAT);
+}
+
+static const char *start(struct chip *chip)
+{
+    if (chip->pins[CLK] != 0)
+        return NULL;
+    chip_report(chip, &ml86640_rules[NO_CLOCK], 0, "the ML86640 was addressed with CLK stopped");
+    return "has no clock on CLK";
+}
+
+static void write_byte(struct chip *chip, uint8_t value)
+{
+    uint8_t address = chip->pointer++;
+
+    if (address >= field_register(chip, CCOD0) && address <= field_register(chip, CCED1))
+        ml86640_write_caption_byte(chip, address, value);
+    else
+        registers_write(chip, address, value);
+}
+
+static double supplied(const struct chip *chip, unsigned pin)
+{
+    if (pin == CLK)
+        return ml86640_wanted_clock_hz(chip);
+    return field_get(chip, NPSEL) ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
+}
+
+static double vsync_hz(const struct chip *chip)
+{
+    if (!pin_high(chip, CLK))
+        return 0;
+    if (ml86640_takes_bt656(chip) || field_get(chip, NOSIG))
+        return supplied(chip, VSYNC_L) * pin_value(chip, CLK) / ml86640_wanted_clock_hz(chip);
+    return pin_pulse_hz(chip, VSYNC_L);
+}
+
+static double pairs_sent(const struct chip *chip)
+{
+    return (double)chip->state[CAPTION_PAIRS_SENT];
+}
+
+static const struct measurement measurements[] = {
+    {"caption_pairs_sent", pairs_sent, "The driver's caption pairs that have gone out since reset"},
+};
+
+static const char *output_words(const struct chip *chip)
+{
+    if (field_get(chip, STANDBY))
+        return "off: standby";
+    if (field_get(chip, MUTE))
+        return "off: muted";
+    if (vsync_hz(chip) == 0)
+        return "no signal: no clock or sync";
+    if (field_get(chip, CBON))
+        return "colour bars";
+    if (field_get(chip, BBON))
+        return "blue back";
+    return field_get(chip, BLON) ? "black" : "input picture";
+}
+
+static void describe(const struct chip *chip, struct summary *summary)
+{
+    const char *format = ml86640_input_format(chip);
+
+    text_append(summary->mode, sizeof summary->mode, "%s from %s %s%s%s%s",
+                field_words(chip, NPSEL), field_words(chip, IPRGSEL),
+                format ? format : "input of no valid format",
+                field_get(chip, CCEN) ? ", captions" : "", field_get(chip, CGMSEN) ? ", CGMS" : "",
+                field_get(chip, WSSEN) ? ", WSS" : "");
+    text_append(summary->output, sizeof summary->output, "%s", output_words(chip));
+}
+
+const struct model ml86640_model = {
+    .name = "ml86640",
+    .part = "ML86640",
+    .base_address = 0x44,
+    .max_speed_hz = 400000,
+    .unknown_reads_as = 0xff,
+    .registers = ROWS(registers),
+    .fields = ROWS(fields),
+    .pins = ROWS(pins),
+    .measurements = ROWS(measurements),
+    .rules = ROWS(ml86640_rules),
+    .start = start,
+    .write = write_byte,
+    .read = registers_read_next,
+    .vsync_hz = vsync_hz,
+    .run = ml86640_send_captions,
+    .supplied = supplied,
+    .pin_changed = ml86640_check_reset,
+    .judge = ml86640_judge,
+    .describe = describe,
+};

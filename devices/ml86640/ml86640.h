@@ -1,0 +1,56 @@
+/* What the parts of the ML86640's model share. */
+#ifndef DEVICES_ML86640_H
+#define DEVICES_ML86640_H
+
+#include "devices/core/pins.h"
+#include "devices/core/registers.h"
+
+enum {
+#define FIELD FIELD_ENUM
+#include "fields.def"
+#undef FIELD
+};
+
+enum { DVDD, RESET, CLK, VSYNC_L, TEST };
+
+enum {
+    NO_CLOCK,
+    POWER_ON_RESET,
+    RESET_TOO_SHORT,
+    CAPTION_PARITY,
+    CAPTION_OVERWRITTEN,
+    CCLN_PROHIBITED,
+    INPUT_FORMAT,
+    CLOCK_MISMATCH,
+    PATTERN_CONFLICT,
+    NOSIG_WITH_BT656,
+    FIELD_PIN_CONFLICT,
+    CGMS_NEEDS_NTSC,
+    WSS_NEEDS_PAL,
+    WSS_PARITY,
+    WSS_RESERVED,
+    RULE_COUNT
+};
+
+/* In chip->state. */
+enum {
+    CAPTION_BYTES_WRITTEN, /* a bit for each of 11h to 14h, until its pair is whole */
+    CAPTION_PAIRS_PENDING, /* as CCSTAT, but a read does not clear it */
+    CAPTION_PAIRS_SENT,
+};
+
+/* ml86640.c */
+const char *ml86640_input_format(const struct chip *chip); /* NULL if Table 22 lacks it */
+double ml86640_wanted_clock_hz(const struct chip *chip);
+bool ml86640_takes_bt656(const struct chip *chip);
+
+/* captions.c */
+void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t value);
+void ml86640_send_captions(struct chip *chip, uint64_t until_ns);
+
+/* rules.c */
+extern const struct rule ml86640_rules[RULE_COUNT];
+void ml86640_check_reset(struct chip *chip, unsigned pin, double old, uint64_t held_ns);
+void ml86640_judge(const struct chip *chip);
+
+#endif

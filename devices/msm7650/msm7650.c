@@ -1,0 +1,203 @@
+/* OKI MSM7650: a write-only NTSC/PAL encoder with two registers and no auto-increment. */
+#include "devices/core/pins.h"
+#include "devices/core/registers.h"
+
+enum {
+#define FIELD FIELD_ENUM
+#include "fields.def"
+#undef FIELD
+};
+
+static const struct field fields[] = {
+#define FIELD FIELD_ROW
+#include "fields.def"
+#undef FIELD
+};
+
+static const struct reg registers[] = {
+    REGISTER(0x00, 0x10, .name = "MR"),
+    REGISTER(0x01, 0x1b, .name = "CR"),
+};
+
+enum {
+    VDD5,
+    VDD3,
+    RESET_L,
+    ADRS,
+    MS,
+    INTERLACE,
+    MODE,
+    CLKX1,
+    VSYNC_L,
+    TEST1,
+    TEST2,
+    TEST3,
+    TEST4,
+    X
+};
+
+// clang-format off
+static const struct pin pins[] = {
+    [VDD5] = {"VDD5", PIN_VOLTS, ROLE_SUPPLY, 5, .min = 4.5, .max = 5.5, .doc = "I/O supply"},
+    [VDD3] = {"VDD3", PIN_VOLTS, ROLE_SUPPLY, 3.3, .min = 3, .max = 3.6, .doc = "Core supply"},
+    [RESET_L] = {"RESET_L", PIN_LOGIC, ROLE_RESET, 1, .aliases = "RESET", .doc = "Low resets the chip"},
+    [ADRS] = {"ADRS", PIN_LOGIC, ROLE_STRAP, 1, .address_bit = 0x02, .doc = "Address: 0x44 low, 0x46 high"},
+    [MS] = {"MS", PIN_LOGIC, ROLE_NONE, 1, .doc = "High is master, while MR[7] is 0"},
+    [INTERLACE] = {"INTERLACE", PIN_LOGIC, ROLE_NONE, 1, .doc = "High interlaces, while MR[7] is 0"},
+    [MODE] = {"MODE", PIN_LOGIC, ROLE_NONE, 0, .max = 7,
+              .doc = "Video mode as in MR[2:0], while MR[7] is 0; singly MODE2 to MODE0"},
+    [CLKX1] = {"CLKX1", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 30e6,
+               .doc = "Pixel clock, from which a master counts its fields"},
+    [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
+                 .doc = "Vertical sync for a slave; ignored by a master"},
+    [TEST1] = {"TEST1", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [TEST2] = {"TEST2", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [TEST3] = {"TEST3", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [TEST4] = {"TEST4", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [X] = {"X", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+};
+
+enum { BURST, NO_OVERRIDE, MODE_PINS, CLOCK_MISMATCH };
+
+static const struct rule rules[] = {
+    [BURST] = {"no-auto-increment", EVENT,
+        "the MSM7650 has no auto-increment, so each register needs a message of its own"},
+    [NO_OVERRIDE] = {"override-off", CONDITION,
+        "video mode, master or slave, and interlace come from the registers only when MR[7] is 1"},
+    [MODE_PINS] = {"mode-pins-prohibited", CONDITION, "the video mode must be 0, 1, 2, 4 or 5"},
+    [CLOCK_MISMATCH] = {"clock-mismatch", CONDITION,
+        "CLKX1 must be the pixel clock of the selected video mode"},
+};
+
+/* "Setting content of horizontal blanking period". A mode that does not exist has no clock. */
+static const struct raster {
+    unsigned dots;
+    bool pal;
+} rasters[8] = {{858, false}, {780, false}, {910, false}, [4] = {864, true}, {944, true}};
+// clang-format on
+
+/* The three settings that come from either a pin or a register. */
+static const struct choice {
+    unsigned field;
+    unsigned pin;
+} choices[] = {{video_mode_select, MODE}, {synchronization_mode, MS}, {non_interlace, INTERLACE}};
+
+enum { VIDEO_MODE, MASTER, INTERLACED };
+
+static unsigned chosen(const struct chip *chip, unsigned choice)
+{
+    return field_get(chip, override) ? field_get(chip, choices[choice].field)
+                                     : (unsigned)pin_value(chip, choices[choice].pin);
+}
+
+static const char *chosen_words(const struct chip *chip, unsigned choice)
+{
+    return field_meaning(&fields[choices[choice].field], chosen(chip, choice));
+}
+
+static const char *point(struct chip *chip, uint8_t subaddress)
+{
+    if (!chip->map[subaddress].present) {
+        registers_report_unknown(chip, subaddress);
+        return "has only subaddresses 00h and 01h";
+    }
+    chip->pointer = subaddress;
+    return NULL;
+}
+
+static void write_byte(struct chip *chip, uint8_t value)
+{
+    if (chip->message_bytes == 2)
+        chip_report(chip, &rules[BURST], 0, "a second data byte, %02Xh, overwrote %s", value,
+                    registers[chip->pointer].name);
+    registers_write(chip, chip->pointer, value);
+}
+
+static double supplied(const struct chip *chip, unsigned pin)
+{
+    const struct raster *raster = &rasters[chosen(chip, VIDEO_MODE)];
+
+    if (pin == CLKX1)
+        return raster->dots * (raster->pal ? PAL_LINE_HZ : NTSC_LINE_HZ);
+    return raster->pal ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
+}
+
+static double vsync_hz(const struct chip *chip)
+{
+    const struct raster *raster = &rasters[chosen(chip, VIDEO_MODE)];
+    double lines = (raster->pal ? 312 : 262) + (chosen(chip, INTERLACED) ? 0.5 : 0);
+
+    if (raster->dots == 0 || !pin_high(chip, CLKX1))
+        return 0;
+    if (!chosen(chip, MASTER))
+        return pin_pulse_hz(chip, VSYNC_L);
+    return pin_value(chip, CLKX1) / (raster->dots * lines);
+}
+
+static bool latching(const struct chip *chip)
+{
+    (void)chip;
+    return true;
+}
+
+static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
+{
+    (void)held_ns;
+    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) && !chosen(chip, MASTER))
+        registers_latch(chip);
+}
+
+static void judge(const struct chip *chip)
+{
+    const uint8_t after_reset[] = {registers[0].reset, registers[1].reset};
+    double wanted_hz = supplied(chip, CLKX1);
+
+    for (unsigned i = 0; i < COUNT_OF(choices); i++) {
+        unsigned field = choices[i].field;
+        unsigned value = field_get(chip, field);
+
+        if (value != chosen(chip, i) && value != field_extract(&fields[field], after_reset))
+            chip_report(chip, &rules[NO_OVERRIDE], i,
+                        "%s says %s, but the %s pin rules and says %s", fields[field].name,
+                        field_words(chip, field), pins[choices[i].pin].name, chosen_words(chip, i));
+    }
+    if (wanted_hz == 0 && !field_get(chip, override))
+        chip_report(chip, &rules[MODE_PINS], 0, "the MODE pins are %u", chosen(chip, VIDEO_MODE));
+    if (wanted_hz != 0 && !timing_close(pin_value(chip, CLKX1), wanted_hz))
+        chip_report(chip, &rules[CLOCK_MISMATCH], 0, "CLKX1 is %.4g MHz and %s needs %.4g MHz",
+                    pin_value(chip, CLKX1) / 1e6, chosen_words(chip, VIDEO_MODE), wanted_hz / 1e6);
+}
+
+static void describe(const struct chip *chip, struct summary *summary)
+{
+    text_append(summary->mode, sizeof summary->mode, "%s, %s, %s, %s, set by %s",
+                chosen_words(chip, VIDEO_MODE), chosen_words(chip, MASTER),
+                chosen_words(chip, INTERLACED), field_words(chip, pixel_sampling_ratio),
+                field_words(chip, override));
+    if (vsync_hz(chip) == 0)
+        text_append(summary->output, sizeof summary->output, "no signal: no clock or sync");
+    else if (field_get(chip, color_bar))
+        text_append(summary->output, sizeof summary->output, "%s colour bars",
+                    field_words(chip, overlay_level));
+    else
+        text_append(summary->output, sizeof summary->output, "input picture");
+}
+
+const struct model msm7650_model = {
+    .name = "msm7650",
+    .part = "MSM7650",
+    .base_address = 0x44,
+    .max_speed_hz = 5000000,
+    .registers = ROWS(registers),
+    .fields = ROWS(fields),
+    .pins = ROWS(pins),
+    .rules = ROWS(rules),
+    .point = point,
+    .write = write_byte,
+    .vsync_hz = vsync_hz,
+    .latching = latching,
+    .supplied = supplied,
+    .pin_changed = pin_changed,
+    .judge = judge,
+    .describe = describe,
+};

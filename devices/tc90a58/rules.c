@@ -1,0 +1,65 @@
+/* What the TC90A58F's datasheet demands of a driver. */
+#include "devices/tc90a58/tc90a58.h"
+
+// clang-format off
+const struct rule tc90a58_rules[] = {
+    [UNDOCUMENTED_READ] = {"undocumented-read", EVENT,
+        "the datasheet describes no read, so silicon may not answer one: keep a copy in the driver"},
+    [PCSEL_PROHIBITED] = {"pcsel-prohibited", EVENT, "PCSEL0 and PCSEL1 must be equal"},
+    [CKSEL_CONFLICT] = {"cksel-conflict", CONDITION,
+        "the CKSEL pins must all be low when DIVIIC selects the clock"},
+    [CKSEL_PROHIBITED] = {"cksel-prohibited", CONDITION,
+        "the CKSEL pins must select one of DIVIIC's modes"},
+    [CLOCK_TOO_FAST] = {"clock-too-fast", CONDITION, "the TC90A58F runs at up to 30 MHz"},
+    [TEN_BIT_FORMAT] = {"10-bit-format", CONDITION, "10-bit output needs MODE 4 (4:4:4)"},
+    [BARS_FORMAT] = {"bars-format", CONDITION,
+        "colour bars exist only in the R601 and R656 formats and in 10-bit 4:4:4"},
+    [VGSTA_POLARITY] = {"vgsta-polarity", CONDITION,
+        "with the noise gate on, VGSTA must be 0 for positive VDIN and 1 for negative"},
+    [VRTMG_RANGE] = {"vrtmg-range", CONDITION, "a frame must have 1 to 1023 lines"},
+};
+// clang-format on
+
+#define REPORT(rule, ...) chip_report(chip, &tc90a58_rules[rule], 0, __VA_ARGS__)
+
+enum { MODE_444 = 4, MAX_LINES = 1023 };
+
+bool tc90a58_can_make_bars(const struct chip *chip)
+{
+    unsigned mode = field_get(chip, MODE);
+
+    return field_get(chip, M10B) ? mode == MODE_444 : mode > MODE_444;
+}
+
+void tc90a58_check_pcsel(const struct chip *chip)
+{
+    unsigned first = field_extract(&chip->model->fields.rows[PCSEL0], chip->written);
+    unsigned second = field_extract(&chip->model->fields.rows[PCSEL1], chip->written);
+
+    if (first != second)
+        REPORT(PCSEL_PROHIBITED, "PCSEL0 was set to %u and PCSEL1 to %u", first, second);
+}
+
+void tc90a58_judge(const struct chip *chip)
+{
+    unsigned cksel = (unsigned)pin_value(chip, CKSEL);
+
+    if (cksel && field_get(chip, DIVIIC))
+        REPORT(CKSEL_CONFLICT, "DIVIIC is %u and the CKSEL pins are %u", field_get(chip, DIVIIC),
+               cksel);
+    else if (!field_allows(&chip->model->fields.rows[DIVIIC], cksel))
+        REPORT(CKSEL_PROHIBITED, "the CKSEL pins are %u", cksel);
+    if (tc90a58_main_clock_hz(chip) > 30e6)
+        REPORT(CLOCK_TOO_FAST, "the main clock is %.4g MHz", tc90a58_main_clock_hz(chip) / 1e6);
+
+    if (field_get(chip, M10B) && field_get(chip, MODE) != MODE_444)
+        REPORT(TEN_BIT_FORMAT, "M10B is set and MODE selects %s", field_words(chip, MODE));
+    else if (field_get(chip, BAR) && !tc90a58_can_make_bars(chip))
+        REPORT(BARS_FORMAT, "BAR is set and MODE selects %s", field_words(chip, MODE));
+
+    if (field_get(chip, VGATEON) && field_get(chip, VGSTA) == pin_high(chip, VDIN_POLARITY))
+        REPORT(VGSTA_POLARITY, "VGSTA is %u and VDIN is %s", field_get(chip, VGSTA),
+               pin_high(chip, VDIN_POLARITY) ? "positive" : "negative");
+    if (field_get(chip, VLINSEL) && field_get(chip, VRTMG) + 1 > MAX_LINES)
+        REPORT(VRTMG_RANGE, "VRTMG is %u, one less than the count", field_get(chip, VRTMG));
+}

@@ -1,0 +1,127 @@
+/* Toshiba TC90A58F: a three-channel video ADC whose every register can wait for VD. */
+#include "devices/tc90a58/tc90a58.h"
+
+static const struct field fields[] = {
+#define FIELD FIELD_ROW
+#include "fields.def"
+#undef FIELD
+};
+
+// clang-format off
+static const struct reg registers[] = {
+    REGISTER(0x00, 0x00, .last = 0x01),
+    REGISTER(0x02, 0x40),
+    REGISTER(0x03, 0x01),
+    REGISTER(0x04, 0xac),
+    REGISTER(0x05, 0xc0),
+    REGISTER(0x06, 0x80, .last = 0x07),
+    REGISTER(0x08, 0x41),
+    REGISTER(0x09, 0x80),
+    REGISTER(0x0c, 0x09),
+    REGISTER(0x0d, 0x00),
+    REGISTER(0x0e, 0xc0),
+    REGISTER(0x0f, 0x00, .last = 0x14),
+    REGISTER(0x17, 0x00, .last = 0x1c),
+    REGISTER(0x2a, 0x00),
+};
+
+static const struct pin pins[] = {
+    [DVDD] = {"DVDD", PIN_VOLTS, ROLE_SUPPLY, 3.3, .min = 3, .max = 3.6, .aliases = "VDD",
+              .doc = "Digital supply"},
+    [RESN] = {"RESN", PIN_LOGIC, ROLE_RESET, 1, .aliases = "RESET", .doc = "Low resets the chip"},
+    [TES0] = {"TES0", PIN_LOGIC, ROLE_STRAP, 1, .address_bit = 0x01, .doc = "Address bit 0, from 0x4c"},
+    [TES1] = {"TES1", PIN_LOGIC, ROLE_STRAP, 0, .address_bit = 0x02, .doc = "Address bit 1, from 0x4c"},
+    [TES2] = {"TES2", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [CKSEL] = {"CKSEL", PIN_LOGIC, ROLE_NONE, 0, .max = 15,
+               .doc = "HPLL mode as in DIVIIC, while DIVIIC is 0; singly CKSEL3 to CKSEL0"},
+    [EXTCLK] = {"EXTCLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6,
+                .doc = "External clock; auto is 27 MHz while it is selected"},
+    [HDIN] = {"HDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3,
+              .doc = "Horizontal sync, which the HPLL multiplies"},
+    [VDIN] = {"VDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
+              .doc = "Vertical sync, which applies the V-latch"},
+    [VDIN_POLARITY] = {"VDIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                       .doc = "Not a pin: the level of VDIN during its pulse, so 0 is negative sync"},
+};
+// clang-format on
+
+static const struct measurement measurements[] = {
+    {"ckout_hz", tc90a58_ckout_hz, "CKOUT; 0 while it is stopped"},
+};
+
+static void write_byte(struct chip *chip, uint8_t value)
+{
+    uint8_t address = chip->pointer++;
+
+    registers_write(chip, address, value);
+
+    /* IHVD does not wait for its own latch, and clearing it lets through all that does. */
+    unsigned latch = field_extract(&fields[IHVD], chip->written);
+    field_set(chip, IHVD, latch);
+    if (!latch)
+        registers_latch(chip);
+    if (address == field_register(chip, PCSEL0))
+        tc90a58_check_pcsel(chip);
+}
+
+static uint8_t read_byte(struct chip *chip)
+{
+    if (chip->message_bytes == 0)
+        chip_report(chip, &tc90a58_rules[UNDOCUMENTED_READ], 0, "subaddress %02Xh was read",
+                    chip->pointer);
+    return registers_read_next(chip);
+}
+
+static bool latching(const struct chip *chip)
+{
+    return field_get(chip, IHVD);
+}
+
+static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
+{
+    (void)held_ns;
+    if (pin == VDIN && old == 1 && !pin_high(chip, VDIN) && !tc90a58_vd_is_internal(chip))
+        registers_latch(chip);
+}
+
+static void describe(const struct chip *chip, struct summary *summary)
+{
+    double clock_hz = tc90a58_main_clock_hz(chip);
+
+    text_append(summary->mode, sizeof summary->mode, "%s %s to %s%s, %s, writes apply %s",
+                field_words(chip, NTPAL), field_words(chip, RGBC),
+                field_get(chip, M10B) ? "10-bit " : "", field_words(chip, MODE),
+                field_get(chip, CLKSEL) ? "external clock"
+                                        : field_meaning(&fields[DIVIIC], tc90a58_clock_mode(chip)),
+                field_words(chip, IHVD));
+    if (clock_hz == 0)
+        text_append(summary->output, sizeof summary->output, "off: no clock");
+    else if (field_get(chip, BAR) && tc90a58_can_make_bars(chip))
+        text_append(summary->output, sizeof summary->output, "colour bars");
+    else if (!field_get(chip, ADPWDN))
+        text_append(summary->output, sizeof summary->output, "off: powered down");
+    else
+        text_append(summary->output, sizeof summary->output, "sampling at %.4g MHz",
+                    clock_hz / 1e6);
+}
+
+const struct model tc90a58_model = {
+    .name = "tc90a58",
+    .part = "TC90A58F",
+    .base_address = 0x4c,
+    .max_speed_hz = 100000,
+    .latches_all = true,
+    .registers = ROWS(registers),
+    .fields = ROWS(fields),
+    .pins = ROWS(pins),
+    .measurements = ROWS(measurements),
+    .rules = ROWS(tc90a58_rules),
+    .write = write_byte,
+    .read = read_byte,
+    .vsync_hz = tc90a58_vsync_hz,
+    .latching = latching,
+    .supplied = tc90a58_supplied,
+    .pin_changed = pin_changed,
+    .judge = tc90a58_judge,
+    .describe = describe,
+};

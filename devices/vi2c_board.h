@@ -1,0 +1,107 @@
+/*
+ * libvi2c-devices: a board of simulated video chips inside your own process.
+ *
+ * The library does no I/O, reads no clock and has no global state. Board time moves only by
+ * vi2c_board_step() and by each byte's time on the wire. One thread at a time may use a board.
+ *
+ * Functions that return int give 0, or a negative errno with the cause in vi2c_board_error().
+ * Chip, field and pin names are the datasheet's, in any letter case; an unknown one is -ENOENT.
+ */
+#ifndef VI2C_BOARD_H
+#define VI2C_BOARD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+struct vi2c_board;
+
+/* Something that the driver did against a datasheet. Members may be added at the end. */
+struct vi2c_finding {
+    char id[48];       /* stable, such as "ml86640.ccln-prohibited" */
+    char chip[48];     /* the chip's name on the board; empty for the bus itself */
+    char message[320]; /* what happened, and what the datasheet requires */
+    bool condition;    /* true: goes away when mended. false: an event, which stays */
+    uint64_t time_ns;  /* board time when first seen */
+    uint64_t transfer; /* the latest transfer at that time, counted from 1 */
+    uint64_t count;    /* how often an event happened; 1 for a condition */
+    uint64_t serial;   /* grows, across the whole board, each time a finding is seen */
+};
+
+/* For vi2c_board_set_pin(): the board supplies whatever signal the chip's registers expect. */
+#define VI2C_PIN_AUTO (-1.0)
+
+/* A 100 kHz bus with no chips, or with all five. NULL if memory ran out. */
+struct vi2c_board *vi2c_board_new(void);
+struct vi2c_board *vi2c_board_new_default(void);
+
+/* Takes NULL. */
+void vi2c_board_free(struct vi2c_board *board);
+
+/* Why the last call that returned an errno failed. The board owns the text, until its next call. */
+const char *vi2c_board_error(const struct vi2c_board *board);
+
+/*
+ * Adds a powered and settled chip of `model` ("ml86640" or "ML86640") called `name`. `address` is
+ * in 7-bit or 8-bit form and sets the strap pins; 0 means the model's usual address.
+ */
+int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *model,
+                        unsigned address);
+
+/* SCL's frequency: 1 kHz to 10 MHz. */
+int vi2c_board_set_speed(struct vi2c_board *board, uint32_t speed_hz);
+
+/*
+ * The bus, byte by byte. start() is a START or a repeated START with a 7-bit address; it and
+ * write() return true for ACK. read() gives FFh where no chip drives the line.
+ */
+bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read);
+bool vi2c_board_write(struct vi2c_board *board, uint8_t byte);
+uint8_t vi2c_board_read(struct vi2c_board *board);
+void vi2c_board_stop(struct vi2c_board *board);
+
+/*
+ * One transfer: a write, then after a repeated START a read. Either may be empty; both empty is a
+ * probe. -ENXIO if the address is NACKed, -EIO if a data byte is.
+ */
+int vi2c_board_transfer(struct vi2c_board *board, unsigned address, const uint8_t *out,
+                        size_t out_length, uint8_t *in, size_t in_length);
+
+/* Board time. It ends at 100 years: a step past that is -ERANGE. */
+uint64_t vi2c_board_time_ns(const struct vi2c_board *board);
+int vi2c_board_step(struct vi2c_board *board, uint64_t duration_ns);
+
+/* Steps to the chip's next vertical sync, where its V-latch applies. -EAGAIN if it has none. */
+int vi2c_board_step_vsync(struct vi2c_board *board, const char *chip);
+
+/*
+ * The value in effect of a field ("NPSEL"), a register ("0x03"), some bits of either ("MR[5]",
+ * "CR[1:0]") or a measurement ("clkout1_hz"). It has no side effect.
+ */
+int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name, double *value);
+
+/* A pin's logic level, volts or hertz. A value that the pin cannot take is -EINVAL. */
+int vi2c_board_get_pin(struct vi2c_board *board, const char *chip, const char *pin, double *value);
+int vi2c_board_set_pin(struct vi2c_board *board, const char *chip, const char *pin, double value);
+
+/* Power-cycles one chip, or all for NULL, and settles it. Pins and board time stay as they are. */
+int vi2c_board_reset(struct vi2c_board *board, const char *chip);
+
+/*
+ * Findings, oldest first: NULL past the last. The board owns each, until its next call of another
+ * kind. Clearing removes the events; a condition stays for as long as it holds.
+ */
+const struct vi2c_finding *vi2c_board_finding(struct vi2c_board *board, size_t index);
+void vi2c_board_clear_findings(struct vi2c_board *board);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+
+#endif
