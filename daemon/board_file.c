@@ -1,0 +1,189 @@
+#include "daemon/board_file.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/ini_file.h"
+#include "daemon/log.h"
+#include "daemon/pin_text.h"
+#include "devices/core/pins.h"
+#include "devices/models.h"
+#include "proto/quantity.h"
+
+/* Each step returns a negative errno with the board's error set, and `line` at the culprit. */
+struct loader {
+    struct vi2c_board *board;
+    unsigned line;
+    bool seen_bus;
+};
+
+struct section {
+    const struct ini_entry *heading;
+    const struct ini_entry *first;
+    const struct ini_entry *end;
+};
+
+static const struct ini_entry *find_key(const struct section *section, const char *key)
+{
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        if (name_equal(entry->key, key))
+            return entry;
+    }
+    return NULL;
+}
+
+static int check_keys(struct loader *loader, const struct section *section)
+{
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        const struct ini_entry *earliest = find_key(section, entry->key);
+
+        loader->line = entry->line;
+        if (earliest != entry)
+            return board_fail(loader->board, EINVAL, "%s is already set on line %u; remove one",
+                              entry->key, earliest->line);
+        if (!*entry->value)
+            return board_fail(loader->board, EINVAL,
+                              "%s has no value; give one, or remove the line", entry->key);
+    }
+    return 0;
+}
+
+static int load_bus(struct loader *loader, const struct section *section)
+{
+    loader->line = section->heading->line;
+    if (loader->seen_bus)
+        return board_fail(loader->board, EINVAL, "a board has one [bus]; merge the two");
+    loader->seen_bus = true;
+
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        double speed_hz = 0;
+
+        loader->line = entry->line;
+        if (!name_equal(entry->key, "speed"))
+            return board_fail(loader->board, EINVAL, "unknown key \"%s\"; [bus] takes only speed",
+                              entry->key);
+        if (!parse_hertz(entry->value, &speed_hz) ||
+            vi2c_board_set_speed(loader->board, (uint32_t)round(fmin(speed_hz, UINT32_MAX))) < 0)
+            return board_fail(loader->board, EINVAL,
+                              "speed must be from 1kHz to 10MHz, such as 100kHz, not \"%s\"",
+                              entry->value);
+    }
+    return 0;
+}
+
+static int load_address(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
+{
+    uint64_t address = 0;
+
+    loader->line = entry->line;
+    if (!parse_integer(entry->value, &address) || address > UINT16_MAX)
+        return board_fail(loader->board, EINVAL,
+                          "\"%s\" is not an address; write it as 0x44, 0x88 or 88h", entry->value);
+    return board_strap_chip(loader->board, chip, (unsigned)address);
+}
+
+static int load_pin(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
+{
+    struct vi2c_board *board = loader->board;
+    struct pin_ref ref;
+    double value = 0;
+
+    if (lookup_pin(board, chip, entry->key, &ref) < 0) {
+        board_fail(board, EINVAL,
+                   "unknown key \"%s\"; the %s takes chip, address%s and its pins:", entry->key,
+                   chip->model->part, chip->model->undefined_at_power_on ? ", seed" : "");
+        for (size_t pin = 0; pin < chip->model->pins.count; pin++)
+            BOARD_EXPLAIN(board, " %s", chip->model->pins.rows[pin].name);
+        return -EINVAL;
+    }
+    if (pin_text_parse(board, chip, &ref, entry->value, &value) < 0)
+        return -EINVAL;
+    chip->pins[ref.pin] = value;
+    pins_settle(chip);
+    return 0;
+}
+
+static int load_key(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
+{
+    loader->line = entry->line;
+    if (name_matches(entry->key, "chip", "address"))
+        return 0;
+    if (!name_equal(entry->key, "seed") || !chip->model->undefined_at_power_on)
+        return load_pin(loader, chip, entry);
+    chip->seeded = true;
+    if (!parse_integer(entry->value, &chip->seed))
+        return board_fail(loader->board, EINVAL, "seed must be a whole number, not \"%s\"",
+                          entry->value);
+    return 0;
+}
+
+static int load_chip(struct loader *loader, const struct section *section)
+{
+    struct vi2c_board *board = loader->board;
+    const char *name = section->heading->key;
+    const struct ini_entry *model = find_key(section, "chip");
+    const struct ini_entry *address = find_key(section, "address");
+    struct chip chip;
+
+    int result = board_make_chip(board, &chip, name, model ? model->value : name);
+    loader->line = (result == -ENOENT && model ? model : section->heading)->line;
+    if (result == -ENOENT && !model)
+        BOARD_EXPLAIN(board, "; name one with a line such as chip = %s", models[0]->name);
+    if (result < 0 || (address && load_address(loader, &chip, address) < 0))
+        return -EINVAL;
+
+    uint8_t strapped = chip.address;
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        if (load_key(loader, &chip, entry) < 0)
+            return -EINVAL;
+        if (address && chip.address != strapped)
+            return board_fail(board, EINVAL,
+                              "%s = %s contradicts the address on line %u; remove one", entry->key,
+                              entry->value, address->line);
+    }
+
+    result = board_attach_chip(board, &chip);
+    loader->line = (result == -EADDRINUSE && address ? address : section->heading)->line;
+    return result;
+}
+
+static int load_sections(struct loader *loader, const struct ini_file *file)
+{
+    const struct ini_entry *end = file->entries + file->count;
+
+    for (const struct ini_entry *entry = file->entries; entry < end;) {
+        struct section section = {entry, entry + 1, entry + 1};
+
+        loader->line = entry->line;
+        if (!entry->heading)
+            return board_fail(loader->board, EINVAL,
+                              "%s needs a heading above it: [bus], or a chip's name", entry->key);
+        while (section.end < end && !section.end->heading)
+            section.end++;
+        if (check_keys(loader, &section) < 0 ||
+            (name_equal(entry->key, "bus") ? load_bus : load_chip)(loader, &section) < 0)
+            return -EINVAL;
+        entry = section.end;
+    }
+    if (loader->board->chip_count == 0)
+        return board_fail(loader->board, EINVAL,
+                          "the board has no chips; add a section for each, such as [ml86640]");
+    return 0;
+}
+
+struct vi2c_board *board_file_load(const char *path)
+{
+    struct ini_file *file = ini_file_read(path);
+    struct loader loader = {.board = file ? vi2c_board_new() : NULL, .line = 1};
+
+    if (file && !loader.board)
+        log_line("out of memory");
+    if (loader.board && load_sections(&loader, file) < 0) {
+        log_line("%s:%u: %s", path, loader.line, vi2c_board_error(loader.board));
+        vi2c_board_free(loader.board);
+        loader.board = NULL;
+    }
+    free(file);
+    return loader.board;
+}

@@ -1,0 +1,10 @@
+/* Board files, as docs/board-files.md describes them. */
+#ifndef DAEMON_BOARD_FILE_H
+#define DAEMON_BOARD_FILE_H
+
+#include "devices/vi2c_board.h"
+
+/* The caller frees the board. NULL, after logging the file, line and remedy, if it is wrong. */
+struct vi2c_board *board_file_load(const char *path);
+
+#endif

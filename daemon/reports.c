@@ -1,0 +1,114 @@
+#include "daemon/reports.h"
+
+#include <math.h>
+
+#include "devices/core/pins.h"
+#include "devices/core/registers.h"
+
+static json_t *number(double value)
+{
+    return value == floor(value) ? json_integer((json_int_t)value) : json_real(value);
+}
+
+json_t *report_status(const struct rig *rig)
+{
+    struct vi2c_board *board = rig->board;
+    json_t *chips = json_array();
+
+    board_catch_up(board);
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        const struct chip *chip = &board->chips[i];
+        struct summary summary;
+
+        chip_describe(chip, &summary);
+        json_array_append_new(chips, json_pack("{ss ss ss si sb ss ss}", "name", chip->name, "chip",
+                                               chip->model->name, "part", chip->model->part,
+                                               "address", chip->address, "running", !chip->halted,
+                                               "mode", summary.mode, "output", summary.output));
+    }
+    return json_pack("{ss sI sI sI so}", "clock", rig->manual ? "manual" : "real", "time_ns",
+                     (json_int_t)board->time_ns, "speed_hz", (json_int_t)board->bus.speed_hz,
+                     "transfers", (json_int_t)board->findings.transfer, "chips", chips);
+}
+
+json_t *report_findings(struct vi2c_board *board)
+{
+    json_t *list = json_array();
+    const struct vi2c_finding *finding = NULL;
+
+    for (size_t i = 0; (finding = vi2c_board_finding(board, i)); i++) {
+        json_array_append_new(
+            list,
+            json_pack("{ss ss ss? ss sI sI sI sI}", "id", finding->id, "kind",
+                      finding->condition ? "condition" : "event", "chip",
+                      *finding->chip ? finding->chip : NULL, "message", finding->message, "time_ns",
+                      (json_int_t)finding->time_ns, "transfer", (json_int_t)finding->transfer,
+                      "count", (json_int_t)finding->count, "serial", (json_int_t)finding->serial));
+    }
+    return list;
+}
+
+static json_t *report_field(const struct chip *chip, const struct field *field)
+{
+    unsigned value = field_extract(field, chip->active);
+    unsigned written = field_extract(field, chip->written);
+    char bits[FIELD_BITS_SIZE];
+    json_t *entry =
+        json_pack("{ss si ss si ss* ss}", "name", field->name, "register", field->parts[0].reg,
+                  "bits", field_describe_bits(field, bits), "value", value, "meaning",
+                  field_meaning(field, value), "description", field->doc);
+
+    if (written != value)
+        json_object_update_new(entry, json_pack("{si ss*}", "pending", written, "pending_meaning",
+                                                field_meaning(field, written)));
+    return entry;
+}
+
+json_t *report_registers(const struct chip *chip)
+{
+    const struct model *model = chip->model;
+    json_t *registers = json_array();
+    json_t *fields = json_array();
+    json_t *measurements = json_array();
+
+    for (unsigned address = 0; address < REGISTER_SPACE; address++) {
+        const struct reg_masks *masks = &chip->map[address];
+
+        if (!masks->present)
+            continue;
+
+        json_t *entry = json_pack("{si ss* si si sb}", "address", address, "name",
+                                  register_name(model, address), "value", chip->active[address],
+                                  "reset", masks->reset, "read_only", masks->read_only);
+        if (chip->written[address] != chip->active[address])
+            json_object_set_new(entry, "pending", json_integer(chip->written[address]));
+        json_array_append_new(registers, entry);
+    }
+    for (size_t i = 0; i < model->fields.count; i++)
+        json_array_append_new(fields, report_field(chip, &model->fields.rows[i]));
+    for (size_t i = 0; i < model->measurements.count; i++) {
+        const struct measurement *row = &model->measurements.rows[i];
+
+        json_array_append_new(measurements,
+                              json_pack("{ss so ss}", "name", row->name, "value",
+                                        number(row->take(chip)), "description", row->doc));
+    }
+    return json_pack("{ss ss so so so}", "name", chip->name, "part", model->part, "registers",
+                     registers, "fields", fields, "measurements", measurements);
+}
+
+json_t *report_pins(const struct chip *chip)
+{
+    json_t *list = json_array();
+
+    for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
+        const struct pin *row = &chip->model->pins.rows[pin];
+
+        json_array_append_new(list,
+                              json_pack("{ss so ss sb ss}", "name", row->name, "value",
+                                        number(pin_value(chip, pin)), "unit",
+                                        pin_unit(row, pin_value(chip, pin)), "auto",
+                                        chip->pins[pin] == VI2C_PIN_AUTO, "description", row->doc));
+    }
+    return list;
+}

@@ -1,0 +1,14 @@
+/* The board as JSON, in the shapes that docs/protocol.md gives. The caller owns each result. */
+#ifndef DAEMON_REPORTS_H
+#define DAEMON_REPORTS_H
+
+#include <jansson.h>
+
+#include "daemon/rig.h"
+
+json_t *report_status(const struct rig *rig);
+json_t *report_findings(struct vi2c_board *board);
+json_t *report_registers(const struct chip *chip);
+json_t *report_pins(const struct chip *chip);
+
+#endif

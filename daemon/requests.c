@@ -1,0 +1,264 @@
+#include "daemon/requests.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "daemon/pin_text.h"
+#include "daemon/reports.h"
+#include "devices/core/pins.h"
+#include "proto/printable.h"
+
+/* A request, decoded whole before any of it is acted on. */
+struct call {
+    struct rig *rig;
+    struct vi2c_board *board;
+    const char *words[3];
+    uint64_t number;
+    struct proto_message messages[PROTO_MAX_MESSAGES];
+    size_t message_count;
+    struct cursor reply;
+};
+
+/* Every handler returns 0, or a negative errno with the board's error set. */
+
+static int read_message(struct call *call, const struct proto_message *message)
+{
+    size_t length = message->length;
+    size_t done = 0;
+    uint8_t count = 0;
+
+    if (message->flags & PROTO_COUNTED) {
+        count = vi2c_board_read(call->board);
+        if (count == 0 || count > PROTO_MAX_COUNT)
+            return board_fail(call->board, EPROTO,
+                              "a block read from 0x%02x gave a count of %u, and 1 to 32 is valid",
+                              message->address, count);
+        length += count;
+    }
+    put_uint(&call->reply, length, 2);
+
+    uint8_t *bytes = cursor_take(&call->reply, length);
+    if (count)
+        bytes[done++] = count;
+    while (done < length)
+        bytes[done++] = vi2c_board_read(call->board);
+    return 0;
+}
+
+_Static_assert(PROTO_MAX_MESSAGES *(2 + PROTO_MAX_LENGTH + PROTO_MAX_COUNT) <= PROTO_MAX_PAYLOAD,
+               "the largest transfer's reply fits a frame");
+
+static int run_message(struct call *call, const struct proto_message *message)
+{
+    if (!vi2c_board_start(call->board, message->address, message->flags & PROTO_READ))
+        return board_explain_nack(call->board, true);
+    if (message->flags & PROTO_READ)
+        return read_message(call, message);
+    for (size_t i = 0; i < message->length; i++) {
+        if (!vi2c_board_write(call->board, message->data[i]))
+            return board_explain_nack(call->board, false);
+    }
+    return 0;
+}
+
+static int transfer(struct call *call)
+{
+    int result = 0;
+
+    for (size_t i = 0; i < call->message_count && result == 0; i++)
+        result = run_message(call, &call->messages[i]);
+    vi2c_board_stop(call->board);
+    return result;
+}
+
+static int reply_json(struct call *call, json_t *json)
+{
+    size_t size = json_dumpb(json, (char *)call->reply.at, PROTO_MAX_PAYLOAD,
+                             JSON_COMPACT | JSON_REAL_PRECISION(12));
+
+    json_decref(json);
+    if (size == 0 || !cursor_take(&call->reply, size))
+        return board_fail(call->board, ENOMEM, "the daemon has no room for the reply");
+    return 0;
+}
+
+static int status(struct call *call)
+{
+    return reply_json(call, report_status(call->rig));
+}
+
+static int registers(struct call *call)
+{
+    const struct chip *chip = board_chip(call->board, call->words[0]);
+
+    return chip ? reply_json(call, report_registers(chip)) : -ENOENT;
+}
+
+static int pins(struct call *call)
+{
+    const struct chip *chip = board_chip(call->board, call->words[0]);
+
+    return chip ? reply_json(call, report_pins(chip)) : -ENOENT;
+}
+
+static int reply_value(struct call *call,
+                       int (*look)(struct vi2c_board *, const char *, const char *, double *))
+{
+    double value = 0;
+    int result = look(call->board, call->words[0], call->words[1], &value);
+
+    put_double(&call->reply, value);
+    return result;
+}
+
+static int get(struct call *call)
+{
+    return reply_value(call, vi2c_board_get);
+}
+
+static int get_pin(struct call *call)
+{
+    return reply_value(call, vi2c_board_get_pin);
+}
+
+static int set_pin(struct call *call)
+{
+    struct chip *chip = board_chip(call->board, call->words[0]);
+    struct pin_ref ref;
+    double value = 0;
+
+    if (!chip || lookup_pin(call->board, chip, call->words[1], &ref) < 0)
+        return -ENOENT;
+    if (pin_text_parse(call->board, chip, &ref, call->words[2], &value) < 0)
+        return -EINVAL;
+    pin_drive(chip, ref.pin, value);
+    return 0;
+}
+
+static int reset(struct call *call)
+{
+    return vi2c_board_reset(call->board, *call->words[0] ? call->words[0] : NULL);
+}
+
+static int refuse_step(struct call *call)
+{
+    return board_fail(call->board, EPERM,
+                      "the real clock cannot be stepped; start the board with --clock manual");
+}
+
+static int step(struct call *call)
+{
+    return call->rig->manual ? vi2c_board_step(call->board, call->number) : refuse_step(call);
+}
+
+static int step_vsync(struct call *call)
+{
+    return call->rig->manual ? vi2c_board_step_vsync(call->board, call->words[0])
+                             : refuse_step(call);
+}
+
+static int findings(struct call *call)
+{
+    return reply_json(call, report_findings(call->board));
+}
+
+static int clear_findings(struct call *call)
+{
+    vi2c_board_clear_findings(call->board);
+    return 0;
+}
+
+static int bad_address(struct call *call)
+{
+    board_report_address(call->board, (unsigned)call->number);
+    return 0;
+}
+
+static const struct handler {
+    int (*run)(struct call *call);
+    unsigned words;       /* strings in the request */
+    unsigned number_size; /* bytes of the integer after them */
+} handlers[] = {
+    [PROTO_TRANSFER] = {transfer, 0, 0},
+    [PROTO_STATUS] = {status, 0, 0},
+    [PROTO_REGISTERS] = {registers, 1, 0},
+    [PROTO_GET] = {get, 2, 0},
+    [PROTO_PINS] = {pins, 1, 0},
+    [PROTO_GET_PIN] = {get_pin, 2, 0},
+    [PROTO_SET_PIN] = {set_pin, 3, 0},
+    [PROTO_RESET] = {reset, 1, 0},
+    [PROTO_STEP] = {step, 0, 8},
+    [PROTO_STEP_VSYNC] = {step_vsync, 1, 0},
+    [PROTO_FINDINGS] = {findings, 0, 0},
+    [PROTO_CLEAR_FINDINGS] = {clear_findings, 0, 0},
+    [PROTO_BAD_ADDRESS] = {bad_address, 0, 2},
+};
+
+/* Returns what is wrong with the request, or NULL. */
+static const char *decode(struct call *call, unsigned type, struct cursor *request)
+{
+    for (unsigned i = 0; i < handlers[type].words; i++)
+        call->words[i] = get_string(request);
+    call->number = get_uint(request, handlers[type].number_size);
+
+    if (type == PROTO_TRANSFER) {
+        call->message_count = get_uint(request, 1);
+        if (call->message_count < 1 || call->message_count > PROTO_MAX_MESSAGES)
+            return "a transfer must have 1 to 42 messages";
+    }
+    for (size_t i = 0; i < call->message_count; i++) {
+        call->messages[i] = get_message(request);
+
+        const char *problem = proto_check_message(&call->messages[i]);
+        if (problem)
+            return problem;
+    }
+    return cursor_finished(request) ? NULL : "the payload does not fit the request's type";
+}
+
+static enum proto_status status_for(int error)
+{
+    switch (error) {
+    case ENXIO:
+        return PROTO_ADDRESS_NACK;
+    case EIO:
+        return PROTO_DATA_NACK;
+    case EPROTO:
+        return PROTO_BAD_COUNT;
+    case ENOENT:
+        return PROTO_UNKNOWN_NAME;
+    case EINVAL:
+    case ERANGE:
+        return PROTO_BAD_VALUE;
+    default:
+        return PROTO_NOT_POSSIBLE;
+    }
+}
+
+size_t request_refuse(unsigned type, enum proto_status status, const char *reason, uint8_t *reply)
+{
+    struct cursor payload = proto_begin_frame(reply);
+
+    put_bytes(&payload, reason, strlen(reason));
+    return proto_finish_frame(reply, &payload, type, status);
+}
+
+size_t request_answer(struct rig *rig, unsigned type, struct cursor request, uint8_t *reply)
+{
+    struct call call = {.rig = rig, .board = rig->board, .reply = proto_begin_frame(reply)};
+
+    if (type >= COUNT_OF(handlers) || !handlers[type].run)
+        return request_refuse(type, PROTO_UNKNOWN_TYPE,
+                              "vi2cd " VI2C_VERSION " does not know this request", reply);
+
+    const char *problem = decode(&call, type, &request);
+    if (problem)
+        return request_refuse(type, PROTO_MALFORMED, problem, reply);
+
+    rig_sync(rig);
+
+    int result = handlers[type].run(&call);
+    if (result < 0)
+        return request_refuse(type, status_for(-result), make_printable(rig->board->error), reply);
+    return proto_finish_frame(reply, &call.reply, type, PROTO_OK);
+}

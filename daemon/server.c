@@ -1,0 +1,232 @@
+/*
+ * A request is acted on only once it has arrived whole, so no client ever holds the bus. A client
+ * whose reply is not yet sent is not read from, so each holds at most one request and one reply.
+ */
+#include "daemon/server.h"
+
+#include <errno.h>
+#include <event2/buffer.h>
+#include <fcntl.h>
+#include <sys/queue.h>
+
+#include "daemon/requests.h"
+#include "proto/endpoint.h"
+
+struct client {
+    LIST_ENTRY(client) link;
+    struct server *server;
+    int fd;
+    struct event *readable;
+    struct event *writable;
+    struct evbuffer *input;
+    struct evbuffer *output;
+};
+
+struct server {
+    struct event_base *base;
+    struct rig *rig;
+    struct event *acceptor;
+    int spare_fd; /* given up when descriptors run out, to tell a newcomer so */
+    LIST_HEAD(, client) clients;
+    unsigned client_count;
+    uint64_t answered;
+    uint8_t reply[PROTO_MAX_FRAME];
+};
+
+static void client_free(struct client *client)
+{
+    LIST_REMOVE(client, link);
+    client->server->client_count--;
+    if (client->readable)
+        event_free(client->readable);
+    if (client->writable)
+        event_free(client->writable);
+    if (client->input)
+        evbuffer_free(client->input);
+    if (client->output)
+        evbuffer_free(client->output);
+    close(client->fd);
+    free(client);
+}
+
+static bool would_block(void)
+{
+    return errno == EAGAIN || errno == EINTR;
+}
+
+/* A last word before hanging up, if the socket has room for it. */
+static void refuse(struct server *server, int fd, enum proto_status status, const char *reason)
+{
+    send(fd, server->reply, request_refuse(0, status, reason, server->reply), MSG_NOSIGNAL);
+}
+
+/* These return false when the client must be dropped. */
+
+static bool send_reply(struct client *client, size_t size)
+{
+    const uint8_t *reply = client->server->reply;
+    ssize_t sent = send(client->fd, reply, size, MSG_NOSIGNAL);
+
+    if (sent < 0 && !would_block())
+        return false;
+
+    size_t done = sent < 0 ? 0 : (size_t)sent;
+    return done == size ||
+           (evbuffer_add(client->output, reply + done, size - done) == 0 &&
+            event_del(client->readable) == 0 && event_add(client->writable, NULL) == 0);
+}
+
+static bool header_is_usable(struct client *client, const struct proto_header *header)
+{
+    if (header->version != PROTO_VERSION)
+        refuse(client->server, client->fd, PROTO_BAD_VERSION,
+               "this daemon speaks version 1 of the vi2c protocol");
+    else if (header->length > PROTO_MAX_PAYLOAD)
+        refuse(client->server, client->fd, PROTO_REFUSED, "a payload may have at most 512 KiB");
+    else
+        return true;
+    return false;
+}
+
+static bool answer_requests(struct client *client)
+{
+    struct server *server = client->server;
+    uint8_t start[PROTO_HEADER_SIZE];
+
+    while (evbuffer_get_length(client->output) == 0 &&
+           evbuffer_copyout(client->input, start, sizeof start) == sizeof start) {
+        struct proto_header header = proto_read_header(start);
+        size_t size = PROTO_HEADER_SIZE + (size_t)header.length;
+
+        if (!header_is_usable(client, &header))
+            return false;
+        if (evbuffer_get_length(client->input) < size)
+            break;
+
+        uint8_t *frame = evbuffer_pullup(client->input, (ssize_t)size);
+        if (!frame)
+            return false;
+
+        struct cursor payload = cursor_over(frame + PROTO_HEADER_SIZE, header.length);
+        size_t reply_size = request_answer(server->rig, header.type, payload, server->reply);
+        evbuffer_drain(client->input, size);
+        server->answered++;
+        if (!send_reply(client, reply_size))
+            return false;
+    }
+    return true;
+}
+
+static void on_readable(evutil_socket_t fd, short events, void *context)
+{
+    struct client *client = context;
+    int received = evbuffer_read(client->input, fd, -1);
+
+    (void)events;
+    if (received == 0 || (received < 0 && !would_block()) || !answer_requests(client))
+        client_free(client);
+}
+
+static void on_writable(evutil_socket_t fd, short events, void *context)
+{
+    struct client *client = context;
+    bool keep = evbuffer_write(client->output, fd) >= 0 || would_block();
+
+    (void)events;
+    if (keep && evbuffer_get_length(client->output) == 0)
+        keep = event_del(client->writable) == 0 && event_add(client->readable, NULL) == 0 &&
+               answer_requests(client);
+    if (!keep)
+        client_free(client);
+}
+
+static void add_client(struct server *server, int fd)
+{
+    struct client *client = calloc(1, sizeof *client);
+
+    if (!client) {
+        close(fd);
+        return;
+    }
+    client->server = server;
+    client->fd = fd;
+    client->readable = event_new(server->base, fd, EV_READ | EV_PERSIST, on_readable, client);
+    client->writable = event_new(server->base, fd, EV_WRITE | EV_PERSIST, on_writable, client);
+    client->input = evbuffer_new();
+    client->output = evbuffer_new();
+    LIST_INSERT_HEAD(&server->clients, client, link);
+    server->client_count++;
+    if (!client->readable || !client->writable || !client->input || !client->output ||
+        event_add(client->readable, NULL) < 0)
+        client_free(client);
+}
+
+static int open_spare(void)
+{
+    return open("/dev/null", O_RDONLY | O_CLOEXEC);
+}
+
+static void on_connection(evutil_socket_t listener, short events, void *context)
+{
+    struct server *server = context;
+    int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    bool exhausted = fd < 0 && (errno == EMFILE || errno == ENFILE);
+    const char *reason = NULL;
+
+    (void)events;
+    if (exhausted) {
+        close(server->spare_fd);
+        fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        reason = "the daemon has no descriptor left; close some clients, or raise its ulimit -n";
+    } else if (fd >= 0 && !endpoint_peer_is_us(fd)) {
+        reason = "the daemon belongs to another user; start your own";
+    } else if (server->client_count == SERVER_MAX_CLIENTS) {
+        reason = "the daemon has its limit of 1000 clients; close some";
+    }
+
+    if (fd >= 0 && reason) {
+        refuse(server, fd, PROTO_REFUSED, reason);
+        close(fd);
+    } else if (fd >= 0) {
+        add_client(server, fd);
+    }
+    if (exhausted)
+        server->spare_fd = open_spare();
+}
+
+struct server *server_new(struct event_base *base, struct rig *rig, int listener)
+{
+    struct server *server = calloc(1, sizeof *server);
+
+    if (!server)
+        return NULL;
+    server->base = base;
+    server->rig = rig;
+    server->spare_fd = open_spare();
+    server->acceptor = event_new(base, listener, EV_READ | EV_PERSIST, on_connection, server);
+    if (server->acceptor && event_add(server->acceptor, NULL) == 0)
+        return server;
+    server_free(server);
+    return NULL;
+}
+
+void server_free(struct server *server)
+{
+    if (!server)
+        return;
+    for (struct client *client = LIST_FIRST(&server->clients); client;) {
+        struct client *next = LIST_NEXT(client, link);
+
+        client_free(client);
+        client = next;
+    }
+    if (server->acceptor)
+        event_free(server->acceptor);
+    close(server->spare_fd);
+    free(server);
+}
+
+uint64_t server_answered(const struct server *server)
+{
+    return server->answered;
+}

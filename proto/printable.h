@@ -1,0 +1,13 @@
+/* Keeping users' text from acting on a terminal. */
+#ifndef PROTO_PRINTABLE_H
+#define PROTO_PRINTABLE_H
+
+#include <stdbool.h>
+
+/* Whether `text` is valid UTF-8 with no control character. */
+bool printable(const char *text);
+
+/* Replaces each byte that keeps it from being so with '?'. Returns `text`. */
+char *make_printable(char *text);
+
+#endif
