@@ -1,0 +1,87 @@
+cmake_minimum_required(VERSION 3.18)
+project(vi2c VERSION 0.1.0 LANGUAGES C)
+
+option(VI2C_TESTS "Build the tests and benchmarks" OFF)
+option(VI2C_WERROR "Treat warnings as errors" OFF)
+option(VI2C_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include_directories(${PROJECT_SOURCE_DIR})
+add_compile_definitions(_GNU_SOURCE VI2C_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 -Wvla
+                    -Wstrict-prototypes -Wmissing-prototypes -Wno-missing-field-initializers)
+if(VI2C_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+# AddressSanitizer must be first in a process, and the preloaded library is loaded into programs
+# that lack it. So a target can opt out of that one, and the tests link the library's code instead.
+if(VI2C_SANITIZE)
+  set(address $<$<NOT:$<BOOL:$<TARGET_PROPERTY:NO_ASAN>>>:-fsanitize=address>)
+  add_compile_options(${address} -fsanitize=undefined,float-cast-overflow
+                      -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(${address} -fsanitize=undefined)
+endif()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core)
+pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
+
+# Sets `variable` to the C files in the given folders.
+function(sources_in variable)
+  list(TRANSFORM ARGN APPEND /*.c)
+  file(GLOB found CONFIGURE_DEPENDS ${ARGN})
+  set(${variable} ${found} PARENT_SCOPE)
+endfunction()
+
+sources_in(proto_sources proto)
+add_library(proto STATIC ${proto_sources})
+
+sources_in(devices_sources devices devices/*)
+add_library(devices OBJECT ${devices_sources})
+target_link_libraries(devices PUBLIC m)
+add_library(vi2c-devices SHARED)
+target_link_libraries(vi2c-devices PRIVATE devices)
+
+sources_in(daemon_sources daemon)
+add_executable(vi2cd ${daemon_sources})
+target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON)
+
+sources_in(library_sources client/lib)
+add_library(client STATIC ${library_sources})
+target_link_libraries(client PUBLIC proto)
+add_library(libvi2c SHARED ${library_sources})
+target_link_libraries(libvi2c PRIVATE proto)
+set_target_properties(libvi2c PROPERTIES OUTPUT_NAME vi2c)
+set_target_properties(libvi2c vi2c-devices PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+sources_in(preload_sources client/preload client/i2cdev)
+add_library(vi2c-preload MODULE ${preload_sources} ${library_sources} proto/protocol.c
+            proto/printable.c)
+target_link_libraries(vi2c-preload PRIVATE ${CMAKE_DL_LIBS})
+target_link_options(vi2c-preload PRIVATE -Wl,-z,defs
+                    -Wl,--version-script=${PROJECT_SOURCE_DIR}/client/preload/exports.map)
+set_target_properties(vi2c-preload PROPERTIES NO_ASAN ON
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/vi2c)
+
+sources_in(cli_sources client/cli)
+add_executable(vi2c ${cli_sources} client/i2cdev/adapter.c client/i2cdev/executable.c)
+target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="../lib/vi2c/libvi2c-preload.so")
+target_link_libraries(vi2c client PkgConfig::JANSSON PkgConfig::SECCOMP)
+add_dependencies(vi2c vi2cd vi2c-preload)
+
+if(VI2C_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,102 @@
+#include "client/cli/child.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "client/cli/cli.h"
+#include "client/cli/guard.h"
+
+enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127, EXIT_SIGNAL_BASE = 128 };
+
+_Noreturn static void become_command(char **words, bool guarded, pid_t parent)
+{
+    int result = guarded ? guard_real_buses() : 0;
+
+    if (result < 0)
+        complain(0, "warning: the kernel refused the filter that closes real I2C buses (%s)",
+                 strerror(-result));
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent)
+        _exit(EXIT_FAILURE);
+    execvp(words[0], words);
+    _exit(complain(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN, "cannot run %s: %s",
+                   words[0], strerror(errno)));
+}
+
+/* The terminal signals the whole group itself, except for a hang-up, which only its leader gets. */
+static bool needs_passing(const siginfo_t *info)
+{
+    return info->si_code != SI_KERNEL || info->si_signo == SIGALRM ||
+           (info->si_signo == SIGHUP && getsid(0) == getpid());
+}
+
+static struct child_end supervise(pid_t child, const sigset_t *watched)
+{
+    bool terminal_interrupt = false;
+    siginfo_t info;
+    int status = 0;
+
+    for (;;) {
+        if (sigwaitinfo(watched, &info) < 0)
+            continue;
+        if (info.si_signo != SIGCHLD) {
+            terminal_interrupt |= info.si_signo == SIGINT && info.si_code == SI_KERNEL;
+            if (needs_passing(&info))
+                kill(child, info.si_signo);
+        } else if (waitpid(child, &status, WNOHANG | WUNTRACED) == child) {
+            if (!WIFSTOPPED(status))
+                break;
+            if (WSTOPSIG(status) == SIGTSTP)
+                raise(SIGSTOP); /* the shell is waiting on us, not on the command */
+        }
+    }
+    if (WIFEXITED(status))
+        return (struct child_end){WEXITSTATUS(status), false};
+    return (struct child_end){EXIT_SIGNAL_BASE + WTERMSIG(status),
+                              terminal_interrupt && WTERMSIG(status) == SIGINT};
+}
+
+struct child_end child_run(char **words, bool guarded)
+{
+    static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGUSR1,
+                                  SIGUSR2, SIGALRM, SIGTSTP, SIGCONT, SIGWINCH};
+    pid_t parent = getpid();
+    sigset_t watched;
+    sigset_t before;
+
+    /* They stay blocked afterwards: a late one must not cost the findings. */
+    sigemptyset(&watched);
+    for (size_t i = 0; i < sizeof signals / sizeof signals[0]; i++)
+        sigaddset(&watched, signals[i]);
+    for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
+        sigaddset(&watched, number);
+    sigprocmask(SIG_BLOCK, &watched, &before);
+
+    sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
+    pid_t child = fork();
+    if (child == 0) {
+        signal(SIGCHLD, on_child);
+        sigprocmask(SIG_SETMASK, &before, NULL);
+        become_command(words, guarded, parent);
+    }
+    if (child > 0)
+        return supervise(child, &watched);
+    return (struct child_end){
+        complain(EXIT_CANNOT_RUN, "cannot run %s: %s", words[0], strerror(errno)), false};
+}
+
+void child_pass_interrupt(void)
+{
+    sigset_t interrupt;
+
+    sigemptyset(&interrupt);
+    sigaddset(&interrupt, SIGINT);
+    signal(SIGINT, SIG_DFL);
+    sigprocmask(SIG_UNBLOCK, &interrupt, NULL);
+    raise(SIGINT);
+}

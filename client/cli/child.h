@@ -1,0 +1,17 @@
+#ifndef CLIENT_CLI_CHILD_H
+#define CLIENT_CLI_CHILD_H
+
+#include <stdbool.h>
+
+struct child_end {
+    int status;       /* as a shell gives it: 128 and the number, for a signal */
+    bool interrupted; /* by Ctrl-C at the terminal */
+};
+
+/* Runs a command in our own process group and terminal, passing on the signals sent to us. */
+struct child_end child_run(char **words, bool guarded);
+
+/* Ends this process by SIGINT, so that a calling shell stops too. */
+void child_pass_interrupt(void);
+
+#endif

@@ -1,0 +1,60 @@
+/* What the `vi2c` command's parts share. */
+#ifndef CLIENT_CLI_CLI_H
+#define CLIENT_CLI_CLI_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "client/vi2c.h"
+
+enum { EXIT_USAGE = 2, EXIT_FINDINGS = 3 };
+
+enum option_id {
+    OPTION_SOCKET,
+    OPTION_JSON,
+    OPTION_CLEAR,
+    OPTION_VSYNC,
+    OPTION_BOARD,
+    OPTION_CLOCK,
+    OPTION_BUS,
+    OPTION_ADAPTER,
+    OPTION_STRICT,
+    OPTION_REAL_BUSES,
+    OPTION_HELP,
+    OPTION_VERSION,
+    OPTION_COUNT
+};
+
+struct invocation {
+    const char *options[OPTION_COUNT]; /* NULL if not given, "" if given without a value */
+    char **words;                      /* after the options; ends with NULL */
+    int word_count;
+    struct vi2c_client *client;
+};
+
+/* One line on standard error, after "vi2c: ", made safe for a terminal. Returns `status`. */
+__attribute__((format(printf, 2, 3))) int complain(int status, const char *format, ...);
+
+/* The exit status for a libvi2c result, after saying what went wrong. */
+int conclude(const struct vi2c_client *client, int result);
+
+/* Parses what a vi2c_client_list_*() call gave. On failure NULL, with the exit status. */
+json_t *parse_listing(const struct vi2c_client *client, int result, const char *const *json,
+                      int *status);
+
+void print_finding(FILE *stream, const char *prefix, const json_t *finding);
+
+/* Each returns the exit status. */
+int command_run(struct invocation *call);
+int command_xfer(struct invocation *call);
+int command_status(struct invocation *call);
+int command_regs(struct invocation *call);
+int command_findings(struct invocation *call);
+int command_list_pins(struct invocation *call);
+int command_get(struct invocation *call);
+int command_pin(struct invocation *call);
+int command_reset(struct invocation *call);
+int command_step(struct invocation *call);
+
+#endif

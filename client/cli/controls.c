@@ -1,0 +1,56 @@
+/* The commands that read or change one thing: get, pin, reset and step. */
+#include "client/cli/cli.h"
+#include "proto/quantity.h"
+
+static int print_value(const struct invocation *call,
+                       int (*look)(struct vi2c_client *, const char *, const char *, double *))
+{
+    char text[NUMBER_TEXT_SIZE];
+    double value = 0;
+    int result = look(call->client, call->words[0], call->words[1], &value);
+
+    if (result == 0)
+        puts(format_number(value, text));
+    return conclude(call->client, result);
+}
+
+int command_get(struct invocation *call)
+{
+    return print_value(call, vi2c_client_get);
+}
+
+int command_pin(struct invocation *call)
+{
+    if (call->word_count == 1)
+        return command_list_pins(call);
+    if (call->word_count == 2)
+        return print_value(call, vi2c_client_get_pin);
+    return conclude(call->client, vi2c_client_set_pin(call->client, call->words[0], call->words[1],
+                                                      call->words[2]));
+}
+
+int command_reset(struct invocation *call)
+{
+    return conclude(call->client, vi2c_client_reset(call->client, call->words[0]));
+}
+
+int command_step(struct invocation *call)
+{
+    const char *chip = call->options[OPTION_VSYNC];
+    uint64_t duration_ns = 0;
+    char text[64];
+
+    if ((chip != NULL) == (call->word_count > 0))
+        return complain(EXIT_USAGE, "step takes a duration such as 17ms, or --vsync CHIP");
+    if (chip)
+        return conclude(call->client, vi2c_client_step_vsync(call->client, chip));
+
+    /* "17 ms" comes as two words. */
+    int length = snprintf(text, sizeof text, "%s%s%s", call->words[0], call->words[1] ? " " : "",
+                          call->words[1] ? call->words[1] : "");
+    if (length >= (int)sizeof text || !parse_duration(text, &duration_ns))
+        return complain(EXIT_USAGE,
+                        "\"%s\" is not a duration; give a number and ns, us, ms, s, min or h",
+                        text);
+    return conclude(call->client, vi2c_client_step(call->client, duration_ns));
+}

@@ -1,0 +1,193 @@
+/* The commands that list things: the daemon's JSON, as it is or laid out for a person. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/cli/cli.h"
+#include "proto/quantity.h"
+
+static const char *text_of(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+
+    return text ? text : "";
+}
+
+static double number_of(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+static unsigned unsigned_of(const json_t *object, const char *key)
+{
+    return (unsigned)json_integer_value(json_object_get(object, key));
+}
+
+/* The widest `key` in an array of objects. */
+static int column_width(const json_t *rows, const char *key)
+{
+    size_t width = 0;
+
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        size_t length = strlen(text_of(json_array_get(rows, i), key));
+
+        width = length > width ? length : width;
+    }
+    return (int)width;
+}
+
+json_t *parse_listing(const struct vi2c_client *client, int result, const char *const *json,
+                      int *status)
+{
+    json_t *listing = result == 0 ? json_loads(*json, 0, NULL) : NULL;
+
+    *status = conclude(client, result);
+    if (result == 0 && !listing)
+        *status = complain(EXIT_FAILURE, "the daemon's reply is not JSON");
+    return listing;
+}
+
+static int show(const struct invocation *call, int result, const char *const *json,
+                void (*print)(const json_t *listing))
+{
+    int status = 0;
+    json_t *listing = parse_listing(call->client, result, json, &status);
+
+    if (listing && call->options[OPTION_JSON]) {
+        json_dumpf(listing, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+        putchar('\n');
+    } else if (listing) {
+        print(listing);
+    }
+    json_decref(listing);
+    return status;
+}
+
+static void print_status(const json_t *status)
+{
+    const json_t *chips = json_object_get(status, "chips");
+
+    printf("%g kHz bus, %s clock at %.6f s, transfers: %.0f\n", number_of(status, "speed_hz") / 1e3,
+           text_of(status, "clock"), number_of(status, "time_ns") / 1e9,
+           number_of(status, "transfers"));
+    for (size_t i = 0; i < json_array_size(chips); i++) {
+        const json_t *chip = json_array_get(chips, i);
+
+        printf("%-*s  0x%02x  %-*s  %s; output: %s\n", column_width(chips, "name"),
+               text_of(chip, "name"), unsigned_of(chip, "address"), column_width(chips, "part"),
+               text_of(chip, "part"), text_of(chip, "mode"), text_of(chip, "output"));
+    }
+}
+
+int command_status(struct invocation *call)
+{
+    const char *json = NULL;
+
+    return show(call, vi2c_client_list_status(call->client, &json), &json, print_status);
+}
+
+static void print_field_value(const json_t *field, const char *value, const char *meaning)
+{
+    printf("%u", unsigned_of(field, value));
+    if (*text_of(field, meaning))
+        printf(" (%s)", text_of(field, meaning));
+}
+
+static void print_register(const json_t *reg, const json_t *fields)
+{
+    printf("0x%02x = 0x%02x", unsigned_of(reg, "address"), unsigned_of(reg, "value"));
+    if (json_object_get(reg, "pending"))
+        printf(", pending 0x%02x", unsigned_of(reg, "pending"));
+    if (*text_of(reg, "name"))
+        printf("  %s", text_of(reg, "name"));
+    puts(json_is_true(json_object_get(reg, "read_only")) ? "  read-only" : "");
+
+    for (size_t i = 0; i < json_array_size(fields); i++) {
+        const json_t *field = json_array_get(fields, i);
+
+        if (unsigned_of(field, "register") != unsigned_of(reg, "address"))
+            continue;
+        printf("    %-*s  %-*s  ", column_width(fields, "name"), text_of(field, "name"),
+               column_width(fields, "bits"), text_of(field, "bits"));
+        print_field_value(field, "value", "meaning");
+        if (json_object_get(field, "pending")) {
+            fputs(", pending ", stdout);
+            print_field_value(field, "pending", "pending_meaning");
+            fputs(" waits for the V-latch", stdout);
+        }
+        putchar('\n');
+    }
+}
+
+static void print_registers(const json_t *chip)
+{
+    const json_t *registers = json_object_get(chip, "registers");
+    const json_t *measurements = json_object_get(chip, "measurements");
+    char text[NUMBER_TEXT_SIZE];
+
+    for (size_t i = 0; i < json_array_size(registers); i++)
+        print_register(json_array_get(registers, i), json_object_get(chip, "fields"));
+    for (size_t i = 0; i < json_array_size(measurements); i++) {
+        const json_t *measurement = json_array_get(measurements, i);
+
+        printf("%s = %s\n", text_of(measurement, "name"),
+               format_number(number_of(measurement, "value"), text));
+    }
+}
+
+int command_regs(struct invocation *call)
+{
+    const char *json = NULL;
+
+    return show(call, vi2c_client_list_registers(call->client, call->words[0], &json), &json,
+                print_registers);
+}
+
+static void print_pins(const json_t *pins)
+{
+    for (size_t i = 0; i < json_array_size(pins); i++) {
+        const json_t *pin = json_array_get(pins, i);
+        char text[NUMBER_TEXT_SIZE];
+
+        printf("%-*s  %15s %-2s  %-4s  %s\n", column_width(pins, "name"), text_of(pin, "name"),
+               format_number(number_of(pin, "value"), text), text_of(pin, "unit"),
+               json_is_true(json_object_get(pin, "auto")) ? "auto" : "",
+               text_of(pin, "description"));
+    }
+}
+
+int command_list_pins(struct invocation *call)
+{
+    const char *json = NULL;
+
+    return show(call, vi2c_client_list_pins(call->client, call->words[0], &json), &json,
+                print_pins);
+}
+
+void print_finding(FILE *stream, const char *prefix, const json_t *finding)
+{
+    const char *chip = text_of(finding, "chip");
+
+    fprintf(stream, "%s%s: %s (%s%s%s, transfer %.0f at %.6f s", prefix, text_of(finding, "id"),
+            text_of(finding, "message"), text_of(finding, "kind"), *chip ? " on " : "", chip,
+            number_of(finding, "transfer"), number_of(finding, "time_ns") / 1e9);
+    if (number_of(finding, "count") > 1)
+        fprintf(stream, ", %.0f times", number_of(finding, "count"));
+    fputs(")\n", stream);
+}
+
+static void print_findings(const json_t *findings)
+{
+    for (size_t i = 0; i < json_array_size(findings); i++)
+        print_finding(stdout, "", json_array_get(findings, i));
+}
+
+int command_findings(struct invocation *call)
+{
+    const char *json = NULL;
+    int status = show(call, vi2c_client_list_findings(call->client, &json), &json, print_findings);
+
+    /* Nothing is forgotten that could not be shown. */
+    if (status == EXIT_SUCCESS && call->options[OPTION_CLEAR] && fflush(stdout) == 0)
+        status = conclude(call->client, vi2c_client_clear_findings(call->client));
+    return status;
+}

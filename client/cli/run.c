@@ -1,0 +1,124 @@
+/* vi2c run: a command, with the virtual bus at /dev/i2c-N. */
+#include <stdlib.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "client/cli/child.h"
+#include "client/cli/cli.h"
+#include "client/cli/stage.h"
+#include "client/i2cdev/adapter.h"
+#include "client/i2cdev/executable.h"
+#include "proto/quantity.h"
+
+static int make_plan(const struct invocation *call, struct stage_plan *plan)
+{
+    const char *const *options = call->options;
+    const struct adapter *adapter = adapter_find(options[OPTION_ADAPTER]);
+    const char *clock = options[OPTION_CLOCK] ? options[OPTION_CLOCK] : "real";
+    uint64_t bus = 1;
+
+    if (!adapter)
+        return complain(EXIT_USAGE, "--adapter is default, eremoteio or smbus, not \"%s\"",
+                        options[OPTION_ADAPTER]);
+    if (strcasecmp(clock, "real") != 0 && strcasecmp(clock, "manual") != 0)
+        return complain(EXIT_USAGE, "--clock is real or manual, not \"%s\"", clock);
+    if (options[OPTION_BUS] && (!parse_integer(options[OPTION_BUS], &bus) || bus > I2CDEV_MAX_BUS))
+        return complain(EXIT_USAGE, "--bus is a number from 0 to %d, not \"%s\"", I2CDEV_MAX_BUS,
+                        options[OPTION_BUS]);
+    if (options[OPTION_SOCKET] && (options[OPTION_BOARD] || options[OPTION_CLOCK]))
+        return complain(EXIT_USAGE, "--socket joins a daemon that has its own board and clock; "
+                                    "give --board and --clock to vi2cd");
+    *plan = (struct stage_plan){options[OPTION_SOCKET], options[OPTION_BOARD], clock, adapter->name,
+                                (unsigned)bus};
+    return EXIT_SUCCESS;
+}
+
+/* Debian keeps i2c-tools in /usr/sbin, which is not on an ordinary user's PATH. */
+static void reach_i2c_tools(void)
+{
+    const char *old = getenv("PATH");
+    char path[PATH_MAX];
+    char *longer = NULL;
+
+    if (executable_find("i2cdetect", path) || access("/usr/sbin/i2cdetect", X_OK) < 0 ||
+        asprintf(&longer, "%s:/usr/sbin", old ? old : "/bin:/usr/bin") < 0)
+        return;
+    setenv("PATH", longer, 1);
+    free(longer);
+}
+
+static int check_command(const char *name)
+{
+    char path[PATH_MAX];
+    const char *obstacle = executable_find(name, path) ? executable_obstacle(path) : NULL;
+
+    if (!obstacle)
+        return EXIT_SUCCESS;
+    return complain(EXIT_FAILURE,
+                    "%s %s, so it cannot be given the virtual bus and was not run; vi2c run needs "
+                    "an ordinary 64-bit program that calls a dynamically linked libc",
+                    name, obstacle);
+}
+
+/* Counts the findings seen after `*serial`, and moves it on. -1 if they cannot be had. */
+static int take_findings(struct vi2c_client *client, json_int_t *serial, bool print)
+{
+    const char *json = NULL;
+    int status = 0;
+    json_t *findings =
+        parse_listing(client, vi2c_client_list_findings(client, &json), &json, &status);
+    json_int_t since = *serial;
+    int count = findings ? 0 : -1;
+
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        const json_t *finding = json_array_get(findings, i);
+        json_int_t seen = json_integer_value(json_object_get(finding, "serial"));
+
+        *serial = seen > *serial ? seen : *serial;
+        count += seen > since;
+        if (print && seen > since)
+            print_finding(stderr, "vi2c: finding: ", finding);
+    }
+    json_decref(findings);
+    return count;
+}
+
+static struct child_end run_on_stage(const struct invocation *call, const struct stage *stage)
+{
+    struct vi2c_client *client = vi2c_client_new(stage->socket);
+    struct child_end end = {EXIT_FAILURE, false};
+    json_int_t serial = 0;
+
+    /* A daemon that we join may hold findings that are not this command's. */
+    if (!client) {
+        complain(EXIT_FAILURE, "out of memory");
+    } else if (take_findings(client, &serial, false) >= 0) {
+        end = child_run(call->words, !call->options[OPTION_REAL_BUSES]);
+
+        int count = take_findings(client, &serial, true);
+        if (end.status == EXIT_SUCCESS && call->options[OPTION_STRICT] && count != 0)
+            end.status = count > 0 ? EXIT_FINDINGS : EXIT_FAILURE;
+    }
+    vi2c_client_free(client);
+    return end;
+}
+
+int command_run(struct invocation *call)
+{
+    struct child_end end = {EXIT_FAILURE, false};
+    struct stage_plan plan;
+    struct stage stage;
+    int status = make_plan(call, &plan);
+
+    reach_i2c_tools();
+    if (status == EXIT_SUCCESS)
+        status = check_command(call->words[0]);
+    if (status != EXIT_SUCCESS)
+        return status;
+    if (stage_open(&stage, &plan))
+        end = run_on_stage(call, &stage);
+    stage_close(&stage);
+    if (end.interrupted)
+        child_pass_interrupt();
+    return end.status;
+}

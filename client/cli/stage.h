@@ -1,0 +1,35 @@
+/*
+ * What `vi2c run` sets up around its command: a private folder, a daemon, and the environment.
+ *
+ * A keeper process owns the folder and the daemon, and clears both away when its pipe from us
+ * closes. That happens however we end, SIGKILL included.
+ */
+#ifndef CLIENT_CLI_STAGE_H
+#define CLIENT_CLI_STAGE_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct stage_plan {
+    const char *socket; /* of a daemon to join; NULL starts one */
+    const char *board;
+    const char *clock;
+    const char *adapter;
+    unsigned bus;
+};
+
+struct stage {
+    char folder[96];
+    char socket[PATH_MAX];
+    pid_t keeper;
+    int lifeline;
+};
+
+/* Says why it fails. Close the stage either way. */
+bool stage_open(struct stage *stage, const struct stage_plan *plan);
+
+/* Returns once the daemon and the folder are gone. */
+void stage_close(struct stage *stage);
+
+#endif

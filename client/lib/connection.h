@@ -1,0 +1,33 @@
+/* libvi2c's transport: one request out, one reply back. */
+#ifndef CLIENT_LIB_CONNECTION_H
+#define CLIENT_LIB_CONNECTION_H
+
+#include <sys/types.h>
+#include <sys/un.h>
+
+#include "client/vi2c.h"
+#include "proto/protocol.h"
+
+struct vi2c_client {
+    struct sockaddr_un address;
+    bool address_fits;
+    int fd;
+    pid_t owner; /* the process that connected */
+    dev_t device;
+    ino_t inode; /* of the socket, in case the program closes `fd` behind our back */
+    uint64_t spin_ns;
+    char error[2560];
+    uint8_t frame[PROTO_MAX_FRAME + 1]; /* the request, then the reply with a NUL after it */
+};
+
+/* Sets the error text and returns -error. */
+__attribute__((format(printf, 3, 4))) int connection_fail(struct vi2c_client *client, int error,
+                                                          const char *format, ...);
+
+/* Sends the request whose payload was written at `payload`, and leaves the reply's there. */
+int connection_call(struct vi2c_client *client, enum proto_type type, struct cursor *payload);
+
+/* For a reply that makes no sense: drops the connection and returns -EBADMSG. */
+int connection_reject(struct vi2c_client *client);
+
+#endif

@@ -1,0 +1,125 @@
+/*
+ * libvi2c: talks to a running vi2cd. It needs libc alone.
+ *
+ *     struct vi2c_client *client = vi2c_client_new(NULL);
+ *     uint8_t subaddress = 0x01, value;
+ *
+ *     if (vi2c_client_write_read(client, 0x44, &subaddress, 1, &value, 1) < 0)
+ *         fprintf(stderr, "%s\n", vi2c_client_error(client));
+ *     vi2c_client_free(client);
+ *
+ * Functions that return int give 0, or a negative errno with the cause in vi2c_client_error():
+ *
+ *     ENXIO      the address was NACKed         ENODEV     no daemon is there, or it went away
+ *     EIO        a data byte was NACKed         ETIMEDOUT  the daemon gave no answer for 5 s
+ *     EPROTO     a block count of 0 or over 32  EACCES     the daemon is another user's
+ *     ENOENT     unknown chip, field or pin     EBUSY      the daemon refused the connection
+ *     EINVAL     a bad value                    EBADMSG    the two ends do not understand each
+ * other EPERM      not possible on this board
+ *
+ * A client connects when first used. It connects afresh after a lost connection, and in the child
+ * after fork(). One thread at a time may use it. It never raises SIGPIPE.
+ *
+ * Chip, field and pin names are the datasheet's, in any letter case.
+ */
+#ifndef VI2C_H
+#define VI2C_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+struct vi2c_client;
+
+enum {
+    VI2C_MAX_MESSAGES = 42, /* in one transfer */
+    VI2C_MAX_LENGTH = 8192, /* of one message */
+    VI2C_MAX_COUNT = 32,    /* in a counted read's first byte */
+};
+
+enum vi2c_message_flag {
+    VI2C_READ = 1,
+    /*
+     * With VI2C_READ, an SMBus block read: the first byte says how many follow, and `length` grows
+     * by that. Pass a length of 1 (2 with a PEC byte), and room for VI2C_MAX_COUNT bytes more.
+     */
+    VI2C_COUNTED = 2,
+};
+
+struct vi2c_message {
+    uint16_t address; /* 7 bits */
+    uint8_t flags;
+    uint16_t length;
+    uint8_t *data; /* the caller's; only read, for a write */
+};
+
+/*
+ * `socket_path` may be NULL for $VI2C_SOCKET or else the user's default. Returns NULL only if
+ * memory ran out.
+ */
+struct vi2c_client *vi2c_client_new(const char *socket_path);
+
+/* Takes NULL. */
+void vi2c_client_free(struct vi2c_client *client);
+
+/* Connects now, for a caller that wants to fail early. */
+int vi2c_client_connect(struct vi2c_client *client);
+
+/* Why the last failed call failed. The client owns the text, until its next call. */
+const char *vi2c_client_error(const struct vi2c_client *client);
+
+/*
+ * One transfer: START, the messages with a repeated START between them, STOP. No other master comes
+ * in between. On failure no read buffer is changed, but the bytes before a NACK have had their
+ * effect.
+ */
+int vi2c_client_transfer(struct vi2c_client *client, struct vi2c_message *messages, size_t count);
+
+/* A transfer of a write, then a read. Either may be empty; both empty is a probe. */
+int vi2c_client_write_read(struct vi2c_client *client, uint16_t address, const uint8_t *out,
+                           size_t out_length, uint8_t *in, size_t in_length);
+
+/*
+ * The value in effect of a field ("NPSEL"), a register ("0x03"), some bits of either ("CR[1:0]") or
+ * a measurement ("clkout1_hz"). It has no side effect, and works on write-only chips.
+ */
+int vi2c_client_get(struct vi2c_client *client, const char *chip, const char *name, double *value);
+
+/* A pin's logic level, volts or hertz. Set it as in a board file: "0", "3.3V", "27MHz", "auto". */
+int vi2c_client_get_pin(struct vi2c_client *client, const char *chip, const char *pin,
+                        double *value);
+int vi2c_client_set_pin(struct vi2c_client *client, const char *chip, const char *pin,
+                        const char *value);
+
+/* Power-cycles one chip, or all for NULL, and settles it. */
+int vi2c_client_reset(struct vi2c_client *client, const char *chip);
+
+/* Advance the manual clock: by a time, or to the chip's next vertical sync. */
+int vi2c_client_step(struct vi2c_client *client, uint64_t duration_ns);
+int vi2c_client_step_vsync(struct vi2c_client *client, const char *chip);
+
+/*
+ * Listings as JSON, in the shapes that docs/protocol.md gives. The client owns `*json`, until its
+ * next call.
+ */
+int vi2c_client_list_status(struct vi2c_client *client, const char **json);
+int vi2c_client_list_registers(struct vi2c_client *client, const char *chip, const char **json);
+int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const char **json);
+int vi2c_client_list_findings(struct vi2c_client *client, const char **json);
+
+/* Removes the events. A condition stays for as long as it holds. */
+int vi2c_client_clear_findings(struct vi2c_client *client);
+
+/* For an adapter that refuses an address of more than 7 bits itself: records the finding. */
+int vi2c_client_report_address(struct vi2c_client *client, uint16_t address);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+
+#endif
