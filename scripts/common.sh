@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. Moves to the top of the tree.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjansson-dev
+    libseccomp-dev)
+driver_packages=(i2c-tools python3 python3-smbus2)
+test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go)
+lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8)
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+    local package missing=() as_root=()
+
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so nothing is installed. You need the likes of: $*" >&2
+        return
+    fi
+    for package; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "There is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
+            return 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing Debian packages${as_root[*]:+ with sudo}: ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_to_run() {
+    install_packages "${build_packages[@]}" "${driver_packages[@]}"
+}
+
+need_to_test() {
+    install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
+        "${lint_packages[@]}"
+}
+
+# build FOLDER [CMAKE_OPTION...]
+build() {
+    local folder=$1
+
+    shift
+    echo "Building in $folder/"
+    cmake -S . -B "$folder" "$@" >/dev/null
+    cmake --build "$folder" --parallel "$(nproc)" >/dev/null
+}
+
+build_with_tests() {
+    build "$@" -DVI2C_TESTS=ON -DVI2C_WERROR=ON
+}

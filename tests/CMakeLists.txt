@@ -1,0 +1,73 @@
+pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+find_package(Threads REQUIRED)
+set(VI2C_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has smbus2")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_library(suite STATIC support/suite.c support/board.c)
+target_link_libraries(suite PUBLIC PkgConfig::CHECK)
+add_library(daemon_fixture OBJECT support/daemon.c)
+
+# add_suite(folder/name [LINK ...] [UNDER ...]) builds folder/test_name.c, and runs it after UNDER.
+function(add_suite path)
+  cmake_parse_arguments(PARSE_ARGV 1 SUITE "" "" "LINK;UNDER")
+  string(REPLACE / /test_ source ${path}.c)
+  string(REPLACE / _ target test_${path})
+  add_executable(${target} ${source})
+  target_link_libraries(${target} suite ${SUITE_LINK})
+  add_test(NAME ${path} COMMAND ${SUITE_UNDER} $<TARGET_FILE:${target}>)
+endfunction()
+
+# These see only the public header and the shared library, as a firmware's unit test would.
+foreach(name an5394 board bus lc74950 ml86640 msm7650 property tc90a58)
+  add_suite(devices/${name} LINK vi2c-devices)
+endforeach()
+target_sources(test_devices_property PRIVATE devices/reference.c)
+foreach(name findings rules tables)
+  add_suite(devices/${name} LINK devices)
+endforeach()
+
+foreach(name printable quantity)
+  add_suite(proto/${name} LINK proto)
+endforeach()
+
+# The preloaded library has no AddressSanitizer, so a sanitized test carries its own copy, which has.
+if(VI2C_SANITIZE)
+  add_library(sanitized_preload OBJECT ${preload_sources})
+  set(preload_copy sanitized_preload proto)
+endif()
+foreach(name i2cdev library node processes smbus)
+  add_suite(client/${name} LINK daemon_fixture libvi2c Threads::Threads ${preload_copy}
+            UNDER $<TARGET_FILE:vi2c> run --clock manual --)
+endforeach()
+
+# Programs for the black-box tests to run, each built in just the way that its name says.
+function(add_program name source)
+  add_executable(${name} programs/${source})
+  set_target_properties(${name} PROPERTIES COMPILE_OPTIONS "${ARGN}" LINK_OPTIONS "${ARGN}")
+endfunction()
+add_program(read_id read_id.c)
+add_program(read_id_asan read_id.c -fsanitize=address)
+add_program(read_id_static read_id.c -static)
+add_program(guard_probe guard_probe.c -static)
+
+file(GLOB blackbox_tests CONFIGURE_DEPENDS blackbox/test_*.py)
+foreach(file ${blackbox_tests})
+  get_filename_component(module ${file} NAME_WE)
+  string(REPLACE test_ blackbox/ name ${module})
+  add_test(NAME ${name} COMMAND ${VI2C_PYTHON} -B -m unittest -v ${module}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/blackbox)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT VI2C_BUILD=${PROJECT_BINARY_DIR})
+endforeach()
+
+add_executable(chip_reference ${PROJECT_SOURCE_DIR}/tools/chip_reference.c)
+target_link_libraries(chip_reference devices proto)
+add_test(NAME docs/chips COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs --check
+         $<TARGET_FILE:chip_reference>)
+
+pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
+foreach(name dev_reads in_process steps umockdev_run)
+  add_executable(bench_${name} bench/${name}.c)
+endforeach()
+target_link_libraries(bench_in_process vi2c-devices)
+target_link_libraries(bench_steps libvi2c)
+target_link_libraries(bench_umockdev_run PkgConfig::UMOCKDEV)

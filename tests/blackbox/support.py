@@ -1,0 +1,121 @@
+"""What the black-box tests share. VI2C_BUILD names the build tree under test."""
+
+import json
+import os
+import select
+import shutil
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("VI2C_BUILD", ROOT / "build"))
+VI2C = str(BUILD / "bin" / "vi2c")
+VI2CD = str(BUILD / "bin" / "vi2cd")
+PROGRAMS = BUILD / "tests"
+PYTHON = sys.executable
+HANG_S = 60
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + HANG_S
+    while not condition():
+        if time.monotonic() > deadline:
+            raise AssertionError("gave up waiting")
+        time.sleep(0.005)
+
+
+def read_line(pipe):
+    if not select.select([pipe], [], [], HANG_S)[0]:
+        raise AssertionError("gave up waiting for a line")
+    return pipe.readline()
+
+
+def frame(kind, payload=b"", version=1):
+    return struct.pack("<BBHI", version, kind, 0, len(payload)) + payload
+
+
+class Wire:
+    """A client written from docs/protocol.md alone."""
+
+    def __init__(self, path):
+        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket.connect(str(path))
+        self.socket.settimeout(HANG_S)
+        self.input = self.socket.makefile("rb")
+
+    def close(self):
+        self.input.close()
+        self.socket.close()
+
+    def reply(self):
+        _, kind, status, length = struct.unpack("<BBHI", self.input.read(8))
+        return kind, status, self.input.read(length)
+
+    def call(self, kind, payload=b""):
+        self.socket.sendall(frame(kind, payload))
+        return self.reply()[1:]
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="vi2c-test-"))
+        self.addCleanup(shutil.rmtree, self.folder)
+        self.socket = self.folder / "socket"
+        self.env = {k: v for k, v in os.environ.items() if not k.startswith("VI2C_")}
+        self.env.update(PATH=f"{BUILD}/bin:/usr/bin:/bin", XDG_RUNTIME_DIR=str(self.folder),
+                        TMPDIR=str(self.folder))
+
+    def require(self, available, what):
+        """Skips without it, except in CI, where nothing may be skipped."""
+        if not available:
+            (self.fail if os.environ.get("CI") else self.skipTest)(f"needs {what}")
+
+    def run_program(self, *words, status=0, **options):
+        done = subprocess.run([str(word) for word in words], env=self.env, cwd=self.folder,
+                              capture_output=True, text=True, timeout=HANG_S, **options)
+        self.assertEqual(done.returncode, status, f"{words}\n{done.stdout}{done.stderr}")
+        return done
+
+    def vi2c(self, *words, **options):
+        return self.run_program(VI2C, *words, **options)
+
+    def shell(self, script, *flags, **options):
+        return self.vi2c("run", *flags, "--", "sh", "-ec", script, **options)
+
+    def python(self, script, *flags, **options):
+        return self.vi2c("run", *flags, "--", PYTHON, "-c", script, **options)
+
+    def listing(self, *words):
+        return json.loads(self.vi2c(*words, "--json").stdout)
+
+    def spawn(self, *words, **options):
+        process = subprocess.Popen([str(word) for word in words], env=self.env, cwd=self.folder,
+                                   text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                                   stderr=subprocess.PIPE, **options)
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.kill)
+        return process
+
+    def daemon(self, *flags, **options):
+        """Starts vi2cd. Unless the test ends it, it must exit cleanly, so leaks are caught."""
+        self.env["VI2C_SOCKET"] = str(self.socket)
+        process = self.spawn(VI2CD, *flags, **options)
+        self.assertIn("ready", read_line(process.stderr))
+        self.addCleanup(self.stop_daemon, process)
+        return process
+
+    def stop_daemon(self, process):
+        if process.returncode is None:
+            process.terminate()
+            self.assertEqual(process.wait(HANG_S), 0, process.stderr.read())
+
+    def wire(self):
+        wire = Wire(self.socket)
+        self.addCleanup(wire.close)
+        return wire

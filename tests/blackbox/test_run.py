@@ -1,0 +1,213 @@
+"""vi2c run: status, signals, the terminal, and what it leaves behind."""
+
+import os
+import pty
+import select
+import shutil
+import signal
+from pathlib import Path
+
+from support import BUILD, HANG_S, PROGRAMS, PYTHON, ROOT, VI2C, Case, read_line, wait_until
+
+
+class Run(Case):
+    def leftovers(self):
+        """Files in our TMPDIR, and live processes that have it in their environment."""
+        found = [str(path) for path in self.folder.glob("vi2c-*")]
+        for environment in Path("/proc").glob("[0-9]*/environ"):
+            try:
+                if f"TMPDIR={self.folder}\0".encode() in environment.read_bytes():
+                    found.append(str(environment))
+            except OSError:
+                pass
+        return found
+
+    def started(self, script):
+        process = self.spawn(VI2C, "run", "--", "sh", "-c", script)
+        self.assertEqual(read_line(process.stdout), "up\n")
+        return process
+
+    def test_the_status_is_the_commands(self):
+        self.shell("exit 42", status=42)
+        self.shell("kill -TERM $$", status=128 + signal.SIGTERM)
+        self.assertIn("cannot run no-such", self.vi2c("run", "no-such", status=127).stderr)
+        self.vi2c("run", "--", "/dev/null", status=126)
+        self.assertEqual(self.leftovers(), [])
+
+    def test_input_and_options_go_to_the_command(self):
+        self.assertEqual(self.vi2c("run", "head", "-n", "1", input="a\nb\n").stdout, "a\n")
+
+    def test_the_command_inherits_no_descriptor_of_ours(self):
+        listing = ("ls", "/proc/self/fd")
+        self.assertEqual(self.vi2c("run", *listing).stdout, self.run_program(*listing).stdout)
+
+    def test_strict_turns_findings_into_status_3(self):
+        wrong = "i2cset -y 1 0x44 0x10 0xc0"
+        self.assertIn("ml86640.ccln-prohibited", self.shell(wrong).stderr)
+        self.shell(wrong, "--strict", status=3)
+        self.shell(wrong + "; exit 7", "--strict", status=7)
+        self.shell(wrong + "; i2cset -y 1 0x44 0x10 0xd1", "--strict")
+
+    def test_a_joined_daemon_keeps_state_and_old_findings_are_not_the_commands(self):
+        self.daemon()
+        self.shell("cd /; i2cset -y 1 0x44 0x05 1", "--socket", "socket", "--strict", status=3)
+        done = self.shell("i2cget -y 1 0x44 0x05", "--socket", "socket", "--strict")
+        self.assertEqual((done.stdout, done.stderr), ("0x01\n", ""))
+        self.shell("i2cset -y 1 0x44 0x05 1", "--socket", "socket", "--strict", status=3)
+
+    def test_nothing_runs_without_a_daemon_or_with_a_bad_board(self):
+        for flags, cause in [(("--socket", "absent"), "no daemon at absent"),
+                             (("--board", "absent"), "absent: No such file")]:
+            done = self.shell("echo ran", *flags, status=1)
+            self.assertEqual(done.stdout, "")
+            self.assertIn(cause, done.stderr)
+        self.assertEqual(self.leftovers(), [])
+
+    def test_signals_reach_the_command_which_still_has_its_bus(self):
+        for name in ["HUP", "INT", "QUIT", "TERM", "USR1"]:
+            process = self.started(f"trap 'i2cget -y 1 0x44 0x3a; exit 9' {name}; echo up; read x")
+            process.send_signal(getattr(signal, "SIG" + name))
+            self.assertEqual((process.wait(HANG_S), process.stdout.read()), (9, "0x86\n"), name)
+        self.assertEqual(self.leftovers(), [])
+
+    def test_even_sigkill_leaves_nothing(self):
+        process = self.started("echo up; read x")
+        self.assertNotEqual(self.leftovers(), [])
+        process.kill()
+        wait_until(lambda: not self.leftovers())
+
+    def on_terminal(self, *words):
+        child, terminal = pty.fork()
+        if child == 0:
+            os.execvpe(words[0], words, self.env)
+        self.addCleanup(os.close, terminal)
+        return child, terminal
+
+    def expect(self, terminal, text):
+        seen = b""
+        while text not in seen:
+            self.assertTrue(select.select([terminal], [], [], HANG_S)[0], seen)
+            seen += os.read(terminal, 1)
+
+    def test_ctrl_c_comes_once_and_spares_the_daemon(self):
+        child, terminal = self.on_terminal(VI2C, "run", "--", PYTHON, "-c", """
+import os, signal, smbus2
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+print("terminal", os.isatty(0), flush=True)
+first = signal.sigwaitinfo([signal.SIGINT])
+print("from", first.si_pid, signal.sigtimedwait([signal.SIGINT], 0.2),
+      smbus2.SMBus(1).read_byte_data(0x44, 0x3a), flush=True)
+""")
+        self.expect(terminal, b"terminal True")
+        os.write(terminal, b"\x03")
+        self.expect(terminal, b"from 0 None 134")
+        self.assertEqual(os.waitpid(child, 0)[1], 0)
+
+    def test_ctrl_z_and_fg_work_in_a_shell(self):
+        child, terminal = self.on_terminal("bash", "--norc", "+o", "history", "-i")
+        os.write(terminal, b"vi2c run sh -c 'echo $((6*7)); read x; i2cget -y 1 0x44 $x'\n")
+        self.expect(terminal, b"42\r\n")
+        os.write(terminal, b"\x1a")
+        self.expect(terminal, b"Stopped")
+        os.write(terminal, b"fg; exit\n")
+        self.expect(terminal, b"exit\r\n")
+        self.expect(terminal, b"$x'")
+        os.write(terminal, b"0x3a\n")
+        self.expect(terminal, b"0x86")
+        self.assertEqual(os.waitpid(child, 0)[1], 0)
+
+    def test_many_run_side_by_side_each_with_its_own_board(self):
+        runs = [self.started(f"i2cset -y 1 0x44 9 {n}; echo up; read x; i2cget -y 1 0x44 9")
+                for n in range(16)]
+        for n, process in enumerate(runs):
+            self.assertEqual(process.communicate("\n", HANG_S), (f"0x{n:02x}\n", ""))
+        self.assertEqual(self.leftovers(), [])
+
+    def test_one_run_inside_another_has_its_own_bus(self):
+        done = self.shell("i2cset -y 1 0x44 9 1; vi2c run --bus 2 i2cget -y 2 0x44 9")
+        self.assertEqual(done.stdout, "0x80\n")
+
+    def copy_of_the_build(self):
+        tree = self.folder / "my tools: v1"
+        shutil.copytree(BUILD / "bin", tree / "bin")
+        shutil.copytree(BUILD / "lib" / "vi2c", tree / "lib" / "vi2c")
+        return tree / "bin" / "vi2c"
+
+    def test_it_works_from_a_path_that_ld_preload_cannot_spell(self):
+        done = self.run_program(self.copy_of_the_build(), "run", "i2cget", "-y", 1, "0x44", "0x3a")
+        self.assertEqual(done.stdout, "0x86\n")
+
+    def test_it_needs_no_root(self):
+        nobody = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
+        self.folder.chmod(0o777)
+        done = self.run_program(self.copy_of_the_build(), "run", "i2cget", "-y", 1, "0x44", "0x3a",
+                                **nobody)
+        self.assertEqual((done.stdout, done.stderr), ("0x86\n", ""))
+
+
+class OutOfReach(Case):
+    def refused(self, program, cause):
+        done = self.vi2c("run", "--", program, status=1)
+        self.assertEqual(done.stdout, "")
+        self.assertRegex(done.stderr, f"{cause}.* was not run")
+
+    def test_a_static_program_is_refused_even_as_an_interpreter(self):
+        self.refused(PROGRAMS / "read_id_static", "statically linked")
+        shutil.copy(PROGRAMS / "read_id_static", self.folder / "static")
+        script = self.folder / "script"
+        script.write_text("#! ./static -x\n")
+        script.chmod(0o755)
+        self.refused(script, "statically linked")
+
+    def test_a_go_program_is_refused_however_it_is_linked(self):
+        self.require(shutil.which("go"), "Go")
+        self.env.update(GOCACHE=str(BUILD / "go-cache"), GOPATH=str(self.folder), GOPROXY="off")
+        for mode in ["exe", "pie"]:
+            self.run_program(shutil.which("go"), "build", "-buildmode", mode, "-o", mode,
+                             ROOT / "tests" / "programs" / "hello.go")
+            self.refused(self.folder / mode, "written in Go")
+
+    def test_a_static_child_is_named_and_kept_off_real_buses(self):
+        done = self.shell(f"'{PROGRAMS}/guard_probe'; true")
+        self.assertEqual(done.stdout, "ENOTTY\n")
+        self.assertIn("guard_probe is statically linked", done.stderr)
+        self.assertEqual(self.shell(f"'{PROGRAMS}/guard_probe'", "--real-buses").stdout, "EBADF\n")
+
+    def test_another_bus_number_gets_a_hint(self):
+        done = self.shell("cat /dev/i2c-999999", status=1)
+        self.assertIn("not the virtual bus, which is /dev/i2c-1", done.stderr)
+
+
+class DaemonLoss(Case):
+    DRIVER = """
+import errno, smbus2
+bus = smbus2.SMBus(1)
+while True:
+    try:
+        print(bus.read_byte_data(0x44, int(input())), flush=True)
+    except OSError as error:
+        print(errno.errorcode[error.errno], flush=True)
+"""
+
+    def setUp(self):
+        super().setUp()
+        self.process = self.daemon()
+        self.driver = self.spawn(VI2C, "run", "--socket", self.socket, PYTHON, "-c", self.DRIVER)
+        self.assertEqual(self.read(1), "7")
+
+    def read(self, register):
+        print(register, file=self.driver.stdin, flush=True)
+        return read_line(self.driver.stdout).strip()
+
+    def test_calls_fail_while_it_is_dead_and_work_when_it_is_back(self):
+        self.process.kill()
+        self.process.wait()
+        self.assertEqual([self.read(1), self.read(1)], ["ENODEV", "ENODEV"])
+        self.daemon()
+        self.assertEqual(self.read(1), "7")
+
+    def test_a_frozen_daemon_is_a_timeout_and_its_late_reply_is_not_used(self):
+        self.process.send_signal(signal.SIGSTOP)
+        self.assertEqual(self.read(1), "ETIMEDOUT")
+        self.process.send_signal(signal.SIGCONT)
+        self.assertEqual(self.read(3), "3")
