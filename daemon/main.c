@@ -2,7 +2,7 @@
 #include <getopt.h>
 #include <limits.h>
 #include <signal.h>
-#include <string.h>
+#include <stdlib.h>
 #include <strings.h>
 #include <sys/resource.h>
 
@@ -10,7 +10,6 @@
 #include "daemon/log.h"
 #include "daemon/server.h"
 #include "daemon/socket_file.h"
-#include "proto/endpoint.h"
 #include "proto/quantity.h"
 
 enum { EXIT_USAGE = 2, CONTINUE = -1 };
@@ -89,20 +88,11 @@ static void on_signal(evutil_socket_t signal, short events, void *context)
     *(bool *)context = true;
 }
 
-/* Sleeps until there is work. After a request it polls briefly, since another usually follows. */
-static bool run_loop(struct event_base *base, const struct server *server, const bool *stopping)
+static bool run_loop(struct event_base *base, struct server *server, const bool *stopping)
 {
-    uint64_t spin_ns = endpoint_spin_ns();
-    uint64_t poll_until_ns = 0;
-
     while (!*stopping) {
-        uint64_t answered = server_answered(server);
-        int flags = EVLOOP_ONCE | (monotonic_ns() < poll_until_ns ? EVLOOP_NONBLOCK : 0);
-
-        if (event_base_loop(base, flags) < 0)
+        if (event_base_loop(base, EVLOOP_ONCE | (server_poll(server) ? EVLOOP_NONBLOCK : 0)) < 0)
             return false;
-        if (server_answered(server) != answered)
-            poll_until_ns = monotonic_ns() + spin_ns;
     }
     return true;
 }

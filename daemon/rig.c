@@ -1,6 +1,6 @@
 #include "daemon/rig.h"
 
-#include "proto/endpoint.h"
+#include "proto/spin.h"
 
 struct rig rig_start(struct vi2c_board *board, bool manual)
 {

@@ -9,8 +9,10 @@
 #include <fcntl.h>
 #include <sys/queue.h>
 
+#include "daemon/mailbox_file.h"
 #include "daemon/requests.h"
 #include "proto/endpoint.h"
+#include "proto/spin.h"
 
 struct client {
     LIST_ENTRY(client) link;
@@ -20,6 +22,10 @@ struct client {
     struct event *writable;
     struct evbuffer *input;
     struct evbuffer *output;
+    struct mailbox *mailbox;
+    struct spin spin;
+    LIST_ENTRY(client) busy_link;
+    uint64_t busy_until_ns; /* 0 while it is not in the server's busy list */
 };
 
 struct server {
@@ -29,13 +35,17 @@ struct server {
     int spare_fd; /* given up when descriptors run out, to tell a newcomer so */
     LIST_HEAD(, client) clients;
     unsigned client_count;
-    uint64_t answered;
+    LIST_HEAD(, client) busy; /* those that were answered a moment ago */
+    struct spin fresh_spin;
     uint8_t reply[PROTO_MAX_FRAME];
 };
 
 static void client_free(struct client *client)
 {
     LIST_REMOVE(client, link);
+    if (client->busy_until_ns)
+        LIST_REMOVE(client, busy_link);
+    mailbox_file_release(client->mailbox);
     client->server->client_count--;
     if (client->readable)
         event_free(client->readable);
@@ -58,6 +68,14 @@ static bool would_block(void)
 static void refuse(struct server *server, int fd, enum proto_status status, const char *reason)
 {
     send(fd, server->reply, request_refuse(0, status, reason, server->reply), MSG_NOSIGNAL);
+}
+
+static void mark_busy(struct client *client)
+{
+    if (!client->busy_until_ns)
+        LIST_INSERT_HEAD(&client->server->busy, client, busy_link);
+    spin_end(&client->spin, true);
+    client->busy_until_ns = spin_begin(&client->spin);
 }
 
 /* These return false when the client must be dropped. */
@@ -88,9 +106,63 @@ static bool header_is_usable(struct client *client, const struct proto_header *h
     return false;
 }
 
-static bool answer_requests(struct client *client)
+static bool offer_mailbox(struct client *client)
+{
+    uint8_t *reply = client->server->reply;
+    size_t size = request_refuse(PROTO_MAILBOX, PROTO_OK, "", reply);
+
+    if (!client->mailbox && client->spin.possible) {
+        client->mailbox = mailbox_file_offer(client->fd, reply, size);
+        if (client->mailbox)
+            return true;
+    }
+    return send_reply(client,
+                      request_refuse(PROTO_MAILBOX, PROTO_NOT_POSSIBLE, "no mailbox", reply));
+}
+
+static bool answer_on_socket(struct client *client, unsigned type, struct cursor payload)
 {
     struct server *server = client->server;
+
+    if (type == PROTO_MAILBOX)
+        return offer_mailbox(client);
+
+    size_t size = request_answer(server->rig, type, payload, server->reply);
+    if (client->mailbox)
+        mailbox_move(client->mailbox, MAILBOX_CLOSED, MAILBOX_OPEN);
+
+    bool keep = send_reply(client, size);
+    mark_busy(client);
+    return keep;
+}
+
+static bool answer_mailbox(struct client *client)
+{
+    struct server *server = client->server;
+    struct mailbox *mailbox = client->mailbox;
+    uint8_t frame[sizeof mailbox->frame];
+    size_t size = mailbox->size;
+
+    /* The client can write to the page at any time, so only a copy is trusted. */
+    if (size < PROTO_HEADER_SIZE || size > sizeof frame || evbuffer_get_length(client->output) > 0)
+        return false;
+    memcpy(frame, mailbox->frame, size);
+    size = request_answer(server->rig, proto_read_header(frame).type,
+                          cursor_over(frame + PROTO_HEADER_SIZE, size - PROTO_HEADER_SIZE),
+                          server->reply);
+    mark_busy(client);
+
+    bool fits = size <= sizeof mailbox->frame;
+    if (fits)
+        memcpy(mailbox->frame, server->reply, size);
+    mailbox->size = fits ? (uint32_t)size : 0;
+
+    bool abandoned = atomic_exchange(&mailbox->state, MAILBOX_OPEN) == MAILBOX_ABANDONED;
+    return (fits && !abandoned) || send_reply(client, size);
+}
+
+static bool answer_requests(struct client *client)
+{
     uint8_t start[PROTO_HEADER_SIZE];
 
     while (evbuffer_get_length(client->output) == 0 &&
@@ -104,15 +176,10 @@ static bool answer_requests(struct client *client)
             break;
 
         uint8_t *frame = evbuffer_pullup(client->input, (ssize_t)size);
-        if (!frame)
+        if (!frame || !answer_on_socket(client, header.type,
+                                        cursor_over(frame + PROTO_HEADER_SIZE, header.length)))
             return false;
-
-        struct cursor payload = cursor_over(frame + PROTO_HEADER_SIZE, header.length);
-        size_t reply_size = request_answer(server->rig, header.type, payload, server->reply);
         evbuffer_drain(client->input, size);
-        server->answered++;
-        if (!send_reply(client, reply_size))
-            return false;
     }
     return true;
 }
@@ -150,6 +217,7 @@ static void add_client(struct server *server, int fd)
     }
     client->server = server;
     client->fd = fd;
+    client->spin = server->fresh_spin;
     client->readable = event_new(server->base, fd, EV_READ | EV_PERSIST, on_readable, client);
     client->writable = event_new(server->base, fd, EV_WRITE | EV_PERSIST, on_writable, client);
     client->input = evbuffer_new();
@@ -202,6 +270,7 @@ struct server *server_new(struct event_base *base, struct rig *rig, int listener
         return NULL;
     server->base = base;
     server->rig = rig;
+    server->fresh_spin = spin_new();
     server->spare_fd = open_spare();
     server->acceptor = event_new(base, listener, EV_READ | EV_PERSIST, on_connection, server);
     if (server->acceptor && event_add(server->acceptor, NULL) == 0)
@@ -226,7 +295,27 @@ void server_free(struct server *server)
     free(server);
 }
 
-uint64_t server_answered(const struct server *server)
+bool server_poll(struct server *server)
 {
-    return server->answered;
+    uint64_t now_ns = monotonic_ns();
+
+    for (struct client *client = LIST_FIRST(&server->busy); client;) {
+        struct client *next = LIST_NEXT(client, busy_link);
+        struct mailbox *mailbox = client->mailbox;
+        bool quiet = now_ns >= client->busy_until_ns;
+
+        /* Closing comes first, so that a request posted at the last moment is still seen. */
+        if (mailbox && quiet)
+            mailbox_move(mailbox, MAILBOX_OPEN, MAILBOX_CLOSED);
+        if (mailbox && mailbox_has_request(mailbox)) {
+            if (!answer_mailbox(client))
+                client_free(client);
+        } else if (quiet) {
+            LIST_REMOVE(client, busy_link);
+            client->busy_until_ns = 0;
+            spin_end(&client->spin, false);
+        }
+        client = next;
+    }
+    return !LIST_EMPTY(&server->busy);
 }

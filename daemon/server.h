@@ -16,7 +16,10 @@ struct server *server_new(struct event_base *base, struct rig *rig, int listener
 /* Drops every client. Takes NULL. */
 void server_free(struct server *server);
 
-/* How many requests it has answered. */
-uint64_t server_answered(const struct server *server);
+/*
+ * Serves the mailboxes; call it on every turn of the event loop. True for a short while after each
+ * request, since another usually follows: the loop must not sleep until it is false.
+ */
+bool server_poll(struct server *server);
 
 #endif

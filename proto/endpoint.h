@@ -2,14 +2,12 @@
 #ifndef PROTO_ENDPOINT_H
 #define PROTO_ENDPOINT_H
 
-#include <sched.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
-#include <time.h>
 #include <unistd.h>
 
 #define ENDPOINT_TOO_LONG "a socket's path may have at most 107 bytes"
@@ -41,23 +39,46 @@ static inline bool endpoint_peer_is_us(int socket)
     return getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.uid == geteuid();
 }
 
-/*
- * Waking a sleeping core costs more than all the rest of a transfer, so each end polls this long
- * for the other before it sleeps. With one core that would only keep the other from running.
- */
-static inline uint64_t endpoint_spin_ns(void)
-{
-    cpu_set_t cores;
+union endpoint_control {
+    struct cmsghdr header;
+    char bytes[CMSG_LEN(sizeof(int))]; /* room for one descriptor: the kernel closes any more */
+};
 
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) < 2 ? 0 : 60000;
+/* send() that never blocks, with the descriptor `fd` attached unless it is -1. */
+static inline ssize_t endpoint_send(int socket, const void *bytes, size_t size, int fd)
+{
+    union endpoint_control control = {.header = {.cmsg_len = sizeof control.bytes,
+                                                 .cmsg_level = SOL_SOCKET,
+                                                 .cmsg_type = SCM_RIGHTS}};
+    struct iovec data = {(void *)bytes, size};
+    struct msghdr message = {.msg_iov = &data, .msg_iovlen = 1};
+
+    if (fd >= 0) {
+        memcpy(CMSG_DATA(&control.header), &fd, sizeof fd);
+        message.msg_control = &control;
+        message.msg_controllen = sizeof control.bytes;
+    }
+    return sendmsg(socket, &message, MSG_NOSIGNAL | MSG_DONTWAIT);
 }
 
-static inline uint64_t monotonic_ns(void)
+/* recv() that never blocks. A descriptor that comes along replaces `*fd`, closing the old one. */
+static inline ssize_t endpoint_receive(int socket, void *bytes, size_t size, int *fd)
 {
-    struct timespec now;
+    union endpoint_control control = {0};
+    struct iovec data = {bytes, size};
+    struct msghdr message = {.msg_iov = &data,
+                             .msg_iovlen = 1,
+                             .msg_control = &control,
+                             .msg_controllen = sizeof control.bytes};
+    ssize_t got = recvmsg(socket, &message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
 
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+    if (got > 0 && control.header.cmsg_type == SCM_RIGHTS &&
+        control.header.cmsg_len == sizeof control.bytes) {
+        if (*fd >= 0)
+            close(*fd);
+        memcpy(fd, CMSG_DATA(&control.header), sizeof *fd);
+    }
+    return got;
 }
 
 #endif

@@ -30,6 +30,7 @@ enum proto_type {
     PROTO_FINDINGS = 11,
     PROTO_CLEAR_FINDINGS = 12,
     PROTO_BAD_ADDRESS = 13,
+    PROTO_MAILBOX = 14,
 };
 
 enum proto_status {

@@ -34,7 +34,10 @@ static bool take_reads(struct cursor reply, struct vi2c_message *messages, size_
 int vi2c_client_transfer(struct vi2c_client *client, struct vi2c_message *messages, size_t count)
 {
     struct cursor payload = proto_begin_frame(client->frame);
+    int result = connection_expect_transfer(client);
 
+    if (result < 0)
+        return result;
     if (count < 1 || count > VI2C_MAX_MESSAGES)
         return connection_fail(client, EINVAL, "a transfer must have 1 to 42 messages");
     put_uint(&payload, count, 1);
@@ -50,7 +53,7 @@ int vi2c_client_transfer(struct vi2c_client *client, struct vi2c_message *messag
         put_message(&payload, &message);
     }
 
-    int result = connection_call(client, PROTO_TRANSFER, &payload);
+    result = connection_call(client, PROTO_TRANSFER, &payload);
     if (result < 0)
         return result;
     if (!take_reads(payload, messages, count, false))

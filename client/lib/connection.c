@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <stdarg.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include "proto/endpoint.h"
@@ -12,6 +13,7 @@
 enum {
     TIMEOUT_S = 5,
     WAIT_SLICE_MS = 500,
+    TRANSFERS_WORTH_A_MAILBOX = 16,
     HIDDEN_FD = 300, /* out of the way of programs that count on getting the lowest descriptor */
 };
 
@@ -36,6 +38,7 @@ struct vi2c_client *vi2c_client_new(const char *socket_path)
 
     if (client) {
         client->fd = -1;
+        client->received_fd = -1;
         client->address_fits = endpoint_address(socket_path, &client->address);
     }
     return client;
@@ -53,7 +56,11 @@ static void disconnect(struct vi2c_client *client)
 {
     if (holds_socket(client))
         close(client->fd);
+    if (client->mailbox)
+        munmap(client->mailbox, sizeof *client->mailbox);
     client->fd = -1;
+    client->mailbox = NULL;
+    client->transfers = 0;
 }
 
 void vi2c_client_free(struct vi2c_client *client)
@@ -116,7 +123,7 @@ int vi2c_client_connect(struct vi2c_client *client)
     client->device = status.st_dev;
     client->inode = status.st_ino;
     client->owner = getpid();
-    client->spin_ns = endpoint_spin_ns();
+    client->spin = spin_new();
     return 0;
 }
 
@@ -162,29 +169,62 @@ static int send_frame(struct vi2c_client *client, size_t size)
     return 0;
 }
 
-static int receive_frame(struct vi2c_client *client, struct proto_header *header)
+/* Posts the request, if the daemon is watching for it. */
+static bool post_frame(struct vi2c_client *client, size_t size)
 {
-    uint64_t spin_until_ns = monotonic_ns() + client->spin_ns;
-    size_t size = PROTO_HEADER_SIZE;
-    size_t done = 0;
+    struct mailbox *mailbox = client->mailbox;
 
-    while (done < size) {
-        ssize_t got = recv(client->fd, client->frame + done, PROTO_MAX_FRAME - done, MSG_DONTWAIT);
+    if (!mailbox || size > sizeof mailbox->frame)
+        return false;
+    memcpy(mailbox->frame, client->frame, size);
+    mailbox->size = (uint32_t)size;
+    return mailbox_move(mailbox, MAILBOX_OPEN, MAILBOX_POSTED);
+}
+
+/* Returns the size of the reply to a posted request, or 0 if it will come by the socket. */
+static size_t collect_frame(struct vi2c_client *client, uint64_t spin_until_ns)
+{
+    struct mailbox *mailbox = client->mailbox;
+
+    while (mailbox_has_request(mailbox) && monotonic_ns() < spin_until_ns)
+        continue;
+    if (mailbox_move(mailbox, MAILBOX_POSTED, MAILBOX_ABANDONED))
+        return 0;
+
+    size_t size = mailbox->size;
+    size = size < sizeof mailbox->frame ? size : sizeof mailbox->frame;
+    memcpy(client->frame, mailbox->frame, size);
+    return size;
+}
+
+static int receive_frame(struct vi2c_client *client, bool posted, struct proto_header *header)
+{
+    uint64_t spin_until_ns = spin_begin(&client->spin);
+    size_t done = posted ? collect_frame(client, spin_until_ns) : 0;
+    size_t size = PROTO_HEADER_SIZE;
+
+    for (;;) {
+        if (done >= PROTO_HEADER_SIZE) {
+            *header = proto_read_header(client->frame);
+            size = PROTO_HEADER_SIZE + (size_t)header->length;
+        }
+        if (done > size || size > PROTO_MAX_FRAME)
+            return connection_reject(client);
+        if (done == size)
+            break;
+
+        ssize_t got = endpoint_receive(client->fd, client->frame + done, PROTO_MAX_FRAME - done,
+                                       &client->received_fd);
 
         if (got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR))
             return lost(client);
         if (got < 0 && monotonic_ns() >= spin_until_ns && wait_for(client, POLLIN) < 0)
             return -ETIMEDOUT;
         done += got > 0 ? (size_t)got : 0;
-        if (done >= PROTO_HEADER_SIZE) {
-            *header = proto_read_header(client->frame);
-            if (header->length > PROTO_MAX_PAYLOAD)
-                return connection_reject(client);
-            size = PROTO_HEADER_SIZE + (size_t)header->length;
-        }
     }
+    spin_end(&client->spin, monotonic_ns() < spin_until_ns);
     client->frame[size] = '\0';
-    return done == size ? 0 : connection_reject(client);
+    return 0;
 }
 
 int connection_reject(struct vi2c_client *client)
@@ -213,10 +253,15 @@ int connection_call(struct vi2c_client *client, enum proto_type type, struct cur
         return connection_fail(client, EINVAL, "a request may have at most 512 KiB");
 
     int result = vi2c_client_connect(client);
+    if (result < 0)
+        return result;
+
+    size_t size = proto_finish_frame(client->frame, payload, type, PROTO_OK);
+    bool posted = post_frame(client, size);
+    if (!posted)
+        result = send_frame(client, size);
     if (result == 0)
-        result = send_frame(client, proto_finish_frame(client->frame, payload, type, PROTO_OK));
-    if (result == 0)
-        result = receive_frame(client, &header);
+        result = receive_frame(client, posted, &header);
 
     /* A late reply must not be taken for the next one. Type 0 is a daemon hanging up. */
     if (result < 0 || header.type != type)
@@ -227,4 +272,24 @@ int connection_call(struct vi2c_client *client, enum proto_type type, struct cur
     if (header.status != PROTO_OK)
         return connection_fail(client, errno_for(header.status), "%s", (const char *)payload->at);
     return header.type == type && header.version == PROTO_VERSION ? 0 : connection_reject(client);
+}
+
+int connection_expect_transfer(struct vi2c_client *client)
+{
+    if (++client->transfers != TRANSFERS_WORTH_A_MAILBOX || !client->spin.possible)
+        return 0;
+
+    struct cursor payload = proto_begin_frame(client->frame);
+    int result = connection_call(client, PROTO_MAILBOX, &payload);
+    if (client->received_fd >= 0) {
+        void *page = mmap(NULL, sizeof *client->mailbox, PROT_READ | PROT_WRITE, MAP_SHARED,
+                          client->received_fd, 0);
+
+        client->mailbox = page == MAP_FAILED ? NULL : page;
+        close(client->received_fd);
+        client->received_fd = -1;
+    }
+
+    /* Going without is fine; losing the daemon is not. */
+    return client->fd < 0 ? result : 0;
 }

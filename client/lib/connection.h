@@ -6,7 +6,9 @@
 #include <sys/un.h>
 
 #include "client/vi2c.h"
+#include "proto/mailbox.h"
 #include "proto/protocol.h"
+#include "proto/spin.h"
 
 struct vi2c_client {
     struct sockaddr_un address;
@@ -15,7 +17,10 @@ struct vi2c_client {
     pid_t owner; /* the process that connected */
     dev_t device;
     ino_t inode; /* of the socket, in case the program closes `fd` behind our back */
-    uint64_t spin_ns;
+    struct spin spin;
+    uint64_t transfers; /* on this connection */
+    struct mailbox *mailbox;
+    int received_fd; /* what came with the last reply, or -1 */
     char error[2560];
     uint8_t frame[PROTO_MAX_FRAME + 1]; /* the request, then the reply with a NUL after it */
 };
@@ -23,6 +28,9 @@ struct vi2c_client {
 /* Sets the error text and returns -error. */
 __attribute__((format(printf, 3, 4))) int connection_fail(struct vi2c_client *client, int error,
                                                           const char *format, ...);
+
+/* Call before writing a transfer's payload. A connection that proves busy gets a mailbox. */
+int connection_expect_transfer(struct vi2c_client *client);
 
 /* Sends the request whose payload was written at `payload`, and leaves the reply's there. */
 int connection_call(struct vi2c_client *client, enum proto_type type, struct cursor *payload);

@@ -11,7 +11,7 @@ static uint64_t duration_ns;
 static bool step(void)
 {
     static uint8_t level;
-    struct vi2c_message writes[] = {{0x42, 0, 2, (uint8_t[]){0x02, level++}},
+    struct vi2c_message writes[] = {{0x46, 0, 2, (uint8_t[]){0x01, 0x18 | (level++ & 3)}},
                                     {0x44, 0, 4, (uint8_t[]){0x10, 0xd1, 0x80, 0x80}}};
     const char *json = NULL;
 

@@ -99,7 +99,7 @@ class Case(unittest.TestCase):
                                    text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                                    stderr=subprocess.PIPE, **options)
         self.addCleanup(process.__exit__, None, None, None)
-        self.addCleanup(process.kill)
+        self.addCleanup(process.terminate)
         return process
 
     def daemon(self, *flags, **options):

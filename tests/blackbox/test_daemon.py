@@ -1,10 +1,12 @@
 """vi2cd's life, its protocol, and clients that misbehave."""
 
 import json
+import mmap
 import os
 import random
 import resource
 import signal
+import socket
 import stat
 import struct
 import time
@@ -12,7 +14,7 @@ from pathlib import Path
 
 from support import HANG_S, PYTHON, VI2CD, Case, frame, read_line, wait_until
 
-TRANSFER, STATUS, GET, STEP = 1, 2, 4, 9
+TRANSFER, STATUS, GET, STEP, MAILBOX = 1, 2, 4, 9, 14
 OK, ADDRESS_NACK, UNKNOWN_NAME, UNKNOWN_TYPE, MALFORMED, BAD_VERSION, REFUSED = 0, 1, 4, 7, 8, 9, 10
 
 READ_ID = bytes.fromhex("02 4400 00 0100 3a 4400 01 0200")
@@ -166,6 +168,30 @@ class Protocol(Case):
         for _ in range(3000):
             payload = b"".join(dice.choices(pieces, k=dice.randrange(4)))
             self.assertLessEqual(wire.call(dice.randrange(16), payload)[0], MALFORMED)
+
+    def mailbox(self, wire):
+        self.require(len(os.sched_getaffinity(0)) > 1, "two cores, for a mailbox")
+        wire.socket.sendall(frame(MAILBOX))
+        reply, [fd], _, _ = socket.recv_fds(wire.socket, 8, 1)
+        self.addCleanup(os.close, fd)
+        self.assertEqual(reply, frame(MAILBOX))
+        self.assertRaises(PermissionError, os.ftruncate, fd, 0)
+        return mmap.mmap(fd, 4096)
+
+    def test_a_request_abandoned_in_a_mailbox_is_answered_on_the_socket(self):
+        wire = self.wire()
+        page = self.mailbox(wire)
+        request = frame(TRANSFER, READ_ID)
+        page[:8 + len(request)] = struct.pack("=II", 3, len(request)) + request
+        self.assertEqual(wire.call(STEP, bytes(8)), (OK, b""))  # makes the daemon look
+        self.assertEqual(wire.reply(), (TRANSFER, *ID))
+        wait_until(lambda: page[0] == 0)
+
+    def test_nonsense_in_a_mailbox_drops_that_client(self):
+        wire = self.wire()
+        self.mailbox(wire)[:] = b"\xff" * 4096
+        wire.call(STATUS)
+        self.assertEqual(wire.input.read(), b"")
 
     def test_the_thousand_and_first_client_is_refused(self):
         hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]

@@ -206,6 +206,20 @@ while True:
         self.daemon()
         self.assertEqual(self.read(1), "7")
 
+    def test_a_driver_at_full_speed_sees_it_die(self):
+        busy = self.spawn(VI2C, "run", "--socket", self.socket, PYTHON, "-c", """
+import itertools, smbus2
+bus = smbus2.SMBus(1)
+for count in itertools.count():
+    bus.read_byte_data(0x44, 1)
+    if count == 1000:
+        print("busy", flush=True)
+""")
+        self.assertEqual(read_line(busy.stdout), "busy\n")
+        self.process.kill()
+        self.process.wait()
+        self.assertIn("No such device", busy.communicate(timeout=HANG_S)[1])
+
     def test_a_frozen_daemon_is_a_timeout_and_its_late_reply_is_not_used(self):
         self.process.send_signal(signal.SIGSTOP)
         self.assertEqual(self.read(1), "ETIMEDOUT")

@@ -46,6 +46,25 @@ START_TEST(a_counted_read_grows_by_its_count)
 }
 END_TEST
 
+/* Enough of them to earn a mailbox, with sizes on both sides of what it holds. */
+START_TEST(a_busy_client_gets_each_of_its_own_replies)
+{
+    static uint8_t in[VI2C_MAX_LENGTH];
+    int wrong = 0;
+
+    for (unsigned i = 0; i < 20000; i++) {
+        size_t length = i % 50 ? 1 : 4070 + i / 50 % 20;
+        struct vi2c_message messages[] = {{0x44, 0, 2, (uint8_t[]){0x09, (uint8_t)i}},
+                                          {0x44, 0, 1, (uint8_t[]){0x09}},
+                                          {0x44, VI2C_READ, (uint16_t)length, in}};
+
+        wrong += vi2c_client_transfer(client, messages, 3) != 0 ||
+                 in[(length - 1) / 256 * 256] != (uint8_t)i;
+    }
+    ck_assert_int_eq(wrong, 0);
+}
+END_TEST
+
 START_TEST(bad_arguments_never_reach_the_bus)
 {
     static uint8_t bytes[VI2C_MAX_LENGTH + 1];
@@ -97,6 +116,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_transfer_spans_chips);
     tcase_add_test(tests, a_failed_transfer_keeps_its_writes_and_fills_no_buffer);
     tcase_add_test(tests, a_counted_read_grows_by_its_count);
+    tcase_add_test(tests, a_busy_client_gets_each_of_its_own_replies);
     tcase_add_test(tests, bad_arguments_never_reach_the_bus);
     tcase_add_test(tests, time_and_pins_are_driven);
     tcase_add_test(tests, each_failure_has_its_errno);
