@@ -42,17 +42,21 @@ static const struct pin pins[] = {
             .doc = "Vertical pulse, whose falling edge applies the V-latch; auto is 59.94 Hz"},
 };
 
-enum { INCOMPLETE, SUBADDRESS_ALIAS };
+enum { INCOMPLETE, SUBADDRESS_ALIAS, VP_TOO_SHORT };
 
 static const struct rule rules[] = {
     [INCOMPLETE] = {"registers-unwritten", CONDITION,
         "power-on contents are not guaranteed, so all 26 registers must be written"},
     [SUBADDRESS_ALIAS] = {"subaddress-alias", EVENT,
         "subaddresses are 00h to 19h, or 80h to 99h for no auto-increment"},
+    [VP_TOO_SHORT] = {"vp-too-short", EVENT, "VP must be high for more than six lines"},
 };
 // clang-format on
 
 enum { REGISTER_COUNT = 26, SELECT_MASK = 0x1f, NO_INCREMENT = 0x80 };
+
+/* The shortest lines that the chip is made for: Japanese HDTV, at 33.75 kHz. */
+enum { SIX_HD_LINES_NS = 177778 };
 
 /* In chip->state. */
 enum { WRITTEN_MASK };
@@ -100,9 +104,11 @@ static double supplied(const struct chip *chip, unsigned pin)
 
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
-    (void)held_ns;
-    if (pin == VP && old == 1 && !pin_high(chip, VP))
-        registers_latch(chip);
+    if (pin != VP || old != 1 || pin_high(chip, VP))
+        return;
+    if (held_ns <= SIX_HD_LINES_NS)
+        chip_report(chip, &rules[VP_TOO_SHORT], 0, "VP was high for %g us", (double)held_ns / 1e3);
+    registers_latch(chip);
 }
 
 static void judge(const struct chip *chip)

@@ -83,7 +83,7 @@ void pin_describe_range(const struct pin *pin, char *text, size_t size)
         text_append(text, size, "0 to %g V", pin->max);
         break;
     case PIN_CLOCK:
-        text_append(text, size, "0, or %g to %g MHz", pin->min / 1e6, pin->max / 1e6);
+        text_append(text, size, "0, or %g MHz to %g MHz", pin->min / 1e6, pin->max / 1e6);
         break;
     case PIN_PULSE:
         text_append(text, size, "level 0 or 1, or %d to %g Hz", PIN_MIN_PULSE_HZ, pin->max);

@@ -83,17 +83,21 @@ static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t he
     lc74950_check_power_up(chip, pin, held_ns);
 }
 
+bool lc74950_converting(const struct chip *chip)
+{
+    return field_get(chip, STBL_Y) || field_get(chip, STBL_B) || field_get(chip, STBL_R);
+}
+
 static void describe(const struct chip *chip, struct summary *summary)
 {
     double clock_hz = lc74950_clkout1_hz(chip);
     bool unlocked = lc74950_pll_powered(chip) && lc74950_pll_locked(chip) == 0;
-    bool converting = field_get(chip, STBL_Y) || field_get(chip, STBL_B) || field_get(chip, STBL_R);
 
     text_append(summary->mode, sizeof summary->mode, "%s from input %s, %s mode",
                 field_words(chip, SELYCRGB), field_words(chip, AINSEL), field_words(chip, CLKSEL));
     if (clock_hz == 0)
         text_append(summary->output, sizeof summary->output, "off: no clock");
-    else if (!converting || !field_get(chip, STBB))
+    else if (!lc74950_converting(chip) || !field_get(chip, STBB))
         text_append(summary->output, sizeof summary->output, "off: standby");
     else
         text_append(summary->output, sizeof summary->output, "sampling at %.4g MHz%s",

@@ -59,6 +59,9 @@ enum { PLL_LOCKS_AT_NS };
 #define VCO_MIN_HZ 20e6
 #define VCO_MAX_HZ 340e6
 
+/* lc74950.c */
+bool lc74950_converting(const struct chip *chip); /* some converter is out of standby */
+
 /* clocks.c */
 bool lc74950_pll_powered(const struct chip *chip);
 double lc74950_wanted_vco_hz(const struct chip *chip); /* whether or not the VCO can reach it */

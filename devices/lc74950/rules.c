@@ -10,7 +10,8 @@ const struct rule lc74950_rules[] = {
     [RESET_TOO_SHORT] = {"reset-too-short", EVENT, "RESET must be low for 10 ms after PDWN is released"},
     [EARLY_COMMAND] = {"early-command", EVENT, "the first command must wait 10 ms"},
     [VCO_RANGE] = {"vco-range", CONDITION, "the VCO locks only from 20 to 340 MHz"},
-    [ADC_CLOCK_RANGE] = {"adc-clock-range", CONDITION, "the converters run from 5 to 40 MHz"},
+    [ADC_CLOCK_RANGE] = {"adc-clock-range", CONDITION,
+        "the converters run from 5 to 40 MHz, or to 30 MHz with DVDD33 below 3 V"},
     [CPIS_MISMATCH] = {"cpis-mismatch", CONDITION, "the two charge pump currents must be equal"},
     [HSINV_POLARITY] = {"hsinv-polarity", CONDITION,
         "HSINV must be 1 for negative sync and 0 for positive"},
@@ -71,8 +72,17 @@ static bool supply_on(const struct chip *chip, unsigned pin)
 static void check_low_time(const struct chip *chip, unsigned rule, unsigned pin, uint64_t low_ns)
 {
     if (low_ns < POWER_UP_STEP_NS)
-        REPORT(rule, 0, "%s was low for %g ms", chip->model->pins.rows[pin].name,
-               (double)low_ns / 1e6);
+        REPORT(rule, 0, "%s rose %g ms after its wait could begin",
+               chip->model->pins.rows[pin].name, (double)low_ns / 1e6);
+}
+
+/* They may go off at the same moment, so going off is judged once the second supply moves. */
+static bool supplies_out_of_order(const struct chip *chip, unsigned pin, uint64_t held_ns)
+{
+    if (pin == DVDD33)
+        return supply_on(chip, DVDD33) && supply_on(chip, DVDD15);
+    return !supply_on(chip, DVDD33) &&
+           (supply_on(chip, DVDD15) || shorter(held_ns, pin_age_ns(chip, DVDD33)) > 0);
 }
 
 /* "Precaution when turning on the power": supplies, then PDWN, then RESET. */
@@ -81,7 +91,7 @@ void lc74950_check_power_up(const struct chip *chip, unsigned pin, uint64_t held
     bool supply = pin == DVDD33 || pin == DVDD15;
     uint64_t low_ns = shorter(held_ns, pins_power_age_ns(chip));
 
-    if (supply && supply_on(chip, DVDD15) && !supply_on(chip, DVDD33))
+    if (supply && supplies_out_of_order(chip, pin, held_ns))
         REPORT(SUPPLY_ORDER, 0, "DVDD15 was on while DVDD33 was off");
     if (!pins_powered(chip))
         return;
@@ -104,10 +114,14 @@ const char *lc74950_check_quiet_time(struct chip *chip)
     return NULL;
 }
 
+static bool hsout_is_feedback(const struct chip *chip)
+{
+    return field_get(chip, CLKSEL) == H_LOCK_PLL && field_get(chip, HSPLLSEL);
+}
+
 static bool hsout_is_shaped(const struct chip *chip)
 {
-    return field_get(chip, CLKSEL) == H_LOCK_PLL && field_get(chip, HSPLLSEL) &&
-           field_get(chip, CORREN);
+    return hsout_is_feedback(chip) && field_get(chip, CORREN);
 }
 
 /* Returns the clocks in a line, or 0 where the clock or the sync gives nothing to judge by. */
@@ -122,15 +136,21 @@ static double judge_clocks(const struct chip *chip)
     if (field_get(chip, HSINV) == pin_high(chip, HSIN_POLARITY))
         REPORT(HSINV_POLARITY, 0, "HSINV expects %s sync, and HSIN has the other",
                field_words(chip, HSINV));
-    if (field_get(chip, HSPLLSEL) && !field_get(chip, CORREN))
-        REPORT(CORREN_OFF, 0, "HSPLLSEL is 1 and CORREN is 0");
+    if (hsout_is_feedback(chip) && !field_get(chip, CORREN))
+        REPORT(CORREN_OFF, 0, "HSPLLSEL is 1 and CORREN is 0 in H-lock mode");
 
     if (lc74950_pll_powered(chip) && (vco_hz < VCO_MIN_HZ || vco_hz > VCO_MAX_HZ)) {
-        REPORT(VCO_RANGE, 0, "HPLDIV (%04Xh) and the reference call for %g MHz",
-               field_get(chip, HPLDIV), vco_hz / 1e6);
+        if (vco_hz == 0)
+            REPORT(VCO_RANGE, 0, "the PLL's reference, HSIN or CLKIN, has no signal");
+        else
+            REPORT(VCO_RANGE, 0, "HPLDIV (%04Xh) and the reference call for %g MHz",
+                   field_get(chip, HPLDIV), vco_hz / 1e6);
         return 0;
     }
-    if (clock_hz != 0 && (clock_hz < 5e6 || clock_hz > 40e6)) {
+    if (!lc74950_converting(chip))
+        return 0;
+    if (clock_hz != 0 &&
+        (clock_hz < 5e6 || clock_hz > (pin_value(chip, DVDD33) < 3 ? 30e6 : 40e6))) {
         REPORT(ADC_CLOCK_RANGE, 0, "the sampling clock is %.4g MHz", clock_hz / 1e6);
         return 0;
     }
@@ -170,8 +190,7 @@ static void judge_clamp_pulse(const struct chip *chip, const struct clamp_pulse 
                field_get(chip, VBLKE));
 }
 
-/* Returns whether the channel's converter runs. */
-static bool judge_channel(const struct chip *chip, const struct channel *channel)
+static void judge_channel(const struct chip *chip, const struct channel *channel)
 {
     bool running = field_get(chip, channel->converter) != 0;
     double line_hz = pin_pulse_hz(chip, HSIN);
@@ -186,14 +205,13 @@ static bool judge_channel(const struct chip *chip, const struct channel *channel
         line_hz != 0 && field_get(chip, channel->filter) == (line_hz > HD_LINE_HZ))
         REPORT(CLAMP_FILTER, channel->filter, "%s is %u with %.4g kHz on HSIN",
                NAMED(channel->filter), line_hz / 1e3);
-    return running;
 }
 
 void lc74950_judge(const struct chip *chip)
 {
     double line_clocks = judge_clocks(chip);
     double field_hz = pin_pulse_hz(chip, VSIN);
-    bool any_running = false;
+    bool any_running = lc74950_converting(chip);
 
     judge_window(chip, HBLKS, HBLKE, line_clocks, "clocks");
     judge_window(chip, VBLKS, VBLKE, field_hz == 0 ? 0 : round(pin_pulse_hz(chip, HSIN) / field_hz),
@@ -207,7 +225,7 @@ void lc74950_judge(const struct chip *chip)
     for (size_t i = 0; i < COUNT_OF(clamp_pulses); i++)
         judge_clamp_pulse(chip, &clamp_pulses[i], line_clocks);
     for (size_t i = 0; i < COUNT_OF(channels); i++)
-        any_running |= judge_channel(chip, &channels[i]);
+        judge_channel(chip, &channels[i]);
     if (field_get(chip, STBB) != any_running)
         REPORT(STANDBY_MISMATCH, STBB, "%s is %u while %s converter runs", NAMED(STBB),
                any_running ? "a" : "no");

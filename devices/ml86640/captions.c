@@ -36,6 +36,10 @@ void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t valu
     uint8_t first = pair_byte(chip, field, 0);
     uint8_t second = pair_byte(chip, field, 1);
 
+    /* A burst writes a whole pair, whatever half of one was left before it. */
+    if (index % 2 == 1 && chip->message_bytes > 1)
+        *written |= both;
+
     /* A pair of null characters is padding, and nothing is lost with it. */
     if (pending(chip, field) && !(*written & both) && ((first | second) & 0x7f))
         chip_report(chip, &ml86640_rules[CAPTION_OVERWRITTEN], field,

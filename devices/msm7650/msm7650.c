@@ -122,12 +122,17 @@ static double supplied(const struct chip *chip, unsigned pin)
     return raster->pal ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
 }
 
+static bool clocked(const struct chip *chip)
+{
+    return rasters[chosen(chip, VIDEO_MODE)].dots != 0 && pin_high(chip, CLKX1);
+}
+
 static double vsync_hz(const struct chip *chip)
 {
     const struct raster *raster = &rasters[chosen(chip, VIDEO_MODE)];
     double lines = (raster->pal ? 312 : 262) + (chosen(chip, INTERLACED) ? 0.5 : 0);
 
-    if (raster->dots == 0 || !pin_high(chip, CLKX1))
+    if (!clocked(chip))
         return 0;
     if (!chosen(chip, MASTER))
         return pin_pulse_hz(chip, VSYNC_L);
@@ -143,24 +148,21 @@ static bool latching(const struct chip *chip)
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
     (void)held_ns;
-    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) && !chosen(chip, MASTER))
+    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) && !chosen(chip, MASTER) &&
+        clocked(chip))
         registers_latch(chip);
 }
 
 static void judge(const struct chip *chip)
 {
-    const uint8_t after_reset[] = {registers[0].reset, registers[1].reset};
+    unsigned mode = field_get(chip, video_mode_select);
     double wanted_hz = supplied(chip, CLKX1);
 
-    for (unsigned i = 0; i < COUNT_OF(choices); i++) {
-        unsigned field = choices[i].field;
-        unsigned value = field_get(chip, field);
-
-        if (value != chosen(chip, i) && value != field_extract(&fields[field], after_reset))
-            chip_report(chip, &rules[NO_OVERRIDE], i,
-                        "%s says %s, but the %s pin rules and says %s", fields[field].name,
-                        field_words(chip, field), pins[choices[i].pin].name, chosen_words(chip, i));
-    }
+    /* A driver that leaves the choice to the pins writes zeros here. */
+    if (mode != 0 && mode != chosen(chip, VIDEO_MODE))
+        chip_report(chip, &rules[NO_OVERRIDE], 0,
+                    "MR[2:0] says %s, but the MODE pins rule and say %s",
+                    field_words(chip, video_mode_select), chosen_words(chip, VIDEO_MODE));
     if (wanted_hz == 0 && !field_get(chip, override))
         chip_report(chip, &rules[MODE_PINS], 0, "the MODE pins are %u", chosen(chip, VIDEO_MODE));
     if (wanted_hz != 0 && !timing_close(pin_value(chip, CLKX1), wanted_hz))

@@ -74,6 +74,17 @@ double tc90a58_main_clock_hz(const struct chip *chip)
     return field_get(chip, HPLLSTOP) ? 0 : pin_pulse_hz(chip, HDIN) * timing(chip)->clocks_per_line;
 }
 
+/* It oscillates from 27 to 29.82 MHz, to which Note 9's own rounding adds 1 % either way. */
+bool tc90a58_hpll_in_range(const struct chip *chip)
+{
+    bool halved = tc90a58_clock_mode(chip) > EXTERNAL_MODE;
+    double hz = tc90a58_main_clock_hz(chip) * (halved ? 2 : 1);
+
+    if (clock_is_external(chip) || field_get(chip, HPLLSTOP) || timing(chip)->clocks_per_line == 0)
+        return true;
+    return hz >= 27e6 * 0.99 && hz <= 29.82e6 * 1.01;
+}
+
 double tc90a58_ckout_hz(const struct chip *chip)
 {
     return field_get(chip, CKOUTSTP) ? 0 : round(tc90a58_main_clock_hz(chip));

@@ -11,6 +11,11 @@ const struct rule tc90a58_rules[] = {
     [CKSEL_PROHIBITED] = {"cksel-prohibited", CONDITION,
         "the CKSEL pins must select one of DIVIIC's modes"},
     [CLOCK_TOO_FAST] = {"clock-too-fast", CONDITION, "the TC90A58F runs at up to 30 MHz"},
+    [HPLL_RANGE] = {"hpll-range", CONDITION,
+        "the HPLL runs from 27 to 29.82 MHz, so its mode must suit the line rate (Note 9)"},
+    [R601_CLOCK] = {"r601-clock", CONDITION,
+        "the R601 and R656 formats need a 27 MHz main clock, such as DIVIIC 7 gives"},
+    [R656_SYNC] = {"r656-sync", CONDITION, "R656 needs both HD and VD as inputs"},
     [TEN_BIT_FORMAT] = {"10-bit-format", CONDITION, "10-bit output needs MODE 4 (4:4:4)"},
     [BARS_FORMAT] = {"bars-format", CONDITION,
         "colour bars exist only in the R601 and R656 formats and in 10-bit 4:4:4"},
@@ -22,7 +27,7 @@ const struct rule tc90a58_rules[] = {
 
 #define REPORT(rule, ...) chip_report(chip, &tc90a58_rules[rule], 0, __VA_ARGS__)
 
-enum { MODE_444 = 4, MAX_LINES = 1023 };
+enum { MODE_444 = 4, MODE_R656 = 7, MAX_LINES = 1023 };
 
 bool tc90a58_can_make_bars(const struct chip *chip)
 {
@@ -40,8 +45,9 @@ void tc90a58_check_pcsel(const struct chip *chip)
         REPORT(PCSEL_PROHIBITED, "PCSEL0 was set to %u and PCSEL1 to %u", first, second);
 }
 
-void tc90a58_judge(const struct chip *chip)
+static void judge_clock(const struct chip *chip)
 {
+    double clock_hz = tc90a58_main_clock_hz(chip);
     unsigned cksel = (unsigned)pin_value(chip, CKSEL);
 
     if (cksel && field_get(chip, DIVIIC))
@@ -49,8 +55,23 @@ void tc90a58_judge(const struct chip *chip)
                cksel);
     else if (!field_allows(&chip->model->fields.rows[DIVIIC], cksel))
         REPORT(CKSEL_PROHIBITED, "the CKSEL pins are %u", cksel);
-    if (tc90a58_main_clock_hz(chip) > 30e6)
-        REPORT(CLOCK_TOO_FAST, "the main clock is %.4g MHz", tc90a58_main_clock_hz(chip) / 1e6);
+
+    if (!tc90a58_hpll_in_range(chip))
+        REPORT(HPLL_RANGE, "%.4g kHz on HDIN gives a main clock of %.4g MHz",
+               pin_pulse_hz(chip, HDIN) / 1e3, clock_hz / 1e6);
+    else if (clock_hz > 30e6)
+        REPORT(CLOCK_TOO_FAST, "the main clock is %.4g MHz", clock_hz / 1e6);
+    else if (field_get(chip, MODE) > MODE_444 && clock_hz != 0 && !timing_close(clock_hz, 27e6))
+        REPORT(R601_CLOCK, "MODE selects %s and the main clock is %.4g MHz",
+               field_words(chip, MODE), clock_hz / 1e6);
+}
+
+void tc90a58_judge(const struct chip *chip)
+{
+    judge_clock(chip);
+    if (field_get(chip, MODE) == MODE_R656 &&
+        (pin_pulse_hz(chip, HDIN) == 0 || pin_pulse_hz(chip, VDIN) == 0))
+        REPORT(R656_SYNC, "%s has no signal", pin_pulse_hz(chip, HDIN) == 0 ? "HDIN" : "VDIN");
 
     if (field_get(chip, M10B) && field_get(chip, MODE) != MODE_444)
         REPORT(TEN_BIT_FORMAT, "M10B is set and MODE selects %s", field_words(chip, MODE));

@@ -19,6 +19,9 @@ enum {
     CKSEL_CONFLICT,
     CKSEL_PROHIBITED,
     CLOCK_TOO_FAST,
+    HPLL_RANGE,
+    R601_CLOCK,
+    R656_SYNC,
     TEN_BIT_FORMAT,
     BARS_FORMAT,
     VGSTA_POLARITY,
@@ -29,6 +32,7 @@ enum {
 /* clocks.c */
 unsigned tc90a58_clock_mode(const struct chip *chip); /* as DIVIIC's values */
 double tc90a58_main_clock_hz(const struct chip *chip);
+bool tc90a58_hpll_in_range(const struct chip *chip); /* also true while it is not in use */
 double tc90a58_ckout_hz(const struct chip *chip);
 bool tc90a58_vd_is_internal(const struct chip *chip);
 double tc90a58_vsync_hz(const struct chip *chip);

@@ -126,6 +126,7 @@ bool reference_start(struct reference *model, unsigned address, bool read)
 
     reference_step(model, BYTE_NS);
     model->wants_subaddress = !read;
+    model->data_bytes = 0;
     for (model->chip = 0; model->chip < CHIPS && addresses[model->chip] != address;)
         model->chip++;
     return model->chip != CHIPS && !(read && (model->chip == AN || model->chip == MSM));
@@ -163,6 +164,7 @@ static void write_ml(struct reference *model, uint8_t byte)
 
     size_t even = reg >= 0x13;
     model->caption_byte[reg - 0x11] = true;
+    model->caption_byte[2 * even] |= model->data_bytes > 0;
     if (model->caption_byte[2 * even] && model->caption_byte[2 * even + 1]) {
         model->caption_byte[2 * even] = model->caption_byte[2 * even + 1] = false;
         model->caption_pending[even] = true;
@@ -191,6 +193,7 @@ bool reference_write(struct reference *model, uint8_t byte)
         write_an(model, byte);
     } else if (model->chip == ML) {
         write_ml(model, byte);
+        model->data_bytes++;
     } else if (model->chip == MSM) {
         store(model, model->pointer[MSM], byte, model->pointer[MSM] ? 0x03 : 0x20);
     } else if (model->chip == TC) {

@@ -19,6 +19,7 @@ struct reference {
     bool caption_pending[2];
     int chip; /* CHIPS while nobody is addressed */
     bool wants_subaddress;
+    unsigned data_bytes; /* written to the ML86640 in this message */
 };
 
 void reference_init(struct reference *model);

@@ -45,6 +45,7 @@ START_TEST(a_condition_is_judged_on_values_that_still_wait)
     SEND(TC90A58, 0x2a, 0x02);
     ck_assert_str_eq(finding_ids(), "tc90a58.bars-format");
     SEND(TC90A58, 0x00, 0x38);
+    SEND(TC90A58, 0x14, 0x70);
     ck_assert_str_eq(finding_ids(), "");
 }
 END_TEST

@@ -107,6 +107,20 @@ START_TEST(a_flag_needs_both_bytes_of_its_pair)
 }
 END_TEST
 
+START_TEST(a_stray_half_pair_does_not_put_later_bursts_out_of_step)
+{
+    SEND(ML86640, 0x10, 0x51);
+    SEND(ML86640, 0x12, 0x80);
+    for (long pairs = 1; pairs <= 3; pairs++) {
+        step_to(pairs * 100 * MS + 10 * MS);
+        SEND(ML86640, 0x11, 0xc1, 0xc2);
+        step(40 * MS);
+        ck_assert_int_eq(get("ml86640", "caption_pairs_sent"), pairs);
+    }
+    ck_assert_str_eq(finding_ids(), "");
+}
+END_TEST
+
 /* Table 23's lines, less one, times 63.5556 us or 64 us. */
 static const struct {
     uint8_t reg01, ccln;
@@ -185,6 +199,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_burst_through_ccstat_clears_it);
     tcase_add_test(tests, no_pair_is_pending_after_reset);
     tcase_add_test(tests, a_flag_needs_both_bytes_of_its_pair);
+    tcase_add_test(tests, a_stray_half_pair_does_not_put_later_bursts_out_of_step);
     add_table_test(tests, each_pair_goes_out_on_its_line, lines);
     tcase_add_test(tests, a_pair_that_misses_its_line_waits_a_frame);
     tcase_add_test(tests, a_pair_still_goes_out_after_its_flag_is_read);
