@@ -58,17 +58,23 @@ sources_in(daemon_sources daemon)
 add_executable(vi2cd ${daemon_sources})
 target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON)
 
-sources_in(library_sources client/lib)
-add_library(client STATIC ${library_sources})
-target_link_libraries(client PUBLIC proto)
-add_library(libvi2c SHARED ${library_sources})
-target_link_libraries(libvi2c PRIVATE proto)
+sources_in(client_sources client/lib)
+add_library(client OBJECT ${client_sources})
+add_library(libvi2c SHARED)
+target_link_libraries(libvi2c PRIVATE client proto)
 set_target_properties(libvi2c PROPERTIES OUTPUT_NAME vi2c)
 set_target_properties(libvi2c vi2c-devices PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-sources_in(preload_sources client/preload client/i2cdev)
-add_library(vi2c-preload MODULE ${preload_sources} ${library_sources} proto/protocol.c
-            proto/printable.c)
+sources_in(i2cdev_sources client/i2cdev)
+add_library(i2cdev STATIC ${i2cdev_sources})
+
+sources_in(preload_sources client/preload)
+add_library(vi2c-preload MODULE ${preload_sources})
+if(VI2C_SANITIZE)
+  target_sources(vi2c-preload PRIVATE ${i2cdev_sources} ${client_sources} ${proto_sources})
+else()
+  target_link_libraries(vi2c-preload PRIVATE i2cdev client proto)
+endif()
 target_link_libraries(vi2c-preload PRIVATE ${CMAKE_DL_LIBS})
 target_link_options(vi2c-preload PRIVATE -Wl,-z,defs
                     -Wl,--version-script=${PROJECT_SOURCE_DIR}/client/preload/exports.map)
@@ -76,9 +82,9 @@ set_target_properties(vi2c-preload PROPERTIES NO_ASAN ON
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/vi2c)
 
 sources_in(cli_sources client/cli)
-add_executable(vi2c ${cli_sources} client/i2cdev/adapter.c client/i2cdev/executable.c)
+add_executable(vi2c ${cli_sources})
 target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="../lib/vi2c/libvi2c-preload.so")
-target_link_libraries(vi2c client PkgConfig::JANSSON PkgConfig::SECCOMP)
+target_link_libraries(vi2c client i2cdev proto PkgConfig::JANSSON PkgConfig::SECCOMP)
 add_dependencies(vi2c vi2cd vi2c-preload)
 
 if(VI2C_TESTS)

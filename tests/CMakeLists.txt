@@ -33,11 +33,12 @@ endforeach()
 # The preloaded library has no AddressSanitizer, so a sanitized test carries its own copy, which has.
 if(VI2C_SANITIZE)
   add_library(sanitized_preload OBJECT ${preload_sources})
-  set(preload_copy sanitized_preload proto)
+  set(preload_copy sanitized_preload i2cdev proto)
+  set(without_preload env -u LD_PRELOAD)
 endif()
 foreach(name i2cdev library node processes smbus)
   add_suite(client/${name} LINK daemon_fixture libvi2c Threads::Threads ${preload_copy}
-            UNDER $<TARGET_FILE:vi2c> run --clock manual --)
+            UNDER $<TARGET_FILE:vi2c> run --clock manual -- ${without_preload})
 endforeach()
 
 # Programs for the black-box tests to run, each built in just the way that its name says.

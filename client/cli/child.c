@@ -63,13 +63,13 @@ static struct child_end supervise(pid_t child, const sigset_t *watched)
 
 struct child_end child_run(char **words, bool guarded)
 {
-    static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGUSR1,
-                                  SIGUSR2, SIGALRM, SIGTSTP, SIGCONT, SIGWINCH};
+    static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,  SIGUSR1,
+                                  SIGUSR2, SIGALRM, SIGTSTP, SIGCONT, SIGWINCH, SIGPIPE};
     pid_t parent = getpid();
     sigset_t watched;
     sigset_t before;
 
-    /* They stay blocked afterwards: a late one must not cost the findings. */
+    /* They stay blocked afterwards: a late one must not cost the findings or the status. */
     sigemptyset(&watched);
     for (size_t i = 0; i < sizeof signals / sizeof signals[0]; i++)
         sigaddset(&watched, signals[i]);

@@ -182,8 +182,9 @@ _Noreturn static void become_keeper(const struct stage *stage, const struct stag
     while (read(lifeline, &byte, 1) < 0 && errno == EINTR)
         continue;
     if (daemon > 0) {
-        kill(daemon, SIGTERM);
+        /* In this order: a late SIGCONT would cancel the stop that a leak checker uses at exit. */
         kill(daemon, SIGCONT);
+        kill(daemon, SIGTERM);
         waitpid(daemon, NULL, 0);
     }
     remove_folder(stage);

@@ -46,11 +46,14 @@ static int combined_transfer(struct i2cdev *file, const struct i2c_rdwr_ioctl_da
     if (!call->msgs || call->nmsgs == 0 || call->nmsgs > VI2C_MAX_MESSAGES)
         return -EINVAL;
     for (unsigned i = 0; i < call->nmsgs; i++) {
-        int result = convert_message(&call->msgs[i], &messages[i]);
+        struct i2c_msg message;
 
+        memcpy(&message, (const char *)call->msgs + i * sizeof message, sizeof message);
+
+        int result = convert_message(&message, &messages[i]);
         if (result < 0)
             return result;
-        flags |= call->msgs[i].flags;
+        flags |= message.flags;
     }
     if (file->adapter->smbus_only || (flags & UNSUPPORTED_FLAGS))
         return -EOPNOTSUPP;
@@ -83,6 +86,10 @@ int i2cdev_ioctl(struct i2cdev *file, unsigned request, void *argument)
 {
     uintptr_t number = (uintptr_t)argument;
 
+    /* Copied in, as by the kernel: Python hands over structures at any alignment. */
+    struct i2c_rdwr_ioctl_data combined;
+    struct i2c_smbus_ioctl_data smbus;
+
     switch (request) {
     case I2C_SLAVE:
     case I2C_SLAVE_FORCE:
@@ -100,9 +107,10 @@ int i2cdev_ioctl(struct i2cdev *file, unsigned request, void *argument)
     case I2C_FUNCS:
         return argument ? tell_functions(file, argument) : -EFAULT;
     case I2C_RDWR:
-        return argument ? combined_transfer(file, argument) : -EFAULT;
+        return argument ? combined_transfer(file, memcpy(&combined, argument, sizeof combined))
+                        : -EFAULT;
     case I2C_SMBUS:
-        return argument ? i2cdev_smbus(file, argument) : -EFAULT;
+        return argument ? i2cdev_smbus(file, memcpy(&smbus, argument, sizeof smbus)) : -EFAULT;
     default:
         return -ENOTTY;
     }

@@ -40,7 +40,7 @@ def register_reads(build: Path) -> bool:
                           + numbers("umockdev-wrapper", build / "tests/bench_umockdev_run", reader)
                           for _ in range(ROUNDS)])
     return report("register read, vi2c run",
-                  f"{ours / 1e3:.1f} us; umockdev {peer / 1e3:.0f} us; {peer / ours:.1f} times faster",
+                  f"{ours / 1e3:.1f} us; umockdev {peer / 1e3:.0f} us; ratio {peer / ours:.1f}",
                   "10 times", peer / ours >= 10)
 
 
@@ -54,7 +54,7 @@ def start_up(build: Path) -> bool:
     ours, peer = medians([[wall_ms(build / "bin/vi2c", "run", "--", "true"),
                            wall_ms("umockdev-run", "--", "true")] for _ in range(5 * ROUNDS)])
     return report("vi2c run -- true",
-                  f"{ours:.1f} ms; umockdev-run {peer:.1f} ms; {peer / ours:.1f} times faster",
+                  f"{ours:.1f} ms; umockdev-run {peer:.1f} ms; ratio {peer / ours:.1f}",
                   "30 ms", ours < 30)
 
 
@@ -90,12 +90,13 @@ def daemon(build: Path) -> Iterator[tuple[str, int]]:
 
 def idle(build: Path) -> bool:
     with daemon(build) as (socket, pid):
-        numbers(build / "bin/vi2c", "run", "--socket", socket, "--", build / "tests/bench_dev_reads")
+        numbers(build / "bin/vi2c", "run", "--socket", socket, build / "tests/bench_dev_reads")
         time.sleep(0.2)
         before, _ = process_figures(pid)
         time.sleep(IDLE_S)
         after, peak_kb = process_figures(pid)
-    return report("idle daemon", f"{after - before} wake-ups in {IDLE_S} s; {peak_kb / 1e3:.1f} MB at peak",
+    return report("idle daemon",
+                  f"{after - before} wake-ups in {IDLE_S} s; {peak_kb / 1e3:.1f} MB at peak",
                   "none, 10 MB", after == before and peak_kb < 10_000)
 
 

@@ -87,7 +87,7 @@ class BoardFiles(Case):
         clean = self.output(CLEAN)
         for data in [UNTIDY, CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r"),
                      b"# caf\xe9 " + b"-" * 500 + b"\n" + CLEAN.encode(),
-                     *(CLEAN.encode(name) for name in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
+                     *map(CLEAN.encode, ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
                      ("\ufeff" + CLEAN).encode("utf-16-be")]:
             self.assertEqual(self.output(data), clean, data)
 

@@ -16,11 +16,11 @@ class WithoutDaemon(Case):
 
     def test_a_wrong_call_is_status_2_with_the_cause(self):
         for line, cause in [
-                ("", "Usage"), ("frob", "the commands are run, status"), ("status --nope", "--nope"),
+                ("", "Usage"), ("frob", "commands are run, status"), ("status --nope", "--nope"),
                 ("get ml86640", "CHIP NAME"), ("get a b --json", "does not take --json"),
                 ("status --socket", "needs a value"), ("run", "COMMAND"),
                 ("run --bus x true", "--bus"), ("run --adapter x true", "eremoteio or smbus"),
-                ("run --clock x true", "real or manual"), ("run --socket s --board b true", "vi2cd"),
+                ("run --clock x true", "real or manual"), ("run --socket s --board b x", "vi2cd"),
                 ("step", "17ms"), ("step 17", "us, ms, s, min or h"), ("step 1s --vsync a", "17ms"),
                 ("xfer r1", "address"), ("xfer w2@0x44 1", "1 of its 2"),
                 ("xfer w1@0x44 256", "0 to 0xff"), ("xfer w1@0x44 1 2", "r or w"),
@@ -60,7 +60,8 @@ class OnManualClock(Case):
 
     def test_regs_shows_what_waits_for_a_latch(self):
         self.say("xfer w2@0x46 1 0x19")
-        self.assertRegex(self.say("regs MSM7650"), r"overlay_level .* 3 \(100 %\), pending 1 \(50 %\)")
+        self.assertRegex(self.say("regs MSM7650"),
+                         r"overlay_level .* 3 \(100 %\), pending 1 \(50 %\)")
         register = self.listing("regs", "msm7650")["registers"][1]
         self.assertEqual((register["value"], register["pending"]), (0x1b, 0x19))
         self.say("step --vsync msm7650")
@@ -105,7 +106,8 @@ class OnManualClock(Case):
         for _ in range(2):
             self.assertIn("write-only", self.say("xfer r1@0x42", 1))
         [finding] = self.listing("findings")
-        self.assertEqual([finding[key] for key in ["id", "kind", "chip", "count", "transfer", "time_ns"]],
+        keys = ["id", "kind", "chip", "count", "transfer", "time_ns"]
+        self.assertEqual([finding[key] for key in keys],
                          ["an5394.write-only", "event", "an5394", 2, 1, 90000])
         self.assertRegex(self.say("findings --clear"), r"\Aan5394.write-only: .*2 times\)\n\Z")
         self.assertEqual(self.say("findings"), "")

@@ -164,7 +164,8 @@ class Protocol(Case):
     def test_random_payloads_are_all_answered(self):
         wire = self.wire()
         dice = random.Random(1)
-        pieces = [b"ml86640\0", b"tc90a58\0", b"CKSEL\0", b"0x3\0", b"\0", b"\x01", b"\xff", WRITE_GAIN]
+        pieces = [b"ml86640\0", b"tc90a58\0", b"CKSEL\0", b"0x3\0", b"\0", b"\x01", b"\xff",
+                  WRITE_GAIN]
         for _ in range(3000):
             payload = b"".join(dice.choices(pieces, k=dice.randrange(4)))
             self.assertLessEqual(wire.call(dice.randrange(16), payload)[0], MALFORMED)

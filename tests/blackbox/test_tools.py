@@ -29,7 +29,8 @@ class I2cTools(Case):
         done = self.shell("i2cset -y 1 0x44 0x09 0x3412 w; i2cget -y 1 0x44 0x0a;"
                           "i2cget -y 1 0x44 0x15; i2cget -y 1 0x44 0x15;"
                           "i2cdump -y -r 0x00-0x0f 1 0x4c b", "--strict")
-        self.assertRegex(done.stdout, r"\A0x34\n0x03\n0x00\n.*\n00: 08 88 08 08 03 7a 4a 01 11 02 a7")
+        self.assertRegex(done.stdout,
+                         r"\A0x34\n0x03\n0x00\n.*\n00: 08 88 08 08 03 7a 4a 01 11 02 a7")
 
     def test_xfer_prints_what_i2ctransfer_prints(self):
         for words in ["w1@0x44 0x3a r2", "w1@0x4c 4 r? w1@0x44 010 r2 r0 r1", "w0@0x42",
