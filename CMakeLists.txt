@@ -33,9 +33,11 @@ if(VI2C_SANITIZE)
 endif()
 
 find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
 pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core)
 pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 
 # Sets `variable` to the C files in the given folders.
@@ -51,12 +53,20 @@ add_library(proto STATIC ${proto_sources})
 sources_in(devices_sources devices devices/*)
 add_library(devices OBJECT ${devices_sources})
 target_link_libraries(devices PUBLIC m)
+
+# Pixel loops are vectorised in every kind of build, and give the same bits on every processor.
+sources_in(pixel_sources devices/video daemon/media)
+set_source_files_properties(${pixel_sources} PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=off")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
+  set_property(SOURCE devices/video/kernels_avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2)
+endif()
 add_library(vi2c-devices SHARED)
 target_link_libraries(vi2c-devices PRIVATE devices)
 
-sources_in(daemon_sources daemon)
+sources_in(daemon_sources daemon daemon/media)
 add_executable(vi2cd ${daemon_sources})
-target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON)
+target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
+                      PkgConfig::PNG Threads::Threads)
 
 sources_in(client_sources client/lib)
 add_library(client OBJECT ${client_sources})

@@ -111,6 +111,30 @@ int vi2c_client_list_registers(struct vi2c_client *client, const char *chip, con
 int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const char **json);
 int vi2c_client_list_findings(struct vi2c_client *client, const char **json);
 
+/*
+ * An encoder's input: a pattern ("bars", "white", "black", "ramp", "zoneplate"), or a PNG or Y4M
+ * read from `fd`, which stays the caller's. `format` is as in a board file. A NULL pattern or
+ * format leaves that as it is, and so does any failure. A file that cannot be used is -EILSEQ.
+ */
+int vi2c_client_set_source(struct vi2c_client *client, const char *chip, const char *pattern,
+                           const char *format);
+int vi2c_client_load_source(struct vi2c_client *client, const char *chip, int fd,
+                            const char *format);
+
+/*
+ * Each returns a descriptor, in place of 0, for the caller to read and close. Closing it early is
+ * fine, and it ends early if the daemon does. `output` is a pin, or NULL for composite.
+ *
+ * capture: the next whole frames as 16-bit little-endian DAC codes, each of `*frame_bytes`.
+ * snap:    a PNG of what a monitor shows.
+ * watch:   the monitor's live picture as Y4M, without end if `frames` is 0.
+ */
+int vi2c_client_capture(struct vi2c_client *client, const char *chip, const char *output,
+                        uint32_t frames, size_t *frame_bytes, double *sample_hz);
+int vi2c_client_snap(struct vi2c_client *client, const char *chip, const char *output);
+int vi2c_client_watch(struct vi2c_client *client, const char *chip, const char *output,
+                      uint32_t frames);
+
 /* Removes the events. A condition stays for as long as it holds. */
 int vi2c_client_clear_findings(struct vi2c_client *client);
 

@@ -1,12 +1,19 @@
 #include "daemon/board_file.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "daemon/ini_file.h"
 #include "daemon/log.h"
+#include "daemon/media/picture_file.h"
 #include "daemon/pin_text.h"
+#include "daemon/rig.h"
 #include "devices/core/pins.h"
 #include "devices/models.h"
 #include "proto/quantity.h"
@@ -14,6 +21,7 @@
 /* Each step returns a negative errno with the board's error set, and `line` at the culprit. */
 struct loader {
     struct vi2c_board *board;
+    const char *path;
     unsigned line;
     bool seen_bus;
 };
@@ -91,8 +99,9 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 
     if (lookup_pin(board, chip, entry->key, &ref) < 0) {
         board_fail(board, EINVAL,
-                   "unknown key \"%s\"; the %s takes chip, address%s and its pins:", entry->key,
-                   chip->model->part, chip->model->undefined_at_power_on ? ", seed" : "");
+                   "unknown key \"%s\"; the %s takes chip, address%s%s and its pins:", entry->key,
+                   chip->model->part, chip->model->undefined_at_power_on ? ", seed" : "",
+                   chip->model->encoder ? ", input, format" : "");
         for (size_t pin = 0; pin < chip->model->pins.count; pin++)
             BOARD_EXPLAIN(board, " %s", chip->model->pins.rows[pin].name);
         return -EINVAL;
@@ -109,6 +118,14 @@ static int load_key(struct loader *loader, struct chip *chip, const struct ini_e
     loader->line = entry->line;
     if (name_matches(entry->key, "chip", "address"))
         return 0;
+    if (name_matches(entry->key, "input", "format") && lookup_encoder(loader->board, chip) < 0) {
+        BOARD_EXPLAIN(loader->board, ", so remove %s", entry->key);
+        return -EINVAL;
+    }
+    if (name_equal(entry->key, "input"))
+        return 0; /* loaded last, once the board owns the chip */
+    if (name_equal(entry->key, "format"))
+        return lookup_format(loader->board, chip, entry->value, &chip->source.format);
     if (!name_equal(entry->key, "seed") || !chip->model->undefined_at_power_on)
         return load_pin(loader, chip, entry);
     chip->seeded = true;
@@ -116,6 +133,33 @@ static int load_key(struct loader *loader, struct chip *chip, const struct ini_e
         return board_fail(loader->board, EINVAL, "seed must be a whole number, not \"%s\"",
                           entry->value);
     return 0;
+}
+
+/* A file's path is relative to the board file. */
+static int load_input(struct loader *loader, struct source *source, const struct ini_entry *entry)
+{
+    const char *slash = strrchr(loader->path, '/');
+    int folder_length = slash && *entry->value != '/' ? (int)(slash + 1 - loader->path) : 0;
+    char path[PATH_MAX];
+    char problem[256];
+
+    loader->line = entry->line;
+    if (pattern_find(entry->value) != PATTERNS) {
+        source->pattern = pattern_find(entry->value);
+        return 0;
+    }
+    snprintf(path, sizeof path, "%.*s%s", folder_length, loader->path, entry->value);
+
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) {
+        board_fail(loader->board, EINVAL, "%s: %s; input is a PNG or Y4M file, or one of ", path,
+                   strerror(errno));
+        pattern_list(loader->board->error, sizeof loader->board->error);
+        return -EINVAL;
+    }
+    source->clip = picture_file_read(fd, &(struct leash){-1, -1}, problem, sizeof problem);
+    close(fd);
+    return source->clip ? 0 : board_fail(loader->board, EINVAL, "%s: %s", path, problem);
 }
 
 static int load_chip(struct loader *loader, const struct section *section)
@@ -145,7 +189,10 @@ static int load_chip(struct loader *loader, const struct section *section)
 
     result = board_attach_chip(board, &chip);
     loader->line = (result == -EADDRINUSE && address ? address : section->heading)->line;
-    return result;
+    if (result < 0 || !find_key(section, "input"))
+        return result;
+    return load_input(loader, &board->chips[board->chip_count - 1].source,
+                      find_key(section, "input"));
 }
 
 static int load_sections(struct loader *loader, const struct ini_file *file)
@@ -175,13 +222,13 @@ static int load_sections(struct loader *loader, const struct ini_file *file)
 struct vi2c_board *board_file_load(const char *path)
 {
     struct ini_file *file = ini_file_read(path);
-    struct loader loader = {.board = file ? vi2c_board_new() : NULL, .line = 1};
+    struct loader loader = {.board = file ? vi2c_board_new() : NULL, .path = path, .line = 1};
 
     if (file && !loader.board)
         log_line("out of memory");
     if (loader.board && load_sections(&loader, file) < 0) {
         log_line("%s:%u: %s", path, loader.line, vi2c_board_error(loader.board));
-        vi2c_board_free(loader.board);
+        rig_free_board(loader.board);
         loader.board = NULL;
     }
     free(file);

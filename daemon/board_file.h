@@ -4,7 +4,7 @@
 
 #include "devices/vi2c_board.h"
 
-/* The caller frees the board. NULL, after logging the file, line and remedy, if it is wrong. */
+/* Free it with rig_free_board(). NULL, after logging the file, line and remedy, if it is wrong. */
 struct vi2c_board *board_file_load(const char *path);
 
 #endif

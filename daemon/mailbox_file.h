@@ -1,12 +1,10 @@
 #ifndef DAEMON_MAILBOX_FILE_H
 #define DAEMON_MAILBOX_FILE_H
 
-#include <stddef.h>
-
 #include "proto/mailbox.h"
 
-/* Makes a mailbox, and sends `frame` on `socket` with its descriptor. NULL if that failed. */
-struct mailbox *mailbox_file_offer(int socket, const uint8_t *frame, size_t size);
+/* Makes a mailbox, and a descriptor of it for the client. NULL if that failed. */
+struct mailbox *mailbox_file_new(int *fd);
 
 /* Takes NULL. */
 void mailbox_file_release(struct mailbox *mailbox);

@@ -115,8 +115,9 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     if (!socket_file_listen(&socket, options->socket))
         return false;
 
-    struct rig rig = rig_start(board, options->manual);
-    struct server *server = server_new(base, &rig, socket.fd);
+    struct rig rig;
+    struct server *server =
+        rig_start(&rig, board, options->manual) ? server_new(base, &rig, socket.fd) : NULL;
     if (server)
         announce(options, socket.address.sun_path);
 
@@ -124,6 +125,7 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     if (!served)
         log_line("the event loop failed");
     server_free(server);
+    rig_stop(&rig);
     socket_file_close(&socket);
     return served;
 }
@@ -146,6 +148,10 @@ int main(int argc, char **argv)
     if (status != CONTINUE)
         return status;
 
+    /* A closed pipe or a full `ulimit -f` is an error to report. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
     struct vi2c_board *board =
         options.board ? board_file_load(options.board) : vi2c_board_new_default();
     if (!board)
@@ -156,7 +162,6 @@ int main(int argc, char **argv)
     struct event *signals[] = {evsignal_new(base, SIGINT, on_signal, &stopping),
                                evsignal_new(base, SIGTERM, on_signal, &stopping)};
 
-    signal(SIGPIPE, SIG_IGN);
     allow_more_descriptors();
     status = EXIT_FAILURE;
     if (!base || !signals[0] || !signals[1] || event_add(signals[0], NULL) < 0 ||
@@ -171,6 +176,6 @@ int main(int argc, char **argv)
     }
     if (base)
         event_base_free(base);
-    vi2c_board_free(board);
+    rig_free_board(board);
     return status;
 }

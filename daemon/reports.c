@@ -10,22 +10,40 @@ static json_t *number(double value)
     return value == floor(value) ? json_integer((json_int_t)value) : json_real(value);
 }
 
+static json_t *report_chip(const struct chip *chip)
+{
+    const struct source *source = &chip->source;
+    struct summary summary;
+    char format[160] = "";
+
+    chip_describe(chip, &summary);
+
+    json_t *entry =
+        json_pack("{ss ss ss si sb ss ss}", "name", chip->name, "chip", chip->model->name, "part",
+                  chip->model->part, "address", chip->address, "running", !chip->halted, "mode",
+                  summary.mode, "output", summary.output);
+    if (chip->model->encoder) {
+        format_describe(&source->format, format, sizeof format);
+        json_object_update_new(entry,
+                               json_pack("{ss ss}", "source",
+                                         source->clip ? "file" : pattern_name(source->pattern),
+                                         "format", format));
+    }
+    if (*summary.captions[0] || *summary.captions[1])
+        json_object_set_new(
+            entry, "captions",
+            json_pack("{ss ss}", "odd", summary.captions[0], "even", summary.captions[1]));
+    return entry;
+}
+
 json_t *report_status(const struct rig *rig)
 {
     struct vi2c_board *board = rig->board;
     json_t *chips = json_array();
 
     board_catch_up(board);
-    for (unsigned i = 0; i < board->chip_count; i++) {
-        const struct chip *chip = &board->chips[i];
-        struct summary summary;
-
-        chip_describe(chip, &summary);
-        json_array_append_new(chips, json_pack("{ss ss ss si sb ss ss}", "name", chip->name, "chip",
-                                               chip->model->name, "part", chip->model->part,
-                                               "address", chip->address, "running", !chip->halted,
-                                               "mode", summary.mode, "output", summary.output));
-    }
+    for (unsigned i = 0; i < board->chip_count; i++)
+        json_array_append_new(chips, report_chip(&board->chips[i]));
     return json_pack("{ss sI sI sI so}", "clock", rig->manual ? "manual" : "real", "time_ns",
                      (json_int_t)board->time_ns, "speed_hz", (json_int_t)board->bus.speed_hz,
                      "transfers", (json_int_t)board->findings.transfer, "chips", chips);

@@ -8,19 +8,6 @@
 #include "devices/core/pins.h"
 #include "proto/printable.h"
 
-/* A request, decoded whole before any of it is acted on. */
-struct call {
-    struct rig *rig;
-    struct vi2c_board *board;
-    const char *words[3];
-    uint64_t number;
-    struct proto_message messages[PROTO_MAX_MESSAGES];
-    size_t message_count;
-    struct cursor reply;
-};
-
-/* Every handler returns 0, or a negative errno with the board's error set. */
-
 static int read_message(struct call *call, const struct proto_message *message)
 {
     size_t length = message->length;
@@ -192,6 +179,10 @@ static const struct handler {
     [PROTO_FINDINGS] = {findings, 0, 0},
     [PROTO_CLEAR_FINDINGS] = {clear_findings, 0, 0},
     [PROTO_BAD_ADDRESS] = {bad_address, 0, 2},
+    [PROTO_SOURCE] = {handle_source, 3, 1},
+    [PROTO_CAPTURE] = {handle_capture, 2, 4},
+    [PROTO_SNAP] = {handle_snap, 2, 0},
+    [PROTO_WATCH] = {handle_watch, 2, 4},
 };
 
 /* Returns what is wrong with the request, or NULL. */
@@ -243,9 +234,13 @@ size_t request_refuse(unsigned type, enum proto_status status, const char *reaso
     return proto_finish_frame(reply, &payload, type, status);
 }
 
-size_t request_answer(struct rig *rig, unsigned type, struct cursor request, uint8_t *reply)
+size_t request_answer(struct rig *rig, unsigned type, struct cursor request,
+                      struct enclosures *enclosures, uint8_t *reply)
 {
-    struct call call = {.rig = rig, .board = rig->board, .reply = proto_begin_frame(reply)};
+    struct call call = {.rig = rig,
+                        .board = rig->board,
+                        .enclosures = enclosures,
+                        .reply = proto_begin_frame(reply)};
 
     if (type >= COUNT_OF(handlers) || !handlers[type].run)
         return request_refuse(type, PROTO_UNKNOWN_TYPE,
@@ -255,10 +250,12 @@ size_t request_answer(struct rig *rig, unsigned type, struct cursor request, uin
     if (problem)
         return request_refuse(type, PROTO_MALFORMED, problem, reply);
 
-    rig_sync(rig);
+    rig_lock(rig);
 
     int result = handlers[type].run(&call);
-    if (result < 0)
-        return request_refuse(type, status_for(-result), make_printable(rig->board->error), reply);
-    return proto_finish_frame(reply, &call.reply, type, PROTO_OK);
+    size_t size = result < 0 ? request_refuse(type, status_for(-result),
+                                              make_printable(rig->board->error), reply)
+                             : proto_finish_frame(reply, &call.reply, type, PROTO_OK);
+    rig_unlock(rig);
+    return size;
 }

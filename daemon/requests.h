@@ -1,12 +1,12 @@
-/* Answering the protocol's requests. No I/O happens here. */
+/* Answering the protocol's requests. */
 #ifndef DAEMON_REQUESTS_H
 #define DAEMON_REQUESTS_H
 
-#include "daemon/rig.h"
-#include "proto/protocol.h"
+#include "daemon/call.h"
 
 /* Each writes a whole frame to `reply`, which holds PROTO_MAX_FRAME, and returns its size. */
-size_t request_answer(struct rig *rig, unsigned type, struct cursor request, uint8_t *reply);
+size_t request_answer(struct rig *rig, unsigned type, struct cursor request,
+                      struct enclosures *enclosures, uint8_t *reply);
 size_t request_refuse(unsigned type, enum proto_status status, const char *reason, uint8_t *reply);
 
 #endif

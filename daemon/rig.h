@@ -1,6 +1,8 @@
-/* A board and the clock that drives it. */
+/* A board, the clock that drives it, and the jobs that look at it. */
 #ifndef DAEMON_RIG_H
 #define DAEMON_RIG_H
+
+#include <pthread.h>
 
 #include "devices/core/board.h"
 
@@ -8,11 +10,22 @@ struct rig {
     struct vi2c_board *board;
     bool manual;
     uint64_t epoch_ns; /* the monotonic clock at board time zero */
+    pthread_mutex_t lock;
+    struct jobs *jobs;
 };
 
-struct rig rig_start(struct vi2c_board *board, bool manual);
+/* The rig borrows the board. Stop it whether or not it started. */
+bool rig_start(struct rig *rig, struct vi2c_board *board, bool manual);
+void rig_stop(struct rig *rig);
 
-/* Brings board time up to the wall, on the real clock. Call it before touching the board. */
-void rig_sync(struct rig *rig);
+/* Gives the board to this thread, with its time brought up to the wall on the real clock. */
+void rig_lock(struct rig *rig);
+void rig_unlock(struct rig *rig);
+
+/* With the rig locked. The chip takes a reference of its own to the clip. */
+void rig_set_source(struct rig *rig, struct chip *chip, const struct source *source);
+
+/* Frees a board and lets go of its clips. Takes NULL. */
+void rig_free_board(struct vi2c_board *board);
 
 #endif

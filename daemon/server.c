@@ -22,6 +22,7 @@ struct client {
     struct event *writable;
     struct evbuffer *input;
     struct evbuffer *output;
+    struct enclosures enclosures;
     struct mailbox *mailbox;
     struct spin spin;
     LIST_ENTRY(client) busy_link;
@@ -55,6 +56,8 @@ static void client_free(struct client *client)
         evbuffer_free(client->input);
     if (client->output)
         evbuffer_free(client->output);
+    if (client->enclosures.received >= 0)
+        close(client->enclosures.received);
     close(client->fd);
     free(client);
 }
@@ -83,9 +86,15 @@ static void mark_busy(struct client *client)
 static bool send_reply(struct client *client, size_t size)
 {
     const uint8_t *reply = client->server->reply;
-    ssize_t sent = send(client->fd, reply, size, MSG_NOSIGNAL);
+    int enclosed = client->enclosures.to_send;
+    ssize_t sent = endpoint_send(client->fd, reply, size, enclosed);
 
-    if (sent < 0 && !would_block())
+    /* A descriptor goes with the first byte, and is not kept for a client that leaves no room. */
+    bool lost = sent < 0 && (!would_block() || enclosed >= 0);
+    if (enclosed >= 0)
+        close(enclosed);
+    client->enclosures.to_send = -1;
+    if (lost)
         return false;
 
     size_t done = sent < 0 ? 0 : (size_t)sent;
@@ -108,16 +117,13 @@ static bool header_is_usable(struct client *client, const struct proto_header *h
 
 static bool offer_mailbox(struct client *client)
 {
-    uint8_t *reply = client->server->reply;
-    size_t size = request_refuse(PROTO_MAILBOX, PROTO_OK, "", reply);
+    bool offers = !client->mailbox && client->spin.possible;
 
-    if (!client->mailbox && client->spin.possible) {
-        client->mailbox = mailbox_file_offer(client->fd, reply, size);
-        if (client->mailbox)
-            return true;
-    }
-    return send_reply(client,
-                      request_refuse(PROTO_MAILBOX, PROTO_NOT_POSSIBLE, "no mailbox", reply));
+    if (offers)
+        client->mailbox = mailbox_file_new(&client->enclosures.to_send);
+    offers = offers && client->mailbox;
+    return send_reply(client, request_refuse(PROTO_MAILBOX, offers ? PROTO_OK : PROTO_NOT_POSSIBLE,
+                                             offers ? "" : "no mailbox", client->server->reply));
 }
 
 static bool answer_on_socket(struct client *client, unsigned type, struct cursor payload)
@@ -127,7 +133,7 @@ static bool answer_on_socket(struct client *client, unsigned type, struct cursor
     if (type == PROTO_MAILBOX)
         return offer_mailbox(client);
 
-    size_t size = request_answer(server->rig, type, payload, server->reply);
+    size_t size = request_answer(server->rig, type, payload, &client->enclosures, server->reply);
     if (client->mailbox)
         mailbox_move(client->mailbox, MAILBOX_CLOSED, MAILBOX_OPEN);
 
@@ -149,10 +155,10 @@ static bool answer_mailbox(struct client *client)
     memcpy(frame, mailbox->frame, size);
     size = request_answer(server->rig, proto_read_header(frame).type,
                           cursor_over(frame + PROTO_HEADER_SIZE, size - PROTO_HEADER_SIZE),
-                          server->reply);
+                          &client->enclosures, server->reply);
     mark_busy(client);
 
-    bool fits = size <= sizeof mailbox->frame;
+    bool fits = size <= sizeof mailbox->frame && client->enclosures.to_send < 0;
     if (fits)
         memcpy(mailbox->frame, server->reply, size);
     mailbox->size = fits ? (uint32_t)size : 0;
@@ -187,10 +193,13 @@ static bool answer_requests(struct client *client)
 static void on_readable(evutil_socket_t fd, short events, void *context)
 {
     struct client *client = context;
-    int received = evbuffer_read(client->input, fd, -1);
+    uint8_t bytes[4096];
+    ssize_t got = endpoint_receive(fd, bytes, sizeof bytes, &client->enclosures.received);
+    bool keep =
+        got > 0 ? evbuffer_add(client->input, bytes, (size_t)got) == 0 : got < 0 && would_block();
 
     (void)events;
-    if (received == 0 || (received < 0 && !would_block()) || !answer_requests(client))
+    if (!keep || !answer_requests(client))
         client_free(client);
 }
 
@@ -217,6 +226,7 @@ static void add_client(struct server *server, int fd)
     }
     client->server = server;
     client->fd = fd;
+    client->enclosures = (struct enclosures){-1, -1};
     client->spin = server->fresh_spin;
     client->readable = event_new(server->base, fd, EV_READ | EV_PERSIST, on_readable, client);
     client->writable = event_new(server->base, fd, EV_WRITE | EV_PERSIST, on_writable, client);

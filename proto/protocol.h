@@ -31,6 +31,10 @@ enum proto_type {
     PROTO_CLEAR_FINDINGS = 12,
     PROTO_BAD_ADDRESS = 13,
     PROTO_MAILBOX = 14,
+    PROTO_SOURCE = 15,
+    PROTO_CAPTURE = 16,
+    PROTO_SNAP = 17,
+    PROTO_WATCH = 18,
 };
 
 enum proto_status {

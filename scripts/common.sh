@@ -4,9 +4,10 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjansson-dev
-    libseccomp-dev)
+    libpng-dev libseccomp-dev)
 driver_packages=(i2c-tools python3 python3-smbus2)
-test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go)
+test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go libzvbi-dev ffmpeg
+    python3-numpy python3-pil)
 lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8)
 
 # Installs those of the named Debian packages that are missing.

@@ -1,5 +1,4 @@
 pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
-find_package(Threads REQUIRED)
 set(VI2C_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has smbus2")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

@@ -21,6 +21,9 @@ enum option_id {
     OPTION_ADAPTER,
     OPTION_STRICT,
     OPTION_REAL_BUSES,
+    OPTION_FORMAT,
+    OPTION_FRAMES,
+    OPTION_OUTPUT,
     OPTION_HELP,
     OPTION_VERSION,
     OPTION_COUNT
@@ -56,5 +59,9 @@ int command_get(struct invocation *call);
 int command_pin(struct invocation *call);
 int command_reset(struct invocation *call);
 int command_step(struct invocation *call);
+int command_source(struct invocation *call);
+int command_capture(struct invocation *call);
+int command_snap(struct invocation *call);
+int command_watch(struct invocation *call);
 
 #endif

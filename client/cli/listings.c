@@ -62,6 +62,21 @@ static int show(const struct invocation *call, int result, const char *const *js
     return status;
 }
 
+static void print_video(const json_t *chip, int indent)
+{
+    static const char *const fields[] = {"odd", "even"};
+
+    if (*text_of(chip, "source"))
+        printf("%*s  source: %s; format: %s\n", indent, "", text_of(chip, "source"),
+               text_of(chip, "format"));
+    for (size_t i = 0; i < 2; i++) {
+        const char *text = text_of(json_object_get(chip, "captions"), fields[i]);
+
+        if (*text)
+            printf("%*s  captions sent in %s fields: %s\n", indent, "", fields[i], text);
+    }
+}
+
 static void print_status(const json_t *status)
 {
     const json_t *chips = json_object_get(status, "chips");
@@ -75,6 +90,7 @@ static void print_status(const json_t *status)
         printf("%-*s  0x%02x  %-*s  %s; output: %s\n", column_width(chips, "name"),
                text_of(chip, "name"), unsigned_of(chip, "address"), column_width(chips, "part"),
                text_of(chip, "part"), text_of(chip, "mode"), text_of(chip, "output"));
+        print_video(chip, column_width(chips, "name"));
     }
 }
 

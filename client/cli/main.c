@@ -10,6 +10,7 @@
 #include "proto/printable.h"
 
 #define TAKES(option) (1U << OPTION_##option)
+#define OUTPUT_HELP "  --output PIN       the output to take (default: composite)\n"
 #define JSON_HELP "  --json             print JSON\n"
 
 static const struct command {
@@ -60,6 +61,25 @@ static const struct command {
      "advance the manual clock",
      "DURATION is a number and ns, us, ms, s, min or h, such as 17ms.\n\n"
      "  --vsync CHIP       advance to that chip's next vertical sync, where its V-latch applies\n"},
+    {"source", command_source, 1, 2, TAKES(FORMAT), "CHIP [PATTERN | FILE] [--format WORDS]",
+     "change an encoder's input",
+     "PATTERN is bars, white, black, ramp or zoneplate. FILE is a PNG or Y4M, or - for standard "
+     "input.\n\n"
+     "  --format WORDS     fix what the source sends, as in 'bt656 pal'; auto follows the "
+     "registers\n"},
+    {"snap", command_snap, 2, 2, TAKES(OUTPUT), "CHIP FILE.png [--output PIN]",
+     "save what a monitor on an encoder shows", OUTPUT_HELP},
+    {"capture", command_capture, 2, 2, TAKES(FRAMES) | TAKES(OUTPUT),
+     "CHIP FILE [--frames N] [--output PIN]", "save an encoder's raw output",
+     "The next whole frames, from the leading sync edge of line 1, as 16-bit little-endian DAC "
+     "codes\n"
+     "at twice the pixel clock. FILE may be - for standard output. Board time does not move.\n\n"
+     "  --frames N         how many (default: 1)\n" OUTPUT_HELP},
+    {"watch", command_watch, 1, 1, TAKES(FRAMES) | TAKES(OUTPUT),
+     "CHIP [--frames N] [--output PIN]",
+     "send the monitor's live picture to standard output, as Y4M",
+     "  vi2c watch ml86640 | ffplay -\n\n"
+     "  --frames N         stop after so many\n" OUTPUT_HELP},
     {"findings", command_findings, 0, 0, TAKES(JSON) | TAKES(CLEAR), "[--json] [--clear]",
      "list what the driver did against the datasheets",
      JSON_HELP "  --clear            then forget the events; a condition stays while it holds\n"},
@@ -76,6 +96,9 @@ static const struct option options[OPTION_COUNT + 1] = {
     [OPTION_ADAPTER] = {"adapter", required_argument},
     [OPTION_STRICT] = {"strict", no_argument},
     [OPTION_REAL_BUSES] = {"real-buses", no_argument},
+    [OPTION_FORMAT] = {"format", required_argument},
+    [OPTION_FRAMES] = {"frames", required_argument},
+    [OPTION_OUTPUT] = {"output", required_argument},
     [OPTION_HELP] = {"help", no_argument},
     [OPTION_VERSION] = {"version", no_argument},
 };

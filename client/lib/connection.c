@@ -38,6 +38,7 @@ struct vi2c_client *vi2c_client_new(const char *socket_path)
 
     if (client) {
         client->fd = -1;
+        client->enclosed_fd = -1;
         client->received_fd = -1;
         client->address_fits = endpoint_address(socket_path, &client->address);
     }
@@ -156,8 +157,8 @@ static int wait_for(struct vi2c_client *client, short event)
 static int send_frame(struct vi2c_client *client, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        ssize_t sent =
-            send(client->fd, client->frame + done, size - done, MSG_NOSIGNAL | MSG_DONTWAIT);
+        ssize_t sent = endpoint_send(client->fd, client->frame + done, size - done,
+                                     done ? -1 : client->enclosed_fd);
 
         if (sent >= 0)
             done += (size_t)sent;
@@ -174,7 +175,7 @@ static bool post_frame(struct vi2c_client *client, size_t size)
 {
     struct mailbox *mailbox = client->mailbox;
 
-    if (!mailbox || size > sizeof mailbox->frame)
+    if (!mailbox || client->enclosed_fd >= 0 || size > sizeof mailbox->frame)
         return false;
     memcpy(mailbox->frame, client->frame, size);
     mailbox->size = (uint32_t)size;

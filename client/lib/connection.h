@@ -20,6 +20,7 @@ struct vi2c_client {
     struct spin spin;
     uint64_t transfers; /* on this connection */
     struct mailbox *mailbox;
+    int enclosed_fd; /* to go with the next request, or -1 */
     int received_fd; /* what came with the last reply, or -1 */
     char error[2560];
     uint8_t frame[PROTO_MAX_FRAME + 1]; /* the request, then the reply with a NUL after it */

@@ -6,8 +6,9 @@
 #include "devices/core/model.h"
 #include "devices/core/text.h"
 #include "devices/core/timing.h"
+#include "devices/video/source.h"
 
-enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 16, CHIP_STATE_WORDS = 8, REGISTER_SPACE = 256 };
+enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 24, CHIP_STATE_WORDS = 24, REGISTER_SPACE = 256 };
 
 /* What the model's tables say of one subaddress, as masks. */
 struct reg_masks {
@@ -38,6 +39,8 @@ struct chip {
     uint64_t pin_changed_ns[CHIP_MAX_PINS]; /* TIME_NEVER: settled */
     uint8_t address;                        /* follows from the pins */
     const char *halted;                     /* follows from the pins: why it is not running */
+
+    struct source source;
 
     bool seeded; /* power-on contents come from `seed` */
     uint64_t seed;

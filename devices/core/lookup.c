@@ -182,3 +182,38 @@ int vi2c_board_set_pin(struct vi2c_board *board, const char *chip, const char *p
     pin_drive(found, ref.pin, value);
     return 0;
 }
+
+int lookup_encoder(struct vi2c_board *board, const struct chip *chip)
+{
+    if (chip->model->encoder)
+        return 0;
+    return board_fail(board, EPERM, "the %s has no video model; only the encoders have",
+                      chip->model->part);
+}
+
+int lookup_output(struct vi2c_board *board, const struct chip *chip, const char *name,
+                  enum signal *signal)
+{
+    const struct encoder *encoder = chip->model->encoder;
+
+    for (size_t i = 0; i < encoder->outputs.count; i++) {
+        const struct output *output = &encoder->outputs.rows[i];
+
+        *signal = output->signal;
+        if (!*name || name_matches(name, output->name, output->aliases))
+            return 0;
+    }
+    board_fail(board, ENOENT, "%s has no output \"%.64s\"; its outputs are", chip->name, name);
+    for (size_t i = 0; i < encoder->outputs.count; i++)
+        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", encoder->outputs.rows[i].name);
+    return -ENOENT;
+}
+
+int lookup_format(struct vi2c_board *board, const struct chip *chip, const char *text,
+                  struct format *format)
+{
+    return format_parse(text, chip->model->encoder->format_words, format, board->error,
+                        sizeof board->error)
+               ? 0
+               : -EINVAL;
+}

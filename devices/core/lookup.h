@@ -3,6 +3,7 @@
 #define DEVICES_CORE_LOOKUP_H
 
 #include "devices/core/board.h"
+#include "devices/video/encoder.h"
 
 /* A pin, or one pin of a group such as CKSEL3. */
 struct pin_ref {
@@ -18,5 +19,14 @@ int lookup_pin(struct vi2c_board *board, const struct chip *chip, const char *na
 /* Turns a value for `ref` into the value of the whole pin. -EINVAL if the pin cannot take it. */
 int lookup_pin_value(struct vi2c_board *board, const struct chip *chip, const struct pin_ref *ref,
                      double *value);
+
+/* -EPERM if the chip makes no video. The two after it are for a chip that does. */
+int lookup_encoder(struct vi2c_board *board, const struct chip *chip);
+
+/* The empty name is the composite output. */
+int lookup_output(struct vi2c_board *board, const struct chip *chip, const char *name,
+                  enum signal *signal);
+int lookup_format(struct vi2c_board *board, const struct chip *chip, const char *text,
+                  struct format *format);
 
 #endif

@@ -9,6 +9,7 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 struct chip;
+struct encoder;
 
 /* One register, or the run of like registers from `address` to `last`. */
 struct reg {
@@ -99,6 +100,7 @@ struct rule {
 struct summary {
     char mode[160];
     char output[96];
+    char captions[2][72]; /* the text that last went out in the odd and even fields */
 };
 
 // clang-format off
@@ -120,6 +122,7 @@ struct model {
     TABLE(struct pin) pins;
     TABLE(struct measurement) measurements;
     TABLE(struct rule) rules;
+    const struct encoder *encoder; /* NULL if the chip makes no composite video */
 
     /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */
     const char *(*start)(struct chip *chip);                     /* optional */

@@ -14,6 +14,10 @@ const struct rule common_rules[] = {
     [RULE_PIN_NOT_LOW] = {"pin-not-low", CONDITION, "this pin must be tied to ground"},
     [RULE_LATCH_STALLED] = {"latch-stalled", CONDITION,
                             "a V-latched value takes effect only on a vertical sync"},
+    [RULE_SOURCE_FORMAT] = {"source-format", CONDITION,
+                            "an encoder must be set for the format that its source sends"},
+    [RULE_SYNC_MISMATCH] = {"sync-mismatch", CONDITION,
+                            "an encoder must be set for the standard that its syncs have"},
 };
 
 const struct rule bus_rules[] = {

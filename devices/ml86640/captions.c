@@ -2,6 +2,9 @@
 #include "devices/ml86640/ml86640.h"
 
 enum { ODD, EVEN, FIELDS_PER_FRAME };
+enum { HISTORY_WORDS = 8, NULL_PAIR = 0x8080 };
+
+_Static_assert(CAPTION_HISTORY + FIELDS_PER_FRAME * HISTORY_WORDS <= CHIP_STATE_WORDS, "it fits");
 
 static const char *const field_names[] = {"odd", "even"};
 
@@ -59,23 +62,73 @@ void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t valu
     }
 }
 
-/* A pair is taken at the start of its line (Table 23). */
-static uint64_t next_send_ns(const struct chip *chip, unsigned field)
+/* Table 23. */
+unsigned ml86640_caption_line(const struct chip *chip, unsigned field)
 {
     static const unsigned first_line[2][FIELDS_PER_FRAME] = {{4, 267}, {5, 318}};
-    unsigned pal = field_get(chip, NPSEL);
-    unsigned line = first_line[pal][field] + field_get(chip, CCLN);
 
+    return first_line[field_get(chip, NPSEL)][field] + field_get(chip, CCLN);
+}
+
+uint32_t ml86640_next_caption(const struct chip *chip, unsigned field)
+{
+    return pending(chip, field)
+               ? (uint32_t)pair_byte(chip, field, 1) << 8 | pair_byte(chip, field, 0)
+               : NULL_PAIR;
+}
+
+/* A pair is taken at the start of its line. */
+static uint64_t next_send_ns(const struct chip *chip, unsigned field)
+{
     if (!pending(chip, field) || !enabled(chip, field))
         return TIME_NEVER;
-    return timing_next_ns(chip->model->vsync_hz(chip) / 2, line - 1, pal ? 625 : 525,
-                          chip->time_ns);
+    return timing_next_ns(chip->model->vsync_hz(chip) / 2, ml86640_caption_line(chip, field) - 1,
+                          field_get(chip, NPSEL) ? 625 : 525, chip->time_ns);
+}
+
+static void remember(uint64_t *history, unsigned character)
+{
+    for (int word = HISTORY_WORDS - 1; word >= 0; word--)
+        history[word] = history[word] << 8 | (word > 0 ? history[word - 1] >> 56 : character);
+}
+
+/* Keeps a pair's text. A pair that starts below 20h is a command, which parts words as a space
+ * does. */
+static void remember_pair(struct chip *chip, unsigned field)
+{
+    uint64_t *history = &chip->state[CAPTION_HISTORY + field * HISTORY_WORDS];
+    unsigned first = pair_byte(chip, field, 0) & 0x7fU;
+    unsigned second = pair_byte(chip, field, 1) & 0x7fU;
+
+    if (first > 0 && first < ' ') {
+        if (history[0] != 0 && (history[0] & 0xff) != ' ')
+            remember(history, ' ');
+        return;
+    }
+    if (first >= ' ')
+        remember(history, first < 0x7f ? first : '#');
+    if (second >= ' ')
+        remember(history, second < 0x7f ? second : '#');
+}
+
+void ml86640_describe_captions(const struct chip *chip, struct summary *summary)
+{
+    for (unsigned field = ODD; field <= EVEN; field++) {
+        const uint64_t *history = &chip->state[CAPTION_HISTORY + field * HISTORY_WORDS];
+        char *text = summary->captions[field];
+
+        for (int age = 8 * HISTORY_WORDS - 1; age >= 0; age--) {
+            *text = (char)(history[age / 8] >> (age % 8 * 8) & 0x7f);
+            text += *text != '\0';
+        }
+    }
 }
 
 static void send_pair(struct chip *chip, unsigned field)
 {
     chip->state[CAPTION_PAIRS_PENDING] &= ~(1U << field);
     chip->state[CAPTION_PAIRS_SENT]++;
+    remember_pair(chip, field);
     field_set(chip, CCSTAT, field_get(chip, CCSTAT) & ~(1U << field));
     for (unsigned index = 0; index < 2; index++) {
         if (pair_byte(chip, field, index) == 0)

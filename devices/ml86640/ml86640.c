@@ -36,12 +36,14 @@ static const struct pin pins[] = {
     [CLK] = {"CLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6,
              .doc = "Pixel clock, on which the bus interface runs too"},
     [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
-                 .doc = "Vertical sync, which paces captions; unused with BT.656 or NOSIG"},
+                 .doc = "Vertical sync; unused with BT.656 or NOSIG"},
+    [FIELD_PIN] = {"FIELD", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                   .doc = "With PIFLD, picks the lines of progressive input; auto is high in even fields, as FLDEN drives it"},
     [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
 };
 
 /* Table 22. Progressive input has the same seven formats, at twice the clock. */
-static const struct format {
+static const struct input_format {
     uint8_t ddrmod, mltdat, imodsel2, i444sel, irgbsel;
     const char *name;
 } formats[] = {
@@ -58,7 +60,7 @@ static const struct format {
 const char *ml86640_input_format(const struct chip *chip)
 {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        const struct format *row = &formats[i];
+        const struct input_format *row = &formats[i];
 
         if (row->ddrmod == field_get(chip, DDRMOD) && row->mltdat == field_get(chip, MLTDAT) &&
             row->imodsel2 == field_get(chip, IMODSEL2) &&
@@ -73,6 +75,11 @@ double ml86640_wanted_clock_hz(const struct chip *chip)
     bool two_clocks_a_pixel = field_get(chip, IMODSEL2) && !field_get(chip, DDRMOD);
 
     return 13.5e6 * (two_clocks_a_pixel ? 2 : 1) * (field_get(chip, IPRGSEL) ? 2 : 1);
+}
+
+double ml86640_field_hz(const struct chip *chip)
+{
+    return field_get(chip, NPSEL) ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
 }
 
 bool ml86640_takes_bt656(const struct chip *chip)
@@ -102,15 +109,21 @@ static double supplied(const struct chip *chip, unsigned pin)
 {
     if (pin == CLK)
         return ml86640_wanted_clock_hz(chip);
-    return field_get(chip, NPSEL) ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
+    if (pin == VSYNC_L)
+        return ml86640_field_hz(chip);
+
+    /* The field is even if a frame starts before the next even one does. */
+    double frame_hz = chip->model->vsync_hz(chip) / 2;
+    return timing_next_ns(frame_hz, 0, 2, chip->time_ns) <
+           timing_next_ns(frame_hz, 1, 2, chip->time_ns);
 }
 
 static double vsync_hz(const struct chip *chip)
 {
-    if (!pin_high(chip, CLK))
+    if (!pin_high(chip, CLK) || !ml86640_finds_sync(chip))
         return 0;
     if (ml86640_takes_bt656(chip) || field_get(chip, NOSIG))
-        return supplied(chip, VSYNC_L) * pin_value(chip, CLK) / ml86640_wanted_clock_hz(chip);
+        return ml86640_field_hz(chip) * pin_value(chip, CLK) / ml86640_wanted_clock_hz(chip);
     return pin_pulse_hz(chip, VSYNC_L);
 }
 
@@ -129,13 +142,13 @@ static const char *output_words(const struct chip *chip)
         return "off: standby";
     if (field_get(chip, MUTE))
         return "off: muted";
-    if (vsync_hz(chip) == 0)
+    if (encoder_plan(chip).activity == NO_SYNC)
         return "no signal: no clock or sync";
     if (field_get(chip, CBON))
         return "colour bars";
     if (field_get(chip, BBON))
         return "blue back";
-    return field_get(chip, BLON) ? "black" : "input picture";
+    return encoder_plan(chip).stripe_count ? "black" : "input picture";
 }
 
 static void describe(const struct chip *chip, struct summary *summary)
@@ -148,6 +161,7 @@ static void describe(const struct chip *chip, struct summary *summary)
                 field_get(chip, CCEN) ? ", captions" : "", field_get(chip, CGMSEN) ? ", CGMS" : "",
                 field_get(chip, WSSEN) ? ", WSS" : "");
     text_append(summary->output, sizeof summary->output, "%s", output_words(chip));
+    ml86640_describe_captions(chip, summary);
 }
 
 const struct model ml86640_model = {
@@ -161,6 +175,7 @@ const struct model ml86640_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(ml86640_rules),
+    .encoder = &ml86640_encoder,
     .start = start,
     .write = write_byte,
     .read = registers_read_next,

@@ -4,6 +4,7 @@
 
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
+#include "devices/video/encoder.h"
 
 enum {
 #define FIELD FIELD_ENUM
@@ -11,7 +12,7 @@ enum {
 #undef FIELD
 };
 
-enum { DVDD, RESET, CLK, VSYNC_L, TEST };
+enum { DVDD, RESET, CLK, VSYNC_L, FIELD_PIN, TEST };
 
 enum {
     NO_CLOCK,
@@ -20,6 +21,7 @@ enum {
     CAPTION_PARITY,
     CAPTION_OVERWRITTEN,
     CCLN_PROHIBITED,
+    LINE_CLASH,
     INPUT_FORMAT,
     CLOCK_MISMATCH,
     PATTERN_CONFLICT,
@@ -37,16 +39,26 @@ enum {
     CAPTION_BYTES_WRITTEN, /* a bit for each of 11h to 14h, until its pair is whole */
     CAPTION_PAIRS_PENDING, /* as CCSTAT, but a read does not clear it */
     CAPTION_PAIRS_SENT,
+    CAPTION_HISTORY, /* and on: for each field, the last characters sent, newest in the lowest byte
+                      */
 };
 
 /* ml86640.c */
 const char *ml86640_input_format(const struct chip *chip); /* NULL if Table 22 lacks it */
 double ml86640_wanted_clock_hz(const struct chip *chip);
+double ml86640_field_hz(const struct chip *chip); /* of the selected standard */
 bool ml86640_takes_bt656(const struct chip *chip);
 
 /* captions.c */
 void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t value);
 void ml86640_send_captions(struct chip *chip, uint64_t until_ns);
+unsigned ml86640_caption_line(const struct chip *chip, unsigned field);
+uint32_t ml86640_next_caption(const struct chip *chip, unsigned field); /* first byte lowest */
+void ml86640_describe_captions(const struct chip *chip, struct summary *summary);
+
+/* video.c */
+extern const struct encoder ml86640_encoder;
+bool ml86640_finds_sync(const struct chip *chip); /* in what its source sends */
 
 /* rules.c */
 extern const struct rule ml86640_rules[RULE_COUNT];

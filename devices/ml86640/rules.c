@@ -12,6 +12,7 @@ const struct rule ml86640_rules[] = {
         "write at most one pair a frame to each field, since reading CCSTAT clears it without sending"},
     [CCLN_PROHIBITED] = {"ccln-prohibited", CONDITION,
         "CCLN must be at least 6 in NTSC and at least 1 in PAL (Table 23)"},
+    [LINE_CLASH] = {"line-clash", CONDITION, "captions need a line that CGMS and WSS do not use"},
     [INPUT_FORMAT] = {"input-format", CONDITION,
         "together they must select one of the input formats in Table 22"},
     [CLOCK_MISMATCH] = {"clock-mismatch", CONDITION,
@@ -60,6 +61,23 @@ static void judge_input(const struct chip *chip)
         REPORT(NOSIG_WITH_BT656, "NOSIG is set while IMODSEL2 is 1 and MLTDAT 0");
     if (field_get(chip, FLDEN) && field_get(chip, PIFLD))
         REPORT(FIELD_PIN_CONFLICT, "FLDEN and PIFLD are both set");
+    if (!field_get(chip, NOSIG))
+        encoder_judge_source(chip);
+    if (!field_get(chip, NOSIG) && !ml86640_takes_bt656(chip))
+        encoder_judge_sync(chip, VSYNC_L, ml86640_field_hz(chip));
+}
+
+static void judge_lines(const struct chip *chip)
+{
+    struct plan plan = encoder_plan(chip);
+
+    for (int i = 0; i < plan.data_line_count; i++) {
+        for (int j = 0; j < i; j++) {
+            if (plan.data_lines[i].number == plan.data_lines[j].number)
+                REPORT(LINE_CLASH, "CCLN puts captions on line %d, in place of %s",
+                       plan.data_lines[i].number, field_get(chip, NPSEL) ? "WSS" : "CGMS");
+        }
+    }
 }
 
 static void judge_wss(const struct chip *chip)
@@ -79,16 +97,17 @@ static void judge_wss(const struct chip *chip)
 
 void ml86640_judge(const struct chip *chip)
 {
-    bool pal = field_get(chip, NPSEL);
+    bool is_pal = field_get(chip, NPSEL);
 
     judge_input(chip);
+    judge_lines(chip);
     if (field_get(chip, CBON) + field_get(chip, BBON) + field_get(chip, BLON) > 1)
         REPORT(PATTERN_CONFLICT, "CBON is %u, BBON %u and BLON %u, and the first that is set wins",
                field_get(chip, CBON), field_get(chip, BBON), field_get(chip, BLON));
-    if (field_get(chip, CCLN) < (pal ? 1 : 6))
+    if (field_get(chip, CCLN) < (is_pal ? 1 : 6))
         REPORT(CCLN_PROHIBITED, "CCLN is %u in %s", field_get(chip, CCLN),
                field_words(chip, NPSEL));
-    if (field_get(chip, CGMSEN) && pal)
+    if (field_get(chip, CGMSEN) && is_pal)
         REPORT(CGMS_NEEDS_NTSC, "CGMSEN is set while NPSEL selects PAL");
     if (field_get(chip, WSSEN))
         judge_wss(chip);

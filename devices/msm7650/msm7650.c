@@ -1,12 +1,5 @@
 /* OKI MSM7650: a write-only NTSC/PAL encoder with two registers and no auto-increment. */
-#include "devices/core/pins.h"
-#include "devices/core/registers.h"
-
-enum {
-#define FIELD FIELD_ENUM
-#include "fields.def"
-#undef FIELD
-};
+#include "devices/msm7650/msm7650.h"
 
 static const struct field fields[] = {
 #define FIELD FIELD_ROW
@@ -17,23 +10,6 @@ static const struct field fields[] = {
 static const struct reg registers[] = {
     REGISTER(0x00, 0x10, .name = "MR"),
     REGISTER(0x01, 0x1b, .name = "CR"),
-};
-
-enum {
-    VDD5,
-    VDD3,
-    RESET_L,
-    ADRS,
-    MS,
-    INTERLACE,
-    MODE,
-    CLKX1,
-    VSYNC_L,
-    TEST1,
-    TEST2,
-    TEST3,
-    TEST4,
-    X
 };
 
 // clang-format off
@@ -48,8 +24,15 @@ static const struct pin pins[] = {
               .doc = "Video mode as in MR[2:0], while MR[7] is 0; singly MODE2 to MODE0"},
     [CLKX1] = {"CLKX1", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 30e6,
                .doc = "Pixel clock, from which a master counts its fields"},
+    [HSYNC_L] = {"HSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3,
+                 .doc = "Horizontal sync for a slave; ignored by a master"},
     [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
                  .doc = "Vertical sync for a slave; ignored by a master"},
+    [BLANK_L] = {"BLANK_L", PIN_LOGIC, ROLE_NONE, 1, .doc = "Low blanks the input and the overlay"},
+    [OLC] = {"OLC", PIN_LOGIC, .doc = "High shows the overlay colour in place of the input"},
+    [OLR] = {"OLR", PIN_LOGIC, .doc = "The overlay's red"},
+    [OLG] = {"OLG", PIN_LOGIC, .doc = "The overlay's green"},
+    [OLB] = {"OLB", PIN_LOGIC, .doc = "The overlay's blue"},
     [TEST1] = {"TEST1", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [TEST2] = {"TEST2", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [TEST3] = {"TEST3", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
@@ -68,31 +51,22 @@ static const struct rule rules[] = {
     [CLOCK_MISMATCH] = {"clock-mismatch", CONDITION,
         "CLKX1 must be the pixel clock of the selected video mode"},
 };
-
-/* "Setting content of horizontal blanking period". A mode that does not exist has no clock. */
-static const struct raster {
-    unsigned dots;
-    bool pal;
-} rasters[8] = {{858, false}, {780, false}, {910, false}, [4] = {864, true}, {944, true}};
 // clang-format on
 
-/* The three settings that come from either a pin or a register. */
-static const struct choice {
+static const struct {
     unsigned field;
     unsigned pin;
 } choices[] = {{video_mode_select, MODE}, {synchronization_mode, MS}, {non_interlace, INTERLACE}};
 
-enum { VIDEO_MODE, MASTER, INTERLACED };
-
-static unsigned chosen(const struct chip *chip, unsigned choice)
+unsigned msm7650_chosen(const struct chip *chip, enum choice choice)
 {
     return field_get(chip, override) ? field_get(chip, choices[choice].field)
                                      : (unsigned)pin_value(chip, choices[choice].pin);
 }
 
-static const char *chosen_words(const struct chip *chip, unsigned choice)
+static const char *chosen_words(const struct chip *chip, enum choice choice)
 {
-    return field_meaning(&fields[choices[choice].field], chosen(chip, choice));
+    return field_meaning(&fields[choices[choice].field], msm7650_chosen(chip, choice));
 }
 
 static const char *point(struct chip *chip, uint8_t subaddress)
@@ -115,28 +89,31 @@ static void write_byte(struct chip *chip, uint8_t value)
 
 static double supplied(const struct chip *chip, unsigned pin)
 {
-    const struct raster *raster = &rasters[chosen(chip, VIDEO_MODE)];
+    const struct raster *raster = msm7650_raster(chip);
 
+    if (!raster)
+        return 0;
     if (pin == CLKX1)
-        return raster->dots * (raster->pal ? PAL_LINE_HZ : NTSC_LINE_HZ);
-    return raster->pal ? PAL_FIELD_HZ : NTSC_FIELD_HZ;
+        return raster_pixel_hz(raster);
+    return raster->standard->line_hz * (pin == HSYNC_L ? 1 : 2.0 / raster->standard->halves);
 }
 
 static bool clocked(const struct chip *chip)
 {
-    return rasters[chosen(chip, VIDEO_MODE)].dots != 0 && pin_high(chip, CLKX1);
+    return msm7650_raster(chip) && pin_high(chip, CLKX1);
 }
 
 static double vsync_hz(const struct chip *chip)
 {
-    const struct raster *raster = &rasters[chosen(chip, VIDEO_MODE)];
-    double lines = (raster->pal ? 312 : 262) + (chosen(chip, INTERLACED) ? 0.5 : 0);
+    const struct raster *raster = msm7650_raster(chip);
 
-    if (!clocked(chip))
+    if (!raster || !clocked(chip))
         return 0;
-    if (!chosen(chip, MASTER))
+    if (!msm7650_chosen(chip, CHOICE_MASTER))
         return pin_pulse_hz(chip, VSYNC_L);
-    return pin_value(chip, CLKX1) / (raster->dots * lines);
+
+    int halves = raster->standard->halves - !msm7650_chosen(chip, CHOICE_INTERLACED);
+    return 2 * pin_value(chip, CLKX1) / (raster->dots * halves);
 }
 
 static bool latching(const struct chip *chip)
@@ -148,8 +125,8 @@ static bool latching(const struct chip *chip)
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
     (void)held_ns;
-    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) && !chosen(chip, MASTER) &&
-        clocked(chip))
+    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) &&
+        !msm7650_chosen(chip, CHOICE_MASTER) && clocked(chip))
         registers_latch(chip);
 }
 
@@ -159,30 +136,40 @@ static void judge(const struct chip *chip)
     double wanted_hz = supplied(chip, CLKX1);
 
     /* A driver that leaves the choice to the pins writes zeros here. */
-    if (mode != 0 && mode != chosen(chip, VIDEO_MODE))
+    if (mode != 0 && mode != msm7650_chosen(chip, CHOICE_MODE))
         chip_report(chip, &rules[NO_OVERRIDE], 0,
                     "MR[2:0] says %s, but the MODE pins rule and say %s",
-                    field_words(chip, video_mode_select), chosen_words(chip, VIDEO_MODE));
+                    field_words(chip, video_mode_select), chosen_words(chip, CHOICE_MODE));
     if (wanted_hz == 0 && !field_get(chip, override))
-        chip_report(chip, &rules[MODE_PINS], 0, "the MODE pins are %u", chosen(chip, VIDEO_MODE));
+        chip_report(chip, &rules[MODE_PINS], 0, "the MODE pins are %u",
+                    msm7650_chosen(chip, CHOICE_MODE));
     if (wanted_hz != 0 && !timing_close(pin_value(chip, CLKX1), wanted_hz))
         chip_report(chip, &rules[CLOCK_MISMATCH], 0, "CLKX1 is %.4g MHz and %s needs %.4g MHz",
-                    pin_value(chip, CLKX1) / 1e6, chosen_words(chip, VIDEO_MODE), wanted_hz / 1e6);
+                    pin_value(chip, CLKX1) / 1e6, chosen_words(chip, CHOICE_MODE), wanted_hz / 1e6);
+    if (wanted_hz != 0)
+        encoder_judge_source(chip);
+    if (wanted_hz != 0 && !msm7650_chosen(chip, CHOICE_MASTER)) {
+        encoder_judge_sync(chip, HSYNC_L, supplied(chip, HSYNC_L));
+        encoder_judge_sync(chip, VSYNC_L, supplied(chip, VSYNC_L));
+    }
 }
 
 static void describe(const struct chip *chip, struct summary *summary)
 {
     text_append(summary->mode, sizeof summary->mode, "%s, %s, %s, %s, set by %s",
-                chosen_words(chip, VIDEO_MODE), chosen_words(chip, MASTER),
-                chosen_words(chip, INTERLACED), field_words(chip, pixel_sampling_ratio),
+                chosen_words(chip, CHOICE_MODE), chosen_words(chip, CHOICE_MASTER),
+                chosen_words(chip, CHOICE_INTERLACED), field_words(chip, pixel_sampling_ratio),
                 field_words(chip, override));
-    if (vsync_hz(chip) == 0)
+    if (encoder_plan(chip).activity == NO_SYNC)
         text_append(summary->output, sizeof summary->output, "no signal: no clock or sync");
     else if (field_get(chip, color_bar))
         text_append(summary->output, sizeof summary->output, "%s colour bars",
                     field_words(chip, overlay_level));
     else
-        text_append(summary->output, sizeof summary->output, "input picture");
+        text_append(summary->output, sizeof summary->output, "%s",
+                    !pin_high(chip, BLANK_L) ? "blanked"
+                    : pin_high(chip, OLC)    ? "overlay"
+                                             : "input picture");
 }
 
 const struct model msm7650_model = {
@@ -194,6 +181,7 @@ const struct model msm7650_model = {
     .fields = ROWS(fields),
     .pins = ROWS(pins),
     .rules = ROWS(rules),
+    .encoder = &msm7650_encoder,
     .point = point,
     .write = write_byte,
     .vsync_hz = vsync_hz,

@@ -1,0 +1,212 @@
+/* The commands about pictures: source, capture, snap and watch. */
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/cli.h"
+#include "proto/quantity.h"
+
+enum { CHUNK_BYTES = 1 << 20, MAX_PNG_BYTES = 2 << 20 };
+
+static bool is_dash(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+static int load_file(const struct invocation *call, const char *path)
+{
+    int fd = is_dash(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+
+    if (fd < 0)
+        return complain(EXIT_FAILURE, "%s: %s", path, strerror(errno));
+
+    int result =
+        vi2c_client_load_source(call->client, call->words[0], fd, call->options[OPTION_FORMAT]);
+    close(fd);
+    if (result == -EILSEQ)
+        return complain(EXIT_FAILURE, "%s: %s. The source stays as it was", path,
+                        vi2c_client_error(call->client));
+    return conclude(call->client, result);
+}
+
+int command_source(struct invocation *call)
+{
+    const char *word = call->words[1];
+
+    if (word ? !*word : !call->options[OPTION_FORMAT])
+        return complain(EXIT_USAGE, "source needs a pattern, a file or --format");
+    if (word && (is_dash(word) || strpbrk(word, "./")))
+        return load_file(call, word);
+
+    /* A bare word is a pattern if there is one of that name. */
+    int result =
+        vi2c_client_set_source(call->client, call->words[0], word, call->options[OPTION_FORMAT]);
+    if (result == -ENOENT && word && access(word, F_OK) == 0)
+        return load_file(call, word);
+    return conclude(call->client, result);
+}
+
+/* Called once the daemon has agreed, so that a refused command leaves an old file alone. */
+static int open_output(const char *path)
+{
+    return is_dash(path) ? dup(STDOUT_FILENO)
+                         : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+}
+
+static bool should_retry(int output)
+{
+    return errno == EINTR ||
+           (errno == EAGAIN && poll(&(struct pollfd){output, POLLOUT, 0}, 1, -1) >= 0);
+}
+
+static bool write_all(int output, const char *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(output, bytes + done, size - done);
+
+        if (written < 0 && !should_retry(output))
+            return false;
+        done += written < 0 ? 0 : (size_t)written;
+    }
+    return true;
+}
+
+/* Moves pages where the output allows it, and copies where it does not. */
+static bool pour(int stream, int output, uint64_t *total)
+{
+    char buffer[65536];
+    bool splices = true;
+
+    fcntl(output, F_SETPIPE_SZ, CHUNK_BYTES);
+    for (;;) {
+        ssize_t moved = splices ? splice(stream, NULL, output, NULL, CHUNK_BYTES, 0)
+                                : read(stream, buffer, sizeof buffer);
+
+        if (moved == 0)
+            return true;
+        if (moved < 0 && splices && errno != EPIPE)
+            splices = false;
+        else if (moved < 0 ? errno != EINTR : !splices && !write_all(output, buffer, (size_t)moved))
+            return false;
+        *total += moved < 0 ? 0 : (uint64_t)moved;
+    }
+}
+
+static int cannot_write(const char *path)
+{
+    return complain(EXIT_FAILURE, "cannot write %s: %s", is_dash(path) ? "the output" : path,
+                    strerror(errno));
+}
+
+static int save_stream(int stream, const char *path, uint64_t *total)
+{
+    int output = open_output(path);
+    int status = output >= 0 && pour(stream, output, total) ? EXIT_SUCCESS : cannot_write(path);
+
+    if (output >= 0 && close(output) < 0 && status == EXIT_SUCCESS)
+        status = cannot_write(path);
+    close(stream);
+    return status;
+}
+
+static int ended_early(void)
+{
+    return complain(EXIT_FAILURE, "the daemon stopped before the output was complete");
+}
+
+static int check_call(const struct invocation *call, const char *path, uint64_t *frames)
+{
+    const char *text = call->options[OPTION_FRAMES];
+
+    if (text && (!parse_integer(text, frames) || *frames < 1 || *frames > UINT32_MAX))
+        return complain(EXIT_USAGE, "--frames is a number from 1 to %u, not \"%s\"", UINT32_MAX,
+                        text);
+    if (is_dash(path) && isatty(STDOUT_FILENO))
+        return complain(EXIT_USAGE,
+                        "the output is not text; send it to a file or a pipe, such as | ffplay -");
+    return EXIT_SUCCESS;
+}
+
+int command_capture(struct invocation *call)
+{
+    uint64_t frames = 1;
+    uint64_t total = 0;
+    size_t frame_bytes = 0;
+    double sample_hz = 0;
+
+    if (check_call(call, call->words[1], &frames) != EXIT_SUCCESS)
+        return EXIT_USAGE;
+
+    int stream = vi2c_client_capture(call->client, call->words[0], call->options[OPTION_OUTPUT],
+                                     (uint32_t)frames, &frame_bytes, &sample_hz);
+    int status =
+        stream < 0 ? conclude(call->client, stream) : save_stream(stream, call->words[1], &total);
+    if (status == EXIT_SUCCESS && total != frames * frame_bytes)
+        return ended_early();
+    if (status == EXIT_SUCCESS && isatty(STDERR_FILENO))
+        complain(0, "16-bit samples at %.9g MHz, %zu to a frame", sample_hz / 1e6, frame_bytes / 2);
+    return status;
+}
+
+int command_watch(struct invocation *call)
+{
+    enum {
+        SMALLEST_FRAME = 6 + 3 * 720 * 480,
+        LARGEST_FRAME = 6 + 3 * 720 * 576,
+        HEADER_ROOM = 128
+    };
+    uint64_t frames = 0;
+    uint64_t total = 0;
+
+    if (check_call(call, "-", &frames) != EXIT_SUCCESS)
+        return EXIT_USAGE;
+
+    int stream = vi2c_client_watch(call->client, call->words[0], call->options[OPTION_OUTPUT],
+                                   (uint32_t)frames);
+    int status = stream < 0 ? conclude(call->client, stream) : save_stream(stream, "-", &total);
+    bool whole = frames > 0 && (total - frames * SMALLEST_FRAME < HEADER_ROOM ||
+                                total - frames * LARGEST_FRAME < HEADER_ROOM);
+    return status == EXIT_SUCCESS && !whole ? ended_early() : status;
+}
+
+/* The picture is taken whole first, so that a failure leaves an old file alone. */
+static int save_png(const char *chip, const char *png, size_t size, const char *path)
+{
+    static const char end[] = "IEND\xae\x42\x60\x82";
+    static const char no_signal[] = "Comment\0no signal";
+
+    if (size < strlen(end) || memcmp(png + size - strlen(end), end, strlen(end)) != 0)
+        return ended_early();
+    if (memmem(png, size, no_signal, sizeof no_signal - 1))
+        complain(0, "the monitor finds no signal from %s; see vi2c status and vi2c findings", chip);
+
+    int output = open_output(path);
+    bool written = output >= 0 && write_all(output, png, size);
+    return output >= 0 && close(output) == 0 && written ? EXIT_SUCCESS : cannot_write(path);
+}
+
+int command_snap(struct invocation *call)
+{
+    uint64_t frames = 1;
+
+    if (check_call(call, call->words[1], &frames) != EXIT_SUCCESS)
+        return EXIT_USAGE;
+
+    int stream = vi2c_client_snap(call->client, call->words[0], call->options[OPTION_OUTPUT]);
+    if (stream < 0)
+        return conclude(call->client, stream);
+
+    char *png = malloc(MAX_PNG_BYTES);
+    size_t size = 0;
+    for (ssize_t got = 1; png && got > 0; size += got > 0 ? (size_t)got : 0)
+        got = read(stream, png + size, MAX_PNG_BYTES - size);
+
+    int status = png ? save_png(call->words[0], png, size, call->words[1])
+                     : complain(EXIT_FAILURE, "out of memory");
+    close(stream);
+    free(png);
+    return status;
+}

@@ -1,0 +1,42 @@
+/* Work on pixels, each job in a thread of its own that writes to a pipe, so the bus never waits. */
+#ifndef DAEMON_MEDIA_JOBS_H
+#define DAEMON_MEDIA_JOBS_H
+
+#include "daemon/media/stream.h"
+#include "devices/core/chip.h"
+#include "devices/video/encoder.h"
+
+enum { MAX_JOBS = 8 };
+
+struct rig;
+
+struct job {
+    void (*run)(const struct job *job);
+    struct rig *rig;
+    struct chip *chip;    /* on the board: touch it only with the rig locked */
+    struct chip snapshot; /* as it was when asked; the job holds its clip */
+    int input;            /* a descriptor that the job owns, or -1 */
+    enum signal signal;
+    uint32_t frames;
+    struct format format;
+    struct leash leash;
+};
+
+struct jobs;
+
+/* NULL if that failed. */
+struct jobs *jobs_new(void);
+
+/* Calls every job off and waits for it. Takes NULL. */
+void jobs_free(struct jobs *jobs);
+
+/* Returns the end of the job's pipe to read, or a negative errno: -EBUSY with MAX_JOBS running. */
+int jobs_start(struct jobs *jobs, const struct job *job);
+
+/* What a job can run. */
+void job_load_source(const struct job *job);
+void job_capture(const struct job *job);
+void job_snap(const struct job *job);
+void job_watch(const struct job *job);
+
+#endif

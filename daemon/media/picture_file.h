@@ -1,0 +1,24 @@
+/* PNG and Y4M, in and out. */
+#ifndef DAEMON_MEDIA_PICTURE_FILE_H
+#define DAEMON_MEDIA_PICTURE_FILE_H
+
+#include "daemon/media/clip_store.h"
+#include "daemon/media/stream.h"
+#include "devices/video/monitor.h"
+
+enum { SIGNATURE_SIZE = 8 };
+
+/* Tells the two apart by content. The caller releases the clip. NULL with `problem` otherwise. */
+struct clip *picture_file_read(int fd, const struct leash *leash, char *problem, size_t size);
+
+/* Each starts after the signature. */
+bool png_file_read(struct reader *reader, struct clip_maker *maker);
+bool y4m_file_read(struct reader *reader, struct clip_maker *maker);
+
+/* These return false if the stream broke. */
+bool png_file_write(const struct leash *leash, const struct screen *screen);
+bool y4m_file_write_header(const struct leash *leash, const struct standard *standard);
+bool y4m_file_write_frame(const struct leash *leash, const struct screen *screen,
+                          const struct standard *standard);
+
+#endif

@@ -1,0 +1,57 @@
+#include "devices/video/colour.h"
+
+#include <math.h>
+
+#define KR 0.299
+#define KB 0.114
+#define KG (1 - KR - KB)
+
+const uint8_t bar_colours[BAR_COUNT] = {7, 6, 3, 2, 5, 4, 1, 0};
+
+/* Each space is RGB from 0 to 1, or Y, B-Y and R-Y, with each channel scaled and offset. */
+static const struct coding {
+    int has_luma;
+    double scale[3];
+    double offset[3];
+} codings[] = {
+    [SPACE_YCBCR] = {1, {219, 112 / (1 - KB), 112 / (1 - KR)}, {16, 128, 128}},
+    [SPACE_RGB] = {0, {255, 255, 255}, {0, 0, 0}},
+    [SPACE_LIMITED_RGB] = {0, {219, 219, 219}, {16, 16, 16}},
+    [SPACE_YUV] = {1, {1, 0.492111, 0.877283}, {0, 0, 0}},
+};
+
+static const double to_luma[3][3] = {{KR, KG, KB}, {-KR, -KG, 1 - KB}, {1 - KR, -KG, -KB}};
+static const double from_luma[3][3] = {{1, 0, 1}, {1, -KB / KG, -KR / KG}, {1, 1, 0}};
+
+struct matrix colour_matrix(enum space from, enum space to)
+{
+    const struct coding *in = &codings[from];
+    const struct coding *out = &codings[to];
+    struct matrix matrix;
+
+    for (int i = 0; i < 3; i++) {
+        double offset = out->offset[i];
+
+        for (int j = 0; j < 3; j++) {
+            double mix = in->has_luma == out->has_luma
+                             ? i == j
+                             : (out->has_luma ? to_luma : from_luma)[i][j];
+            double gain = out->scale[i] * mix / in->scale[j];
+
+            matrix.rows[i][j] = (float)gain;
+            offset -= gain * in->offset[j];
+        }
+        matrix.rows[i][3] = (float)offset;
+    }
+    return matrix;
+}
+
+uint8_t colour_byte(unsigned colour, float level, enum space space, int channel)
+{
+    struct matrix matrix = colour_matrix(SPACE_RGB, space);
+    float value = matrix.rows[channel][3];
+
+    for (int j = 0; j < 3; j++)
+        value += colour >> (2 - j) & 1 ? matrix.rows[channel][j] * 255 * level : 0;
+    return (uint8_t)lroundf(value);
+}

@@ -1,0 +1,72 @@
+#include "devices/video/encoder.h"
+
+#include <math.h>
+
+#include "devices/core/pins.h"
+#include "devices/core/rules.h"
+
+struct format encoder_sent_format(const struct chip *chip)
+{
+    struct format selected = chip->model->encoder->selected_format(chip);
+
+    return format_resolve(&chip->source.format, &selected);
+}
+
+struct plan encoder_plan(const struct chip *chip)
+{
+    const struct encoder *encoder = chip->model->encoder;
+    struct format selected = encoder->selected_format(chip);
+    struct plan plan = {
+        .input = encoder->link_end(chip, &selected),
+        .clock_ratio = 1,
+        .limits = {{16, 16, 16}, {235, 240, 240}},
+        .gains = {1, 1, 1},
+    };
+
+    encoder->plan(chip, &plan);
+    if (chip->halted)
+        plan.activity = DAC_OFF;
+
+    /* A stopped clock still has to give a capture some sample rate. */
+    if (plan.clock_ratio == 0)
+        plan.clock_ratio = 1;
+    return plan;
+}
+
+void plan_flat_colour(struct plan *plan, unsigned colour, float level)
+{
+    plan->stripes[0] = (struct stripe){MAX_DOTS, colour};
+    plan->stripe_count = 1;
+    plan->stripe_level = level;
+}
+
+void encoder_judge_source(const struct chip *chip)
+{
+    struct format selected = chip->model->encoder->selected_format(chip);
+    struct format sent = encoder_sent_format(chip);
+    bool rgb = sent.words[LAYOUT] == RGB24;
+
+    for (unsigned aspect = 0; aspect < ASPECTS; aspect++) {
+        bool matters = (aspect != CHROMA_CODING || !rgb) && (aspect != RGB_RANGE || rgb);
+
+        if (matters && sent.words[aspect] != selected.words[aspect])
+            chip_report(chip, &common_rules[RULE_SOURCE_FORMAT], aspect,
+                        "the source's format says %s, and the chip is set for %s",
+                        format_word_name(sent.words[aspect]),
+                        format_word_name(selected.words[aspect]));
+    }
+}
+
+/* 60 Hz passes for 59.94, as do the non-interlaced rates. */
+bool encoder_sync_fits(const struct chip *chip, unsigned pin, double wanted_hz)
+{
+    return fabs(pin_pulse_hz(chip, pin) - wanted_hz) <= wanted_hz / 100;
+}
+
+void encoder_judge_sync(const struct chip *chip, unsigned pin, double wanted_hz)
+{
+    if (pin_pulse_hz(chip, pin) != 0 && !encoder_sync_fits(chip, pin, wanted_hz))
+        chip_report(chip, &common_rules[RULE_SYNC_MISMATCH], pin,
+                    "%s has %.5g Hz, and the selected standard has %.5g Hz",
+                    chip->model->pins.rows[pin].name, pin_pulse_hz(chip, pin), wanted_hz);
+}

@@ -1,0 +1,99 @@
+/* What a chip tells the composite core. A chip turns registers into a plan and never sees a pixel.
+ */
+#ifndef DEVICES_VIDEO_ENCODER_H
+#define DEVICES_VIDEO_ENCODER_H
+
+#include "devices/core/model.h"
+#include "devices/video/link.h"
+#include "devices/video/vbi.h"
+
+/* In DAC codes. */
+struct levels {
+    float sync;
+    float blanking;
+    float white;
+    float burst; /* peak */
+    float chroma_centre;
+    int max_code;
+};
+
+enum signal { SIGNAL_COMPOSITE, SIGNAL_LUMA, SIGNAL_CHROMA, SIGNAL_FIELD };
+
+struct output {
+    const char *name;
+    const char *aliases;
+    enum signal signal;
+};
+
+enum activity {
+    ENCODING,
+    NO_SYNC, /* the DACs rest at blanking */
+    DAC_OFF, /* they give zero */
+};
+
+enum { MAX_DATA_LINES = 4 };
+
+/* One frame. */
+struct plan {
+    enum activity activity;
+    struct link_end input; /* its raster is the output's too */
+    double clock_ratio;    /* the pixel clock over what the raster needs */
+    struct levels levels;
+    bool setup;        /* black is 7.5 IRE above blanking */
+    bool free_running; /* the subcarrier is not tied to sync */
+    bool shows_field;  /* SIGNAL_FIELD is driven */
+
+    /* A built-in picture, in place of the input: each stripe runs until its `end`. */
+    struct stripe {
+        int end;
+        unsigned colour;
+    } stripes[BAR_COUNT];
+    int stripe_count;
+    float stripe_level;
+    bool stripes_on_every_line; /* else on the picture's rows */
+
+    struct limits limits;
+    float gains[3]; /* Y, U, V */
+    float aperture;
+    int blanking_shift;
+
+    /* Progressive input. */
+    unsigned frames_ahead;
+    bool picks_lines;
+    int picked_lines[2]; /* for each field: 0 for the first and every second line after, 1 for the
+                            rest */
+    int lost_halves[2];  /* for each field: active half lines at the top that stay blank */
+
+    struct data_line data_lines[MAX_DATA_LINES]; /* of two on one line, the first is sent */
+    int data_line_count;
+};
+
+struct encoder {
+    TABLE(struct output) outputs; /* composite first */
+    uint32_t format_words;
+
+    struct format (*selected_format)(const struct chip *chip);
+    struct link_end (*link_end)(const struct chip *chip, const struct format *format);
+
+    /* Changes what differs from a plan that has `input` set and passes the picture unaltered. */
+    void (*plan)(const struct chip *chip, struct plan *plan);
+};
+
+/* What the chip's source sends. */
+struct format encoder_sent_format(const struct chip *chip);
+
+/* The frame that starts at the chip's present time. */
+struct plan encoder_plan(const struct chip *chip);
+
+void plan_flat_colour(struct plan *plan, unsigned colour, float level);
+
+/* Reports each way in which a source with a fixed format disagrees with the registers. */
+void encoder_judge_source(const struct chip *chip);
+
+/* Whether the rate on a sync pin is close enough to lock to. */
+bool encoder_sync_fits(const struct chip *chip, unsigned pin, double wanted_hz);
+
+/* Reports a rate that is not; a pin at rest is left to other rules. */
+void encoder_judge_sync(const struct chip *chip, unsigned pin, double wanted_hz);
+
+#endif

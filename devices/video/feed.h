@@ -1,0 +1,34 @@
+/* A source's picture, row by row, at the size and in the colour space that it is sent in. */
+#ifndef DEVICES_VIDEO_FEED_H
+#define DEVICES_VIDEO_FEED_H
+
+#include "devices/video/kernels.h"
+#include "devices/video/raster.h"
+#include "devices/video/source.h"
+
+struct feed {
+    const struct kernels *kernels;
+    struct source source;
+    const struct standard *standard;
+    int width;
+    enum space space;
+
+    uint64_t clip_id;
+    uint64_t held_frame; /* of the clip, in `picture` */
+    uint8_t black[3][MAX_PICTURE_WIDTH];
+    uint8_t row[3][MAX_PICTURE_WIDTH];
+    uint8_t picture[3][MAX_ROWS][MAX_PICTURE_WIDTH];
+};
+
+struct planes {
+    const uint8_t *of[3];
+};
+
+/* Cheap when nothing has changed. A zeroed feed has yet to be opened. */
+void feed_open(struct feed *feed, const struct kernels *kernels, const struct source *source,
+               const struct raster *raster, enum space space);
+
+/* The picture as it is `field` fields after time zero. Rows outside it are black. */
+struct planes feed_row(struct feed *feed, uint64_t field, int row);
+
+#endif

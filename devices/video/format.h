@@ -1,0 +1,76 @@
+/* How a picture is put on an encoder's data pins. */
+#ifndef DEVICES_VIDEO_FORMAT_H
+#define DEVICES_VIDEO_FORMAT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum aspect {
+    LAYOUT,
+    SCAN,
+    STANDARD,
+    SYNC_ROLE,
+    PORT_ORDER,
+    BIT_ORDER,
+    CHROMA_CODING,
+    RGB_RANGE,
+    ASPECTS
+};
+
+/* Each word is a value of one aspect. */
+enum word {
+    AS_SELECTED, /* no word: the source follows the registers */
+    BT656,
+    YCBCR8,
+    BT656_DDR,
+    YCBCR8_DDR,
+    YCBCR16,
+    YCBCR411,
+    YCBCR24,
+    RGB24,
+    INTERLACED,
+    PROGRESSIVE,
+    NTSC_601,
+    NTSC_SQUARE,
+    NTSC_4FSC,
+    PAL_601,
+    PAL_SQUARE,
+    AS_MASTER,
+    AS_SLAVE,
+    PORTS_0,
+    PORTS_1,
+    PORTS_2,
+    PORTS_3,
+    NORMAL_BITS,
+    REVERSED_BITS,
+    OFFSET_BINARY,
+    TWOS_COMPLEMENT,
+    FULL_RGB,
+    LIMITED_RGB,
+    WORDS
+};
+
+/* A set of words, from `first` to `last`. */
+#define WORD_RANGE(first, last) ((2U << (last)) - (1U << (first)))
+
+struct format {
+    uint8_t words[ASPECTS];
+};
+
+const char *format_word_name(enum word word);
+
+/*
+ * Reads "auto", or words such as "bt656 pal twos-complement" from the set `allowed`. Where a format
+ * is given, wiring and coding that it does not name are the plain ones. On false, `error` says why.
+ */
+bool format_parse(const char *text, uint32_t allowed, struct format *format, char *error,
+                  size_t size);
+
+/* What a source sends: `fixed`, with each gap filled from `selected`. */
+struct format format_resolve(const struct format *fixed, const struct format *selected);
+
+/* Appends the words, or "auto". */
+void format_describe(const struct format *format, char *text, size_t size);
+
+#endif

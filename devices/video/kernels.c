@@ -1,0 +1,14 @@
+#define KERNELS portable_kernels
+#define KERNELS_NAME "portable"
+#include "devices/video/kernels.inc"
+
+extern const struct kernels avx2_kernels;
+
+const struct kernels *best_kernels(void)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2"))
+        return &avx2_kernels;
+#endif
+    return &portable_kernels;
+}

@@ -1,0 +1,54 @@
+/*
+ * The loops that touch every pixel. kernels.inc is compiled once for each instruction set, with no
+ * fused or reordered arithmetic, so all sets give the same bits. No output may overlap an input.
+ */
+#ifndef DEVICES_VIDEO_KERNELS_H
+#define DEVICES_VIDEO_KERNELS_H
+
+#include "devices/video/colour.h"
+
+/* The range that each input channel is clipped to. */
+struct limits {
+    uint8_t low[3];
+    uint8_t high[3];
+};
+
+/* One subcarrier-bearing line, at the pixel clock but for the two tables. */
+struct modulation {
+    const float *y; /* these three are read from [-1] to [count] */
+    const float *u;
+    const float *v;
+    const float *sine; /* at twice the clock */
+    const float *cosine;
+    int max_code;
+};
+
+struct kernels {
+    const char *name;
+
+    /* A row of rings: the phase, in 2^-32 turns, is `phase` + `pitch` * (x - `centre`)^2. */
+    void (*zone_plate)(uint8_t *out, int count, int centre, uint32_t phase, uint32_t pitch,
+                       int black, int white);
+
+    void (*convert)(uint8_t *const out[3], const uint8_t *const in[3], int count,
+                    const struct matrix *matrix);
+    void (*to_levels)(float *const out[3], const uint8_t *const in[3], int count,
+                      const struct limits *limits, const struct matrix *matrix);
+
+    /* A centred filter with an odd number of taps. It reads beyond both ends of `in`. */
+    void (*filter)(float *out, const float *in, int count, const float *taps, int tap_count);
+
+    /* The 1.3 MHz low-pass, which reads two beyond both ends, and then a 2 by 2 matrix. */
+    void (*shape_chroma)(float *out_u, float *out_v, const float *u, const float *v, int count,
+                         const float turn[4]);
+
+    /* Interpolates to twice the clock, and gives Y + U sine + V cosine as 2 * `count` codes. */
+    void (*modulate)(uint16_t *out, const struct modulation *line, int count);
+};
+
+extern const struct kernels portable_kernels;
+
+/* The fastest that this processor runs. */
+const struct kernels *best_kernels(void);
+
+#endif

@@ -1,0 +1,133 @@
+/* The kernels' one source. Define KERNELS and KERNELS_NAME, and include it. */
+#include "devices/video/kernels.h"
+
+static int clamp(int value, int low, int high)
+{
+    value = value < low ? low : value;
+    return value > high ? high : value;
+}
+
+static void zone_plate(uint8_t *restrict out, int count, int centre, uint32_t phase, uint32_t pitch,
+                       int black, int white)
+{
+    for (int x = 0; x < count; x++) {
+        uint32_t turns = phase + pitch * (uint32_t)((x - centre) * (x - centre));
+
+        /* A triangle from 0 to 1024, rounded off by 3t^2 - 2t^3 to within 1 % of a cosine. */
+        int t = (int)(turns >> 21) - 1024;
+        t = t < 0 ? -t : t;
+
+        int wave = t * t * (3 * 1024 - 2 * t) >> 20;
+        out[x] = (uint8_t)(black + (((white - black) * wave + 512) >> 10));
+    }
+}
+
+static float mix(const float row[4], int a, int b, int c)
+{
+    return row[0] * (float)a + row[1] * (float)b + row[2] * (float)c + row[3];
+}
+
+static void convert_planes(uint8_t *restrict x, uint8_t *restrict y, uint8_t *restrict z,
+                           const uint8_t *a, const uint8_t *b, const uint8_t *c, int count,
+                           struct matrix m)
+{
+    for (int i = 0; i < count; i++) {
+        x[i] = (uint8_t)clamp((int)(mix(m.rows[0], a[i], b[i], c[i]) + 0.5F), 0, 255);
+        y[i] = (uint8_t)clamp((int)(mix(m.rows[1], a[i], b[i], c[i]) + 0.5F), 0, 255);
+        z[i] = (uint8_t)clamp((int)(mix(m.rows[2], a[i], b[i], c[i]) + 0.5F), 0, 255);
+    }
+}
+
+static void convert(uint8_t *const out[3], const uint8_t *const in[3], int count,
+                    const struct matrix *matrix)
+{
+    convert_planes(out[0], out[1], out[2], in[0], in[1], in[2], count, *matrix);
+}
+
+static uint8_t limit(uint8_t value, uint8_t low, uint8_t high)
+{
+    value = value < low ? low : value;
+    return value > high ? high : value;
+}
+
+static void level_planes(float *restrict y, float *restrict u, float *restrict v, const uint8_t *a,
+                         const uint8_t *b, const uint8_t *c, int count, struct limits limits,
+                         struct matrix m)
+{
+    for (int i = 0; i < count; i++) {
+        int first = limit(a[i], limits.low[0], limits.high[0]);
+        int second = limit(b[i], limits.low[1], limits.high[1]);
+        int third = limit(c[i], limits.low[2], limits.high[2]);
+
+        y[i] = mix(m.rows[0], first, second, third);
+        u[i] = mix(m.rows[1], first, second, third);
+        v[i] = mix(m.rows[2], first, second, third);
+    }
+}
+
+static void to_levels(float *const out[3], const uint8_t *const in[3], int count,
+                      const struct limits *limits, const struct matrix *matrix)
+{
+    level_planes(out[0], out[1], out[2], in[0], in[1], in[2], count, *limits, *matrix);
+}
+
+static void filter(float *restrict out, const float *in, int count, const float *taps,
+                   int tap_count)
+{
+    int half = tap_count / 2;
+
+    for (int i = 0; i < count; i++)
+        out[i] = taps[half] * in[i];
+    for (int away = 1; away <= half; away++) {
+        float before = taps[half - away];
+        float after = taps[half + away];
+
+        for (int i = 0; i < count; i++)
+            out[i] += before * in[i - away] + after * in[i + away];
+    }
+}
+
+/* At 13.5 MHz: 2 dB down at 1.3 MHz and 20 dB at 3.6 MHz, as SMPTE 170M asks, with no overshoot. */
+static float low_pass(const float *at)
+{
+    return 0.328F * at[0] + 0.244F * (at[-1] + at[1]) + 0.092F * (at[-2] + at[2]);
+}
+
+static void shape_chroma(float *restrict out_u, float *restrict out_v, const float *u,
+                         const float *v, int count, const float turn[4])
+{
+    for (int i = 0; i < count; i++) {
+        float smooth_u = low_pass(u + i);
+        float smooth_v = low_pass(v + i);
+
+        out_u[i] = turn[0] * smooth_u + turn[1] * smooth_v;
+        out_v[i] = turn[2] * smooth_u + turn[3] * smooth_v;
+    }
+}
+
+/* A pixel's two samples lie a quarter of a clock either side of its centre. */
+static float towards(const float *at, int side)
+{
+    return 0.75F * at[0] + 0.25F * at[side];
+}
+
+static uint16_t sample(const struct modulation *line, long pixel, int side, long at)
+{
+    float level = towards(line->y + pixel, side) + towards(line->u + pixel, side) * line->sine[at] +
+                  towards(line->v + pixel, side) * line->cosine[at];
+
+    return (uint16_t)clamp((int)(level + 0.5F), 0, line->max_code);
+}
+
+static void modulate(uint16_t *restrict out, const struct modulation *line, int count)
+{
+    struct modulation local = *line;
+
+    for (long i = 0; i < count; i++) {
+        out[2 * i] = sample(&local, i, -1, 2 * i);
+        out[2 * i + 1] = sample(&local, i, 1, 2 * i + 1);
+    }
+}
+
+const struct kernels KERNELS = {KERNELS_NAME, zone_plate,   convert, to_levels,
+                                filter,       shape_chroma, modulate};

@@ -1,0 +1,6 @@
+/* On x86-64 the build gives this file, and no other, -mavx2. */
+#ifdef __x86_64__
+#define KERNELS avx2_kernels
+#define KERNELS_NAME "AVX2"
+#include "devices/video/kernels.inc"
+#endif

@@ -1,0 +1,43 @@
+/*
+ * The wires between a source and an encoder. The source puts bytes on three ports in its format,
+ * and the encoder samples them at its own clock and reads them in the format that its registers
+ * select. Neither knows the other's, so a disagreement does the damage that it would on a bench.
+ */
+#ifndef DEVICES_VIDEO_LINK_H
+#define DEVICES_VIDEO_LINK_H
+
+#include "devices/video/feed.h"
+
+/* One end's view of the wires. */
+struct link_end {
+    struct format format;
+    struct raster raster;
+    int data_start; /* the pixel clock after sync that carries the pixel for raster.active_start */
+};
+
+struct link {
+    struct link_end sender;
+    struct link_end receiver;
+    struct feed feed;
+
+    int64_t line_on_ports; /* the sender's, in half lines */
+    uint8_t ports[3][2 * MAX_DOTS];
+    uint8_t sampled[3][2 * MAX_DOTS];
+    uint8_t pixels[3][MAX_DOTS];
+};
+
+/* Whether a receiver finds syncs, on its pins or among the bytes, in what a sender sends. */
+bool link_carries_sync(const struct format *sent, const struct format *taken);
+
+enum space link_space(const struct format *format);
+
+void link_open(struct link *link, const struct kernels *kernels, const struct source *source,
+               const struct link_end *sender, const struct link_end *receiver);
+
+/*
+ * The receiver's active pixels for its line that starts `half` half lines into `field`. For
+ * progressive input that is line `half` of frame `field`.
+ */
+struct planes link_receive(struct link *link, uint64_t field, int half);
+
+#endif

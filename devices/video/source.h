@@ -1,0 +1,45 @@
+/* What feeds a chip: a pattern or a clip, in some format. */
+#ifndef DEVICES_VIDEO_SOURCE_H
+#define DEVICES_VIDEO_SOURCE_H
+
+#include "devices/video/format.h"
+
+enum pattern {
+    PATTERN_BARS,
+    PATTERN_WHITE,
+    PATTERN_BLACK,
+    PATTERN_RAMP,
+    PATTERN_ZONEPLATE,
+    PATTERNS
+};
+
+enum { CLIP_MAX_WIDTH = 1280, CLIP_MAX_HEIGHT = 1088 };
+
+/* Pictures that the library's user keeps, and which never change. They loop from time zero. */
+struct clip {
+    uint64_t id; /* not 0, and never used for another: a renderer keeps pictures by it */
+    int width;
+    int height;
+    bool rgb; /* else BT.601 Y, Cb and Cr */
+    uint64_t frames;
+    double frame_hz;
+
+    /* Gives a row of one plane. It may be called from any thread that renders. */
+    void (*read_row)(const struct clip *clip, uint64_t frame, int plane, int row, uint8_t *bytes);
+};
+
+struct source {
+    enum pattern pattern;
+    struct clip *clip; /* in place of the pattern, if not NULL */
+    struct format format;
+};
+
+const char *pattern_name(enum pattern pattern);
+
+/* PATTERNS if there is none of that name. */
+enum pattern pattern_find(const char *name);
+
+/* Appends "bars, white, ... or zoneplate". */
+void pattern_list(char *text, size_t size);
+
+#endif
