@@ -1,5 +1,5 @@
 pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
-set(VI2C_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has smbus2")
+set(VI2C_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has smbus2, NumPy and Pillow")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_library(suite STATIC support/suite.c support/board.c)
@@ -23,6 +23,11 @@ endforeach()
 target_sources(test_devices_property PRIVATE devices/reference.c)
 foreach(name findings rules tables)
   add_suite(devices/${name} LINK devices)
+endforeach()
+
+add_library(video_fixture OBJECT support/video.c)
+foreach(name kernels monitor sweep)
+  add_suite(devices/${name} LINK devices video_fixture)
 endforeach()
 
 foreach(name printable quantity)
@@ -49,6 +54,10 @@ add_program(read_id read_id.c)
 add_program(read_id_asan read_id.c -fsanitize=address)
 add_program(read_id_static read_id.c -static)
 add_program(guard_probe guard_probe.c -static)
+
+pkg_check_modules(ZVBI REQUIRED IMPORTED_TARGET zvbi-0.2)
+add_program(zvbi_slice zvbi_slice.c)
+target_link_libraries(zvbi_slice PkgConfig::ZVBI)
 
 file(GLOB blackbox_tests CONFIGURE_DEPENDS blackbox/test_*.py)
 foreach(file ${blackbox_tests})

@@ -153,11 +153,7 @@ int command_capture(struct invocation *call)
 
 int command_watch(struct invocation *call)
 {
-    enum {
-        SMALLEST_FRAME = 6 + 3 * 720 * 480,
-        LARGEST_FRAME = 6 + 3 * 720 * 576,
-        HEADER_ROOM = 128
-    };
+    const char *json = NULL;
     uint64_t frames = 0;
     uint64_t total = 0;
 
@@ -167,9 +163,13 @@ int command_watch(struct invocation *call)
     int stream = vi2c_client_watch(call->client, call->words[0], call->options[OPTION_OUTPUT],
                                    (uint32_t)frames);
     int status = stream < 0 ? conclude(call->client, stream) : save_stream(stream, "-", &total);
-    bool whole = frames > 0 && (total - frames * SMALLEST_FRAME < HEADER_ROOM ||
-                                total - frames * LARGEST_FRAME < HEADER_ROOM);
-    return status == EXIT_SUCCESS && !whole ? ended_early() : status;
+
+    /* The stream has no trailer, so it is whole if it was meant to end and the daemon outlived it.
+     */
+    if (status == EXIT_SUCCESS &&
+        (frames == 0 || total == 0 || vi2c_client_list_status(call->client, &json) < 0))
+        return ended_early();
+    return status;
 }
 
 /* The picture is taken whole first, so that a failure leaves an old file alone. */

@@ -78,7 +78,8 @@ bool clip_maker_begin(struct clip_maker *maker, uint64_t width, uint64_t height,
     maker->height = (int)height;
     maker->x_factor = divide_up(maker->width, CLIP_MAX_WIDTH);
     maker->y_factor = divide_up(maker->height, CLIP_MAX_HEIGHT);
-    stored->clip = (struct clip){++clips_made, divide_up(maker->width, maker->x_factor),
+    stored->clip = (struct clip){++clips_made,
+                                 divide_up(maker->width, maker->x_factor),
                                  divide_up(maker->height, maker->y_factor),
                                  rgb,
                                  0,

@@ -41,8 +41,8 @@ void feed_open(struct feed *feed, const struct kernels *kernels, const struct so
     uint64_t clip_id = source->clip ? source->clip->id : 0;
 
     if (feed->kernels == kernels && feed->source.pattern == source->pattern &&
-        feed->clip_id == clip_id && feed->standard == raster->standard &&
-        feed->width == width && feed->space == space)
+        feed->clip_id == clip_id && feed->standard == raster->standard && feed->width == width &&
+        feed->space == space)
         return;
     feed->kernels = kernels;
     feed->source = *source;

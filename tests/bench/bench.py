@@ -1,5 +1,6 @@
 """Runs the benchmarks in a build tree, and prints each figure beside its peer and its target."""
 
+import fcntl
 import os
 import statistics
 import subprocess
@@ -100,10 +101,86 @@ def idle(build: Path) -> bool:
                   "none, 10 MB", after == before and peak_kb < 10_000)
 
 
+def seconds_for_bytes(size: int, *words: str | Path) -> float:
+    """Until `size` bytes have come down a pipe, which is then closed."""
+    buffer = memoryview(bytearray(1 << 20))
+    began = time.perf_counter()
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        fcntl.fcntl(process.stdout, fcntl.F_SETPIPE_SZ, len(buffer))
+        while size > 0:
+            got = os.readv(process.stdout.fileno(), [buffer[:size]])
+            assert got, f"{words} ended early"
+            size -= got
+        took = time.perf_counter() - began
+        process.kill()
+    return took
+
+
+def capture(build: Path) -> bool:
+    size = 300 * 525 * 1716 * 2
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])  # inherited: writer, daemon and reader share one core
+    with daemon(build) as (socket, pid):
+        vi2c = (build / "bin/vi2c", "--socket", socket)
+        numbers(*vi2c, "source", "ml86640", "zoneplate")
+        ours, peer = medians([
+            [seconds_for_bytes(size, *vi2c, "capture", "ml86640", "-", "--frames", "300"),
+             seconds_for_bytes(size, *"hacktv -m ntsc -s 27000000 -t int16 -o -".split(),
+                               "test:colourbars")] for _ in range(3)])
+        peaks_kb = [process_figures(pid)[1]]
+        seconds_for_bytes(10 * size, *vi2c, "capture", "ml86640", "-", "--frames", "3000")
+        peaks_kb.append(process_figures(pid)[1])
+    os.sched_setaffinity(0, cores)
+    fast = report("capture 300 frames, one core",
+                  f"{ours:.2f} s; hacktv {peer:.2f} s; ratio {peer / ours:.1f}", "2 times",
+                  peer / ours >= 2)
+    return report("capture's memory",
+                  f"{peaks_kb[0] / 1e3:.1f} MB; {peaks_kb[1] / 1e3:.1f} MB after 3000 frames",
+                  "64 MB", peaks_kb[1] < 64_000) and fast
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def watch(build: Path) -> bool:
+    with daemon(build) as (socket, pid):
+        vi2c = (build / "bin/vi2c", "--socket", socket)
+        numbers(*vi2c, "source", "ml86640", "zoneplate")
+        took = seconds_for_bytes(150 * 3 * 720 * 480, *vi2c, "watch", "ml86640")
+        load, peak_kb = cpu_seconds(pid) / took, process_figures(pid)[1]
+    return report("watch 5 s of frames",
+                  f"{took:.2f} s; {load:.0%} of a core; {peak_kb / 1e3:.1f} MB", "real time, 64 MB",
+                  took < 5.1 and peak_kb < 64_000)
+
+
+def stalled_readers(build: Path) -> bool:
+    with daemon(build) as (socket, _):
+        vi2c = (build / "bin/vi2c", "--socket", socket)
+        reads = (*vi2c, "run", build / "tests/bench_dev_reads")
+        rounds = []
+        for _ in range(ROUNDS):
+            alone = numbers(*reads)
+            readers = [subprocess.Popen([*vi2c, *words.split()], stdout=subprocess.PIPE)
+                       for words in ("capture ml86640 - --frames 999", "watch msm7650")]
+            time.sleep(0.2)
+            rounds.append(numbers(*reads) + alone)
+            for reader in readers:
+                reader.kill()
+                reader.communicate()
+    beside, without = medians(rounds)
+    return report("read beside stalled readers",
+                  f"{beside / 1e3:.1f} us against {without / 1e3:.1f} us; "
+                  f"ratio {beside / without:.2f}", "about 1", beside / without < 1.5)
+
+
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")
-    results = [bench(build) for bench in (register_reads, in_process, start_up, steps, idle)]
+    results = [bench(build) for bench in (register_reads, in_process, start_up, steps, idle,
+                                          capture, watch, stalled_readers)]
     return 0 if all(results) else 1
 
 

@@ -4,7 +4,8 @@ import time
 
 from support import VI2C, Case
 
-COMMANDS = ["run", "status", "xfer", "regs", "get", "pin", "reset", "step", "findings"]
+COMMANDS = ["run", "status", "xfer", "regs", "get", "pin", "reset", "step", "findings", "source",
+            "capture", "snap", "watch"]
 
 
 class WithoutDaemon(Case):

@@ -168,7 +168,7 @@ class Protocol(Case):
                   WRITE_GAIN]
         for _ in range(3000):
             payload = b"".join(dice.choices(pieces, k=dice.randrange(4)))
-            self.assertLessEqual(wire.call(dice.randrange(16), payload)[0], MALFORMED)
+            self.assertLessEqual(wire.call(dice.randrange(20), payload)[0], MALFORMED)
 
     def mailbox(self, wire):
         self.require(len(os.sched_getaffinity(0)) > 1, "two cores, for a mailbox")

@@ -3,11 +3,13 @@
  *
  *     w ADDRESS BYTE...   write (hexadecimal)       pin CHIP PIN VALUE   -1 is auto
  *     r ADDRESS BYTE...   write, then read a byte   wait NS              speed HZ
+ *     format CHIP WORD...
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "devices/core/lookup.h"
 #include "devices/core/rules.h"
 #include "devices/models.h"
 #include "tests/support/board.h"
@@ -61,6 +63,9 @@ static const struct {
     {"ml86640.caption-overwritten", "w 44 13 c1 c2; w 44 14 43", "w 44 13 80 80; w 44 13 c1 c2"},
     {"ml86640.ccln-prohibited", "w 44 10 c5", "w 44 10 c6"},
     {"ml86640.ccln-prohibited", "w 44 01 0f; w 44 10 c0", "w 44 10 c1; w 44 01 0f"},
+    {"ml86640.line-clash", "w 44 16 80; w 44 10 50", "w 44 16 80; w 44 10 51"},
+    {"ml86640.sync-mismatch", "pin ml86640 VSYNC_L 50; w 44 01 07", "pin ml86640 VSYNC_L 50; w 44 01 0f"},
+    {"ml86640.source-format", "format ml86640 rgb24; w 44 00 40", "format ml86640 rgb24; w 44 00 00 47"},
     {"ml86640.input-format", "w 44 00 04", "w 44 00 04; w 44 01 00"},
     {"ml86640.clock-mismatch", "pin ml86640 CLK 13.5e6; w 44 01 07", "pin ml86640 CLK 13.5e6; w 44 01 06"},
     {"ml86640.pattern-conflict", "w 44 03 c3", "w 44 03 43"},
@@ -81,6 +86,8 @@ static const struct {
     {"msm7650.override-off", "w 46 00 01", "pin msm7650 MODE 4; w 46 00 20; w 46 01 04"},
     {"msm7650.mode-pins-prohibited", "pin msm7650 MODE 3; w 46 01 1b", "pin msm7650 MODE 3; w 46 00 90"},
     {"msm7650.clock-mismatch", "pin msm7650 CLKX1 14.32e6; w 46 00 90", "pin msm7650 CLKX1 14.32e6; w 46 00 92"},
+    {"msm7650.sync-mismatch", "pin msm7650 HSYNC_L 31500; w 46 00 80", "pin msm7650 HSYNC_L 15750; w 46 00 80"},
+    {"msm7650.source-format", "format msm7650 ycbcr411; w 46 00 10", "format msm7650 ycbcr411; w 46 00 18"},
     {"msm7650.latch-stalled", "pin msm7650 VSYNC_L 0; w 46 00 a0", "pin msm7650 VSYNC_L 0; w 46 00 b0"},
 
     {"lc74950.supply-order", "pin lc74950 DVDD33 0; wait 1; pin lc74950 DVDD15 0", LC_POWER_UP},
@@ -177,6 +184,10 @@ static void play(const char *script)
             step(strtoull(rest, NULL, 10));
         } else if (strcmp(verb, "speed") == 0) {
             ck_assert_int_eq(vi2c_board_set_speed(board, (uint32_t)strtoul(rest, NULL, 10)), 0);
+        } else if (strcmp(verb, "format") == 0) {
+            struct chip *chip = board_chip(board, next_word(&rest));
+
+            ck_assert_int_eq(lookup_format(board, chip, rest, &chip->source.format), 0);
         } else if (strcmp(verb, "pin") == 0) {
             const char *chip = next_word(&rest);
             const char *pin = next_word(&rest);

@@ -1,0 +1,205 @@
+"""Files in, streams out, and what goes wrong with either."""
+
+import os
+import shutil
+import struct
+import subprocess
+import zlib
+
+import numpy as np
+from PIL import Image
+
+from scope import BARS, VideoCase, bar_colours
+from support import HANG_S, VI2C, VI2CD, wait_until
+
+CHIP = "ml86640"
+PICTURE = np.repeat(np.tile(BARS[None], (48, 1, 1)), 40, axis=1).astype("u1")
+
+
+def png(width, height, rows, interlace=0):
+    def chunk(kind, data):
+        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+    return (b"\x89PNG\r\n\x1a\n"
+            + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, interlace))
+            + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b""))
+
+
+class MediaCase(VideoCase):
+    def setUp(self):
+        self.require(shutil.which("ffmpeg"), "ffmpeg")
+        super().setUp()
+        Image.fromarray(PICTURE).save(self.folder / "bars.png")
+
+    def ffmpeg(self, *words):
+        return self.run_program("ffmpeg", "-nostdin", "-v", "error", "-y", *words)
+
+    def shown(self, name):
+        self.vi2c("source", CHIP, "black")
+        self.vi2c("source", CHIP, name)
+        return self.snap(CHIP)
+
+
+class Sources(MediaCase):
+    def test_png_of_any_size_depth_or_layout(self):
+        for flags in ["-pix_fmt rgb48be", "-pix_fmt rgba64be", "-flags +ildct", "-s 1279x3",
+                      "-s 4001x2203 -flags +ildct", "-s 64x1087", "-s 16384x2"]:
+            with self.subTest(flags):
+                self.ffmpeg("-i", "bars.png", "-sws_flags", "neighbor", *flags.split(), "in.png")
+                self.assert_near(bar_colours(self.shown("in.png")), BARS, 5)
+
+    def test_png_palette_grey_and_alpha(self):
+        palette = Image.new("P", (1, 1), 1)
+        palette.putpalette([0, 0, 0, 200, 100, 0])
+        for image, options, colour in [
+                (palette, {"bits": 2}, [200, 100, 0]),
+                (palette, {"transparency": bytes([255, 128])}, [100, 50, 0]),
+                (Image.new("1", (9, 9), 1), {}, 255), (Image.new("LA", (9, 9), (200, 128)), {}, 100),
+                (Image.new("I;16", (9, 9), 0x8000), {}, 128),
+                (Image.new("RGBA", (9, 9), (255, 0, 255, 0)), {}, 0)]:
+            image.save(self.folder / "in.png", **options)
+            self.assert_near(self.shown("in.png")[:, 30:690], colour, 3)
+
+    def test_a_picture_lands_the_right_way_up_and_in_place(self):
+        dot = np.zeros((480, 720), "u1")
+        dot[101, 200:220] = 255
+        Image.fromarray(dot).save(self.folder / "dot.png")
+        for chip in [CHIP, "msm7650"]:
+            self.vi2c("source", chip, "dot.png")
+            self.assertTrue(np.array_equal(self.snap(chip)[..., 1] > 128, dot > 0), chip)
+
+    def test_y4m_in_each_format_that_ffmpeg_writes(self):
+        for name in ["yuv420p", "yuvj420p", "yuv411p", "yuv422p", "yuv444p", "yuva444p",
+                     "yuv420p10le", "yuv444p16le", "gray", "gray12le"]:
+            with self.subTest(name):
+                # At an odd width ffmpeg 5.1 cuts deep chroma rows short, and cannot read them back.
+                self.ffmpeg("-i", "bars.png", "-s", "322x49" if "le" in name else "321x49",
+                            "-strict", "-1", "-pix_fmt", name, "in.y4m")
+                wanted = (BARS @ [0.299, 0.587, 0.114])[:, None] if "gray" in name else BARS
+                self.assert_near(bar_colours(self.shown("in.y4m")), wanted, 6)
+
+    def test_a_clip_plays_at_its_own_rate_and_loops(self):
+        frames = b"".join(b"FRAME\n" + bytes([level]) * 4 for level in [16, 126, 235])
+        self.vi2c("source", CHIP, "-", input=(b"YUV4MPEG2 W2 H2 F2:1 Cmono\n" + frames).decode("latin-1"),
+                  encoding="latin-1")
+        for wanted in [0, 128, 255, 0]:
+            self.assert_near(self.snap(CHIP)[100, 360], wanted, 2)
+            self.vi2c("step", "0.5s")
+
+    def test_the_zone_plate_moves_every_frame_and_a_capture_repeats(self):
+        self.vi2c("source", "msm7650", "ZonePlate")
+        frames = self.capture("msm7650", "--output", "Y", "--frames", 4).reshape(4, -1)
+        self.assertEqual(len({frame.tobytes() for frame in frames}), 4)
+        self.vi2c("step", "1ms")
+        self.assertTrue(np.array_equal(self.capture("msm7650", "--output", "Y"), frames[1]))
+
+    def test_a_bad_file_is_refused_with_the_cause_and_the_old_source_stays(self):
+        good = (self.folder / "bars.png").read_bytes()
+        before = self.shown("bars.png")
+        y4m = b"YUV4MPEG2 W2 H2 F25:1 C444\n"
+        for data, cause in [
+                (b"", "empty"), (b"\xff\xd8\xff\xe0", "neither PNG nor Y4M"),
+                (good[:20], "truncated"), (good[:-20], "truncated"), (good[:-4], "truncated"),
+                (good[:60] + b"??" + good[62:], "damaged"), (png(2, 2, bytes(7)), "damaged"),
+                (png(16385, 1, b""), "16385 by 1"), (png(10**9, 10**9, b""), "1 to 16384"),
+                (y4m, "no frames"), (y4m[:-1], "first line"), (y4m + b"FRAME\n123", "in frame 1"),
+                (y4m + b"FRAME\n" + bytes(12) + b"FRA", "start of frame 2"),
+                (b"YUV4MPEG2 W2 H2 C\x1b410\n", '"?410" is not supported'),
+                (b"YUV4MPEG2 W-2 H2\n", "1 to 16384"), (b"YUV4MPEG2 W2 H2 F9999:1\n", "1000")]:
+            with self.subTest(cause):
+                (self.folder / "bars.png").write_bytes(data)
+                done = self.vi2c("source", CHIP, "bars.png", "--format", "bt656", status=1)
+                self.assertRegex(done.stderr, "bars.png: .* stays as it was")
+                self.assertIn(cause, done.stderr)
+        (self.folder / "long.y4m").write_bytes(b"YUV4MPEG2 W720 H480\n")
+        os.truncate(self.folder / "long.y4m", 2 << 30)
+        self.assertIn("2071 frames", self.vi2c("source", CHIP, "long.y4m", status=1).stderr)
+        self.assertIn("directory", self.vi2c("source", CHIP, ".", status=1).stderr)
+        self.assertTrue(np.array_equal(self.snap(CHIP), before))
+
+    def test_wrong_words_list_the_right_ones(self):
+        for words, status, remedy in [
+                ("source ml86640 stripes", 2, "bars, white, black, ramp or zoneplate"),
+                ("source ml86640 absent.png", 1, "No such file"), ("source ml86640", 2, "--format"),
+                ("source msm7650 --format rgb24", 2, "ycbcr16 ycbcr411"),
+                ("source ml86640 --format pal,ntsc", 2, "both pal and ntsc"),
+                ("capture msm7650 bars.png --output Z", 2, "CVBSO, YA, CA"),
+                ("capture msm7650 bars.png --frames 0", 2, "from 1"),
+                ("snap lc74950 bars.png", 1, "no video model"), ("snap nope bars.png", 2, "ml86640"),
+                ("snap ml86640 /dev/full", 1, "No space"), ("capture ml86640 /dev/full", 1, "No space")]:
+            self.assertIn(remedy, self.vi2c(*words.split(), status=status).stderr)
+        self.assert_near(bar_colours(self.shown("bars.png")), BARS, 5)
+
+    def test_a_board_file_names_its_input_relative_to_itself(self):
+        (self.folder / "my bóards").mkdir()
+        Image.new("RGB", (1, 1), (0, 200, 0)).save(self.folder / "my bóards" / "a b.png")
+        board = self.folder / "my bóards" / "board.ini"
+        board.write_text("[ml86640]\ninput = a b.png\nformat = RGB24, Ports-3\n[msm7650]\ninput=Ramp")
+        done = self.shell("vi2c snap ml86640 out.png; vi2c status", "--board", board)
+        self.assertIn("source: ramp; format: auto", done.stdout)
+        with Image.open(self.folder / "out.png") as image:
+            self.assert_near(image.getpixel((360, 100)), [200, 0, 0], 3)
+        for text, remedy in [("[ml86640]\ninput = absent", "or one of bars, white"),
+                             ("[ml86640]\ninput = board.ini", "neither PNG nor Y4M"),
+                             ("[ml86640]\nformat = vga", "bt656 ycbcr8"),
+                             ("[an5394]\ninput = bars", "no video model")]:
+            board.write_text(text)
+            self.assertRegex(self.run_program(VI2CD, "--board", board, status=1).stderr,
+                             f"board.ini:2: .*{remedy}")
+
+
+class Streams(MediaCase):
+    def test_ffmpeg_reads_watch(self):
+        for second, height, rate in [(0x07, 480, "30000/1001"), (0x0f, 576, "25/1")]:
+            self.write(0x44, (1, second))
+            self.run_program("sh", "-ec", f"'{VI2C}' watch {CHIP} --frames 3 > live.y4m")
+            probe = self.run_program("ffprobe", "-v", "error", "-count_frames", "-of", "csv=p=0",
+                                     "-show_entries", "stream=height,r_frame_rate,nb_read_frames",
+                                     "live.y4m")
+            self.assertEqual(probe.stdout.strip(), f"{height},{rate},3")
+            self.ffmpeg("-i", "live.y4m", "-frames", 1, "live.png")
+            with Image.open(self.folder / "live.png") as image:
+                self.assert_near(bar_colours(np.asarray(image).astype(int)), BARS, 0.03 * 255)
+
+    def reader(self, *words):
+        process = self.spawn(VI2C, *words)
+        self.assertTrue(process.stdout.buffer.peek(1))
+        return process
+
+    def test_watch_follows_the_registers_and_the_source(self):
+        stream = self.reader("watch", CHIP).stdout.buffer
+        stream.readline()
+
+        def middle():
+            frame = stream.read(6 + 3 * 720 * 480)
+            self.assertEqual(frame[:6], b"FRAME\n")
+            return frame[6 + 100 * 720 + 315]
+
+        self.assert_near(middle(), 145, 1)
+        self.vi2c("source", CHIP, "white")
+        wait_until(lambda: middle() == 235)
+        self.write(0x44, (1, 0x0f), (9, 0x40))
+        wait_until(lambda: abs(middle() - 126) <= 1)
+
+    def test_stalled_readers_hold_up_neither_the_bus_nor_the_exit(self):
+        stalled = [self.reader("capture", CHIP, "-", "--frames", 100000) for _ in range(4)]
+        stalled += [self.reader("watch", CHIP) for _ in range(4)]
+        self.assertEqual(self.vi2c("xfer", "w1@0x44", "0x3a", "r1").stdout, "0x86\n")
+        self.assertIn("limit of 8", self.vi2c("snap", CHIP, "x.png", status=1).stderr)
+
+        stalled.pop().kill()
+        wait_until(lambda: subprocess.run([VI2C, "snap", CHIP, "x.png"], env=self.env,
+                                          cwd=self.folder, capture_output=True).returncode == 0)
+        self.stop_daemon(self.process)
+        for process in stalled:
+            process.stdout.buffer.read()
+            self.assertEqual(process.wait(HANG_S), 1)
+            self.assertIn("before the output was complete", process.stderr.read())
+
+    def test_a_file_that_never_ends_holds_up_neither(self):
+        loader = self.spawn(VI2C, "source", CHIP, "-")
+        tasks = f"/proc/{self.process.pid}/task"
+        wait_until(lambda: len(os.listdir(tasks)) > 1)
+        self.assert_near(bar_colours(self.snap(CHIP)), BARS, 5)
+        self.stop_daemon(self.process)
+        self.assertEqual(loader.wait(HANG_S), 1)

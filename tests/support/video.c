@@ -1,0 +1,41 @@
+#include "tests/support/video.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void read_noise(const struct clip *clip, uint64_t frame, int plane, int row, uint8_t *bytes)
+{
+    for (int x = 0; x < clip->width; x++)
+        bytes[x] =
+            (uint8_t)(((uint32_t)(x / 8 + 97 * (row / 3) + 1009 * plane) + 7919 * (uint32_t)frame) *
+                          2654435761U >>
+                      24);
+}
+
+struct clip noise_clip = {1, 720, 480, false, 1000, 60, read_noise};
+
+struct frame render_frame(const struct chip *chip, enum signal signal,
+                          const struct kernels *kernels)
+{
+    struct capture *capture = capture_new(kernels);
+
+    capture_start(capture, chip, signal);
+
+    struct frame frame = {.waveform = capture_frame(capture)};
+    size_t size = frame.waveform.count * sizeof *frame.samples;
+    frame.samples = malloc(size);
+    ck_assert_ptr_nonnull(frame.samples);
+    frame.waveform.samples = memcpy(frame.samples, frame.waveform.samples, size);
+    capture_free(capture);
+    return frame;
+}
+
+bool frames_match(struct frame a, struct frame b)
+{
+    bool same = a.waveform.count == b.waveform.count &&
+                memcmp(a.samples, b.samples, a.waveform.count * sizeof *a.samples) == 0;
+
+    free(a.samples);
+    free(b.samples);
+    return same;
+}
