@@ -129,7 +129,8 @@ bool sync_separate(const struct waveform *waveform, struct sync_lock *lock)
     struct pulses pulses;
     int first = 0;
 
-    if (!find_pulses(waveform, &pulses) || !identify(waveform, &pulses, lock))
+    if (waveform->count == 0 || !find_pulses(waveform, &pulses) ||
+        !identify(waveform, &pulses, lock))
         return false;
     while (!begins_vsync(&pulses, first))
         first++;

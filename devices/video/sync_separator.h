@@ -26,9 +26,11 @@ static inline uint16_t waveform_at(const struct waveform *waveform, long positio
 {
     long count = (long)waveform->count;
 
-    return waveform
-        ->samples[position >= 0 && position < count ? position
-                                                    : (position % count + count) % count];
+    while (position < 0)
+        position += count;
+    while (position >= count)
+        position -= count;
+    return waveform->samples[position];
 }
 
 #endif
