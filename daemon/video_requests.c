@@ -46,6 +46,7 @@ int handle_source(struct call *call)
         if (job.input < 0)
             return board_fail(call->board, EINVAL, "no descriptor came with the request");
         call->enclosures->received = -1;
+        job.sets_format = *call->words[2];
         job.format = source.format;
         return start(call, &job);
     }

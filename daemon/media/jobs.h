@@ -18,6 +18,7 @@ struct job {
     int input;            /* a descriptor that the job owns, or -1 */
     enum signal signal;
     uint32_t frames;
+    bool sets_format;
     struct format format;
     struct leash leash;
 };

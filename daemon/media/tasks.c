@@ -18,7 +18,10 @@ void job_load_source(const struct job *job)
 
     if (clip) {
         rig_lock(job->rig);
-        rig_set_source(job->rig, job->chip, &(struct source){.clip = clip, .format = job->format});
+        rig_set_source(
+            job->rig, job->chip,
+            &(struct source){.clip = clip,
+                             .format = job->sets_format ? job->format : job->chip->source.format});
         rig_unlock(job->rig);
         clip_release(clip);
     }

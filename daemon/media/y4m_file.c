@@ -27,6 +27,7 @@ struct header {
     const struct sampling *sampling;
     unsigned long depth;
     bool full_range;
+    bool bottom_first;
 };
 
 /* Returns its length, or -1 if the file or the room ends first. */
@@ -81,6 +82,7 @@ static bool parse_header(char *line, struct header *header, struct clip_maker *m
                 "the Y4M colour space \"%.20s\" is not supported; use ffmpeg's -pix_fmt yuv422p",
                 tag + 1);
         }
+        header->bottom_first |= strcmp(tag, "Ib") == 0;
         header->full_range |= strcmp(tag, "XCOLORRANGE=FULL") == 0;
     }
     if (header->frame_hz > 1000)
@@ -134,9 +136,13 @@ static bool read_plane(struct reader *reader, const struct header *header, int p
                                        maker->clip->frames + 1);
             expand_row(header, plane, x_shift, raw, values);
         }
-        if (plane < 3)
-            clip_maker_add(maker, plane, y, 0, 1, values, maker->width);
+
+        /* The top field goes out first, so a clip that starts with the other moves up a row. */
+        if (plane < 3 && y >= header->bottom_first)
+            clip_maker_add(maker, plane, y - header->bottom_first, 0, 1, values, maker->width);
     }
+    if (plane < 3 && header->bottom_first)
+        clip_maker_add(maker, plane, maker->height - 1, 0, 1, values, maker->width);
     return true;
 }
 

@@ -80,7 +80,7 @@ uint32_t ml86640_next_caption(const struct chip *chip, unsigned field)
 /* A pair is taken at the start of its line. */
 static uint64_t next_send_ns(const struct chip *chip, unsigned field)
 {
-    if (!pending(chip, field) || !enabled(chip, field))
+    if (!pending(chip, field) || !enabled(chip, field) || !ml86640_makes_fields(chip))
         return TIME_NEVER;
     return timing_next_ns(chip->model->vsync_hz(chip) / 2, ml86640_caption_line(chip, field) - 1,
                           field_get(chip, NPSEL) ? 625 : 525, chip->time_ns);

@@ -59,6 +59,8 @@ void ml86640_describe_captions(const struct chip *chip, struct summary *summary)
 /* video.c */
 extern const struct encoder ml86640_encoder;
 bool ml86640_finds_sync(const struct chip *chip); /* in what its source sends */
+bool ml86640_makes_fields(
+    const struct chip *chip); /* it has a clock, and syncs that it can lock to */
 
 /* rules.c */
 extern const struct rule ml86640_rules[RULE_COUNT];

@@ -58,16 +58,19 @@ bool ml86640_finds_sync(const struct chip *chip)
     return makes_own_sync(chip) || link_carries_sync(&sent, &selected);
 }
 
-static enum activity activity(const struct chip *chip)
+bool ml86640_makes_fields(const struct chip *chip)
 {
     bool on_pin = !ml86640_takes_bt656(chip) && !makes_own_sync(chip);
 
+    return chip->model->vsync_hz(chip) != 0 &&
+           (!on_pin || encoder_sync_fits(chip, VSYNC_L, ml86640_field_hz(chip)));
+}
+
+static enum activity activity(const struct chip *chip)
+{
     if (field_get(chip, MUTE) || field_get(chip, STANDBY))
         return DAC_OFF;
-    if (chip->model->vsync_hz(chip) == 0 ||
-        (on_pin && !encoder_sync_fits(chip, VSYNC_L, ml86640_field_hz(chip))))
-        return NO_SYNC;
-    return ENCODING;
+    return ml86640_makes_fields(chip) ? ENCODING : NO_SYNC;
 }
 
 static void plan_picture(const struct chip *chip, struct plan *plan)
@@ -148,7 +151,7 @@ static void make_plan(const struct chip *chip, struct plan *plan)
     plan->clock_ratio = pin_value(chip, CLK) / ml86640_wanted_clock_hz(chip);
     plan->levels = levels[field_get(chip, NPSEL)];
     plan->setup = field_get(chip, SETUP) && !field_get(chip, NPSEL);
-    plan->shows_field = field_get(chip, FLDEN) && plan->activity != NO_SYNC;
+    plan->shows_field = field_get(chip, FLDEN) && ml86640_makes_fields(chip);
     plan->gains[0] = (float)field_get(chip, CVBSGAINY) / 128;
     plan->gains[1] = plan->gains[2] = (float)field_get(chip, CVBSGAINC) / 128;
     plan->aperture = apertures[field_get(chip, APEN)];

@@ -82,13 +82,13 @@ static void plan_picture(const struct chip *chip, struct plan *plan)
 {
     float level = (float)(field_get(chip, overlay_level) + 1) / 4;
 
-    plan->stripes_on_every_line = true;
     if (field_get(chip, color_bar)) {
         for (int bar = 0; bar < BAR_COUNT; bar++)
             plan->stripes[bar] =
                 (struct stripe){bar + 1 < BAR_COUNT ? selected_mode(chip)->bar_ends[bar] : MAX_DOTS,
                                 bar_colours[bar]};
         plan->stripe_count = BAR_COUNT;
+        plan->stripes_on_every_line = true;
         plan->stripe_level = level;
     } else if (!pin_high(chip, BLANK_L)) {
         plan_flat_colour(plan, COLOUR_BLACK, 0);

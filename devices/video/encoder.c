@@ -44,12 +44,9 @@ void encoder_judge_source(const struct chip *chip)
 {
     struct format selected = chip->model->encoder->selected_format(chip);
     struct format sent = encoder_sent_format(chip);
-    bool rgb = sent.words[LAYOUT] == RGB24;
 
     for (unsigned aspect = 0; aspect < ASPECTS; aspect++) {
-        bool matters = (aspect != CHROMA_CODING || !rgb) && (aspect != RGB_RANGE || rgb);
-
-        if (matters && sent.words[aspect] != selected.words[aspect])
+        if (link_feels(&sent, &selected, aspect))
             chip_report(chip, &common_rules[RULE_SOURCE_FORMAT], aspect,
                         "the source's format says %s, and the chip is set for %s",
                         format_word_name(sent.words[aspect]),

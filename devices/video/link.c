@@ -45,6 +45,15 @@ bool link_carries_sync(const struct format *sent, const struct format *taken)
                                    sent->words[BIT_ORDER] == taken->words[BIT_ORDER]);
 }
 
+bool link_feels(const struct format *sent, const struct format *taken, enum aspect aspect)
+{
+    if (aspect == PORT_ORDER && is_multiplexed(sent))
+        return port_of(sent, Y) != port_of(taken, Y);
+    if (aspect == (has_word(sent, LAYOUT, RGB24) ? CHROMA_CODING : RGB_RANGE))
+        return false;
+    return sent->words[aspect] != taken->words[aspect];
+}
+
 enum space link_space(const struct format *format)
 {
     if (!has_word(format, LAYOUT, RGB24))

@@ -29,6 +29,10 @@ struct link {
 /* Whether a receiver finds syncs, on its pins or among the bytes, in what a sender sends. */
 bool link_carries_sync(const struct format *sent, const struct format *taken);
 
+/* Whether a difference in this aspect reaches the picture: not for a port or range that is unused.
+ */
+bool link_feels(const struct format *sent, const struct format *taken, enum aspect aspect);
+
 enum space link_space(const struct format *format);
 
 void link_open(struct link *link, const struct kernels *kernels, const struct source *source,

@@ -10,6 +10,9 @@
 /* A line at the highest rate that still locks, with room for the filter at both ends. */
 enum { MAX_TAPS = 33, LINE_ROOM = 2 * MAX_DOTS + 128 };
 
+/* Scan and subcarrier follow the line rate. Further off than this, the colour killer acts. */
+#define COLOUR_PULL_IN 0.0015
+
 #define BURST_FROM_US 5.8
 #define BURST_TO_US 7.3
 
@@ -22,6 +25,7 @@ struct monitor {
     const struct waveform *waveform;
     int line_samples;
     double step; /* the subcarrier's radians for each sample */
+    bool pulls_in;
     float burst_level;
     float black;
     float taps[MAX_TAPS];
@@ -91,11 +95,13 @@ static double hann(double position)
 static void tune(struct monitor *monitor)
 {
     const struct standard *standard = monitor->lock.standard;
-    double per_line = monitor->waveform->sample_hz / standard->line_hz;
+    double per_line = monitor->lock.line_samples;
     double cycle = per_line * standard->subcarrier_lines / standard->subcarrier_cycles;
     float total = 0;
 
     monitor->line_samples = (int)per_line;
+    monitor->pulls_in =
+        fabs(monitor->waveform->sample_hz / per_line / standard->line_hz - 1) < COLOUR_PULL_IN;
     monitor->step = 2 * M_PI / cycle;
     monitor->burst_level = standard == &pal ? 150.0F / 700 : 0.2F;
     for (int i = 0; i < monitor->line_samples; i++) {
@@ -116,7 +122,7 @@ static void tune(struct monitor *monitor)
 
 static int sample_at(const struct monitor *monitor, double microseconds)
 {
-    return (int)(microseconds * monitor->waveform->sample_hz / 1e6);
+    return (int)(microseconds * monitor->lock.line_samples * monitor->lock.standard->line_hz / 1e6);
 }
 
 static void load_line(struct monitor *monitor, long start)
@@ -157,7 +163,7 @@ static void lock_to_burst(struct monitor *monitor, long start)
         cexp(I * monitor->step * (double)((start - monitor->last_start + count) % count));
     double complex burst = measure_burst(monitor) / monitor->burst_level;
     double complex before = monitor->last_burst * moved_on;
-    bool present = cabs(burst) > 0.25;
+    bool present = monitor->pulls_in && cabs(burst) > 0.25;
 
     /* Where the burst is blanked, the oscillator and the switch run on. */
     monitor->u_axis *= moved_on;
@@ -244,7 +250,7 @@ static void draw_row(struct monitor *monitor, int row, float delay)
     struct screen *screen = &monitor->screen;
     struct matrix m = colour_matrix(SPACE_YUV, SPACE_YCBCR);
     float gain = 1 / (1 - monitor->black);
-    float per_pixel = (float)(monitor->waveform->sample_hz / 13.5e6);
+    float per_pixel = (float)(monitor->lock.line_samples / standard->bt601_dots);
     double complex undo = monitor->u_axis != 0 ? gain / monitor->u_axis : 0;
     float real = (float)creal(undo);
     float imaginary = (float)cimag(undo);
@@ -275,8 +281,7 @@ const struct screen *monitor_decode(struct monitor *monitor, const struct wavefo
 
     clear_screen(screen);
     screen->colour = false;
-    if (!sync_separate(waveform, &monitor->lock) ||
-        waveform->sample_hz / lock->standard->line_hz >= LINE_ROOM) {
+    if (!sync_separate(waveform, &monitor->lock) || lock->line_samples >= LINE_ROOM) {
         show_no_signal(screen);
         return screen;
     }

@@ -105,7 +105,9 @@ static bool identify(const struct waveform *waveform, const struct pulses *pulse
     lock->interlaced = fields == 2;
     lock->standard = lines * (3 - fields) > (ntsc.halves + pal.halves) / 2 ? &pal : &ntsc;
 
-    double line_hz = waveform->sample_hz / (double)waveform->count * lines;
+    lock->line_samples = (double)waveform->count / lines;
+
+    double line_hz = waveform->sample_hz / lock->line_samples;
     return fabs(line_hz / lock->standard->line_hz - 1) < 0.03 &&
            abs(lines * (3 - fields) - lock->standard->halves) <= 1;
 }
@@ -151,7 +153,7 @@ bool sync_separate(const struct waveform *waveform, struct sync_lock *lock)
 
         long gap = (pulse_at(&pulses, i + 1)->start - pulse->start + (long)waveform->count) %
                    (long)waveform->count;
-        half += (int)lround(2 * (double)gap * lock->standard->line_hz / waveform->sample_hz);
+        half += (int)lround(2 * (double)gap / lock->line_samples);
     }
     return lock->blanking - lock->tip >= MIN_SYNC_CODES;
 }

@@ -7,6 +7,7 @@
 struct sync_lock {
     const struct standard *standard;
     bool interlaced;
+    double line_samples;
     float tip;
     float blanking;
 

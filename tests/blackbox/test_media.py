@@ -18,7 +18,8 @@ PICTURE = np.repeat(np.tile(BARS[None], (48, 1, 1)), 40, axis=1).astype("u1")
 
 def png(width, height, rows, interlace=0):
     def chunk(kind, data):
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        body = kind + data
+        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
 
     return (b"\x89PNG\r\n\x1a\n"
             + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, interlace))
@@ -54,7 +55,8 @@ class Sources(MediaCase):
         for image, options, colour in [
                 (palette, {"bits": 2}, [200, 100, 0]),
                 (palette, {"transparency": bytes([255, 128])}, [100, 50, 0]),
-                (Image.new("1", (9, 9), 1), {}, 255), (Image.new("LA", (9, 9), (200, 128)), {}, 100),
+                (Image.new("1", (9, 9), 1), {}, 255),
+                (Image.new("LA", (9, 9), (200, 128)), {}, 100),
                 (Image.new("I;16", (9, 9), 0x8000), {}, 128),
                 (Image.new("RGBA", (9, 9), (255, 0, 255, 0)), {}, 0)]:
             image.save(self.folder / "in.png", **options)
@@ -79,12 +81,18 @@ class Sources(MediaCase):
                 self.assert_near(bar_colours(self.shown("in.y4m")), wanted, 6)
 
     def test_a_clip_plays_at_its_own_rate_and_loops(self):
-        frames = b"".join(b"FRAME\n" + bytes([level]) * 4 for level in [16, 126, 235])
-        self.vi2c("source", CHIP, "-", input=(b"YUV4MPEG2 W2 H2 F2:1 Cmono\n" + frames).decode("latin-1"),
+        frames = "".join("FRAME\n" + chr(level) * 4 for level in [16, 126, 235])
+        self.vi2c("source", CHIP, "-", input="YUV4MPEG2 W2 H2 F2:1 Cmono\n" + frames,
                   encoding="latin-1")
         for wanted in [0, 128, 255, 0]:
             self.assert_near(self.snap(CHIP)[100, 360], wanted, 2)
             self.vi2c("step", "0.5s")
+
+    def test_the_earlier_field_of_a_clip_goes_out_first(self):
+        for order, rows in [(b"It", [235, 16]), (b"Ib", [16, 235])]:
+            header = b"YUV4MPEG2 W1 H480 F30000:1001 Cmono " + order + b"\nFRAME\n"
+            (self.folder / "in.y4m").write_bytes(header + bytes(rows * 240))
+            self.assert_near(self.shown("in.y4m")[100:102, 360, 0], [255, 0], 2)
 
     def test_the_zone_plate_moves_every_frame_and_a_capture_repeats(self):
         self.vi2c("source", "msm7650", "ZonePlate")
@@ -125,8 +133,10 @@ class Sources(MediaCase):
                 ("source ml86640 --format pal,ntsc", 2, "both pal and ntsc"),
                 ("capture msm7650 bars.png --output Z", 2, "CVBSO, YA, CA"),
                 ("capture msm7650 bars.png --frames 0", 2, "from 1"),
-                ("snap lc74950 bars.png", 1, "no video model"), ("snap nope bars.png", 2, "ml86640"),
-                ("snap ml86640 /dev/full", 1, "No space"), ("capture ml86640 /dev/full", 1, "No space")]:
+                ("snap lc74950 bars.png", 1, "no video model"),
+                ("snap nope bars.png", 2, "ml86640"),
+                ("snap ml86640 /dev/full", 1, "No space"),
+                ("capture ml86640 /dev/full", 1, "No space")]:
             self.assertIn(remedy, self.vi2c(*words.split(), status=status).stderr)
         self.assert_near(bar_colours(self.shown("bars.png")), BARS, 5)
 
@@ -134,7 +144,8 @@ class Sources(MediaCase):
         (self.folder / "my bóards").mkdir()
         Image.new("RGB", (1, 1), (0, 200, 0)).save(self.folder / "my bóards" / "a b.png")
         board = self.folder / "my bóards" / "board.ini"
-        board.write_text("[ml86640]\ninput = a b.png\nformat = RGB24, Ports-3\n[msm7650]\ninput=Ramp")
+        board.write_text("[ml86640]\ninput = a b.png\nformat = RGB24, Ports-3\n"
+                         "[msm7650]\ninput=Ramp")
         done = self.shell("vi2c snap ml86640 out.png; vi2c status", "--board", board)
         self.assertIn("source: ramp; format: auto", done.stdout)
         with Image.open(self.folder / "out.png") as image:
@@ -195,6 +206,13 @@ class Streams(MediaCase):
             process.stdout.buffer.read()
             self.assertEqual(process.wait(HANG_S), 1)
             self.assertIn("before the output was complete", process.stderr.read())
+
+    def test_a_format_set_during_a_load_is_kept(self):
+        loader = self.spawn(VI2C, "source", CHIP, "-")
+        wait_until(lambda: len(os.listdir(f"/proc/{self.process.pid}/task")) > 1)
+        self.vi2c("source", CHIP, "--format", "bt656")
+        loader.communicate("YUV4MPEG2 W1 H1 Cmono\nFRAME\nA", HANG_S)
+        self.assertIn("source: file; format: bt656", self.vi2c("status").stdout)
 
     def test_a_file_that_never_ends_holds_up_neither(self):
         loader = self.spawn(VI2C, "source", CHIP, "-")

@@ -26,7 +26,8 @@ class Ml86640Case(VideoCase):
 
     def y4m(self, *planes):
         """Feeds one 720 by 480 frame of these Y, Cb and Cr codes."""
-        data = b"".join(np.broadcast_to(plane, (480, 720)).astype("u1").tobytes() for plane in planes)
+        data = b"".join(np.broadcast_to(plane, (480, 720)).astype("u1").tobytes()
+                        for plane in planes)
         (self.folder / "in.y4m").write_bytes(b"YUV4MPEG2 W720 H480 F30:1 C444\nFRAME\n" + data)
         self.vi2c("source", CHIP, "in.y4m")
 
@@ -79,7 +80,8 @@ class Picture(Ml86640Case):
         for level in range(4):
             self.set((3, 0x80 | level))
             self.assert_near(bar_colours(self.snap(CHIP)), BARS * (level + 1) / 4, 5)
-        for value, colour in [(0x40, [0, 0, 191]), (0x20, 0), (0x60, [0, 0, 191]), (0x44, [0, 0, 191])]:
+        blue = [0, 0, 191]
+        for value, colour in [(0x40, blue), (0x20, 0), (0x60, blue), (0x44, blue)]:
             self.set((3, value))
             self.assert_near(self.snap(CHIP)[:, 30:690], colour, 5)
 
@@ -98,7 +100,11 @@ class Picture(Ml86640Case):
             self.assertLess(self.snap(CHIP).mean(), 2)
             self.assertIn("no signal", self.notice)
 
-    def test_a_wrong_clock_is_beyond_a_monitors_range(self):
+    def test_a_wrong_clock_costs_first_the_colour_and_then_the_picture(self):
+        self.vi2c("pin", CHIP, "CLK", "27.027MHz")
+        self.assert_near(bar_colours(self.snap(CHIP)), BARS, 5)
+        self.vi2c("pin", CHIP, "CLK", "27.5MHz")
+        self.assert_near(bar_colours(self.snap(CHIP)), (BARS @ [0.299, 0.587, 0.114])[:, None], 5)
         self.vi2c("pin", CHIP, "CLK", "13.5MHz")
         self.snap(CHIP)
         self.assertIn("no signal", self.notice)
@@ -172,12 +178,14 @@ class FixedFormat(Ml86640Case):
             picture = self.seen(f"bt656 ports-{order} reversed-bits twos-complement",
                                 order << 6 | 0x24, 0x40)
             self.assert_near(bar_colours(picture), BARS, 5)
+        self.assert_near(bar_colours(self.seen("bt656 ports-1", 0x84, 0)), BARS, 5)  # both on B
         self.assertEqual(self.finding_ids(), [])
 
     def test_a_wrong_port_order_moves_the_colours_as_the_table_says(self):
-        # The pins carry G, R and B. PORT_CHG 1 reads them as R, B and G; 2 as B, R, G; 3 as R, G, B.
+        # The pins carry G, R and B. PORT_CHG 1 reads them as R, B, G; 2 as B, R, G; 3 as R, G, B.
         for order, channels in [(1, [1, 2, 0]), (2, [0, 2, 1]), (3, [1, 0, 2])]:
-            self.assert_near(bar_colours(self.seen("rgb24", order << 6, 0x07)), BARS[:, channels], 5)
+            picture = self.seen("rgb24", order << 6, 0x07)
+            self.assert_near(bar_colours(picture), BARS[:, channels], 5)
             [finding] = self.listing("findings")
             self.assertRegex(finding["message"], f"says ports-0, .* set for ports-{order}")
 
@@ -232,7 +240,8 @@ class Data(Ml86640Case):
         lines = ire(self.lines())
         self.assertEqual(list(1 + np.flatnonzero(lines[:22, 250:].max(axis=1) > 25)), [10])
         starts, widths = (array / 27 for array in runs(lines[9] > 25))
-        self.assert_near(starts, [*(10.5 + 1.986 * np.arange(7)), 27.382, 29.368 + 15 * 1.986], 0.05)
+        run_in = 10.5 + 1.986 * np.arange(7)
+        self.assert_near(starts, [*run_in, 27.382, 29.368 + 15 * 1.986], 0.05)
         self.assert_near([*widths[7:]], [2 * 1.986, 1.986], 0.05)
         self.assert_near(lines[9].max(), 50, 0.2)
 
@@ -262,4 +271,5 @@ class Data(Ml86640Case):
             self.vi2c("step", "40ms")
             self.set((0x11, *pair))
         self.assertIn("captions sent in odd fields: Hi <\n", self.vi2c("status").stdout)
-        self.assertEqual(self.listing("status")["chips"][1]["captions"], {"odd": "Hi <", "even": ""})
+        captions = self.listing("status")["chips"][1]["captions"]
+        self.assertEqual(captions, {"odd": "Hi <", "even": ""})

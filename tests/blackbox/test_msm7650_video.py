@@ -70,7 +70,7 @@ class Msm7650(VideoCase):
 
                 self.vi2c("source", CHIP, "white")
                 white = self.lines(mode, cr=0x1b, output="YA")[100] > 255
-                self.assert_near(runs(white), [[2 * mode.blank], [2 * (mode.front - mode.blank)]], 2)
+                self.assert_near(np.cumsum(runs(white)), [2 * mode.blank, 2 * mode.front], 2)
 
     def test_vertical_timing_interlaced_or_not(self):
         for mode in MODES:
@@ -97,7 +97,8 @@ class Msm7650(VideoCase):
             return [line for first, last in spans for line in range(first, last + 1)]
 
         for mode, cr, blank, pause in [
-                (MODES[0], 0x1f, [(1, 17), (261, 279), (523, 525)], [(1, 6), (261, 269), (523, 525)]),
+                (MODES[0], 0x1f, [(1, 17), (261, 279), (523, 525)],
+                 [(1, 6), (261, 269), (523, 525)]),
                 (MODES[0], 0x17, [(1, 17), (261, 262)], [(1, 6), (261, 262)]),
                 (MODES[3], 0x17, [(1, 22), (311, 312)], [(1, 6), (311, 312)])]:
             luma = self.lines(mode, cr=cr, output="YA")
@@ -138,8 +139,8 @@ class Msm7650(VideoCase):
         self.assertLess(np.nanmax(degrees_off(bursts[1:] / bursts[:-1], 0)), 2)
 
     def test_set_up_is_ntscs_alone(self):
-        self.assert_near(self.lines(MODES[0], mr=0x90, output="YA")[100, [300, 1600]], [389, 135], 0)
-        self.assert_near(self.lines(MODES[3], mr=0x90, output="YA")[100, [300, 1600]], [397, 122], 0)
+        for mode, wanted in [(MODES[0], [389, 135]), (MODES[3], [397, 122])]:
+            self.assert_near(self.lines(mode, mr=0x90, output="YA")[100, [300, 1600]], wanted, 0)
 
     def test_bars_come_back_within_3_percent_by_every_route(self):
         for mode in MODES:
@@ -163,7 +164,7 @@ class Msm7650(VideoCase):
             self.vi2c("pin", CHIP, pin, 1)
         for level in range(4):
             share = (level + 1) / 4
-            self.write(0x46, (0, 0x30), (1, 0x18 | level))
+            self.write(0x46, (0, 0x10 | level % 2 << 5), (1, 0x18 | level))
             self.assert_near(self.snap(CHIP)[100, 50:670], np.array([255, 255, 0]) * share, 7)
             self.write(0x46, (1, 0x1c | level))
             self.assert_near(bar_colours(self.snap(CHIP)), BARS * share, 7)

@@ -165,6 +165,8 @@ START_TEST(a_pair_waits_while_its_field_is_disabled_or_sync_is_missing)
     set_pin("ml86640", "VSYNC_L", 0);
     SEND(ML86640, 0x10, 0x51);
     step(100 * MS);
+    set_pin("ml86640", "VSYNC_L", 50);
+    step(100 * MS);
     ck_assert_int_eq(get("ml86640", "caption_pairs_sent"), 0);
     SEND(ML86640, 0x08, 0x80);
     step(34 * MS);
