@@ -172,6 +172,12 @@ class Streams(MediaCase):
             with Image.open(self.folder / "live.png") as image:
                 self.assert_near(bar_colours(np.asarray(image).astype(int)), BARS, 0.03 * 255)
 
+    def test_a_capture_can_be_appended_to_a_file(self):
+        frame = self.capture(CHIP)
+        self.run_program("sh", "-ec", f"'{VI2C}' capture {CHIP} - >> capture.raw")
+        both = np.fromfile(self.folder / "capture.raw", "<u2")
+        self.assertTrue(np.array_equal(both, np.tile(frame, 2)))
+
     def reader(self, *words):
         process = self.spawn(VI2C, *words)
         self.assertTrue(process.stdout.buffer.peek(1))

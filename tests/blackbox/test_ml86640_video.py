@@ -273,3 +273,7 @@ class Data(Ml86640Case):
         self.assertIn("captions sent in odd fields: Hi <\n", self.vi2c("status").stdout)
         captions = self.listing("status")["chips"][1]["captions"]
         self.assertEqual(captions, {"odd": "Hi <", "even": ""})
+        for _ in range(32):
+            self.vi2c("step", "40ms")
+            self.set((0x11, 0x43, 0xc4))
+        self.assertIn(f"odd fields: AB{'CD' * 31}\n", self.vi2c("status").stdout)

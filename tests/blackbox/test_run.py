@@ -173,6 +173,17 @@ class OutOfReach(Case):
         self.assertIn("guard_probe is statically linked", done.stderr)
         self.assertEqual(self.shell(f"'{PROGRAMS}/guard_probe'", "--real-buses").stdout, "EBADF\n")
 
+    def test_a_static_child_is_named_when_spawned_too(self):
+        done = self.python(f"import os; os.posix_spawn('{PROGRAMS}/guard_probe', ['x'], {{}});"
+                           "os.wait()")
+        self.assertIn("guard_probe is statically linked", done.stderr)
+
+    def test_a_32_bit_program_is_refused(self):
+        program = self.folder / "narrow"
+        program.write_bytes(b"\x7fELF\x01".ljust(64, b"\0"))
+        program.chmod(0o755)
+        self.refused(program, "32-bit")
+
     def test_another_bus_number_gets_a_hint(self):
         done = self.shell("cat /dev/i2c-999999", status=1)
         self.assertIn("not the virtual bus, which is /dev/i2c-1", done.stderr)

@@ -1,5 +1,6 @@
 /* Finding and opening /dev/i2c-1, by every route that libc has. */
 #include <dirent.h>
+#include <dlfcn.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdio.h>
@@ -119,6 +120,21 @@ START_TEST(it_is_character_device_89_1)
 }
 END_TEST
 
+START_TEST(creat_freopen_and_the_old_stat_know_the_node)
+{
+    int (*old_stat)(int, const char *, struct stat *) = dlsym(RTLD_DEFAULT, "__xstat");
+    struct stat status;
+    int fd = creat(BUS, 0600);
+
+    ck_assert_int_eq(ioctl(fd, I2C_SLAVE, 0x44), 0);
+    ck_assert_int_eq(write(fd, "\x09\x12", 2), 2);
+    ck_assert_int_eq(get("ml86640", "CVBSGAINY"), 0x12);
+    ck_assert(freopen(BUS, "r", stdin) == NULL && errno == EOPNOTSUPP);
+    ck_assert_int_eq(old_stat(1, BUS, &status), 0);
+    ck_assert_uint_eq(status.st_rdev, makedev(89, 1));
+}
+END_TEST
+
 static int is_our_node(const struct dirent *entry)
 {
     return strcmp(entry->d_name, "i2c-1") == 0;
@@ -165,5 +181,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, open_gives_the_lowest_descriptor_and_honours_cloexec);
     tcase_add_test(tests, stdio_makes_the_transfers_that_it_would_on_a_real_node);
     tcase_add_test(tests, it_is_character_device_89_1);
+    tcase_add_test(tests, creat_freopen_and_the_old_stat_know_the_node);
     tcase_add_test(tests, it_is_listed_once_and_only_in_dev);
 }
