@@ -74,25 +74,32 @@ static bool write_all(int output, const char *bytes, size_t size)
     return true;
 }
 
+static bool copy_rest(int stream, int output, uint64_t *total)
+{
+    char buffer[65536];
+
+    for (;;) {
+        ssize_t got = read(stream, buffer, sizeof buffer);
+
+        if (got < 0 && errno == EINTR)
+            continue;
+        if (got <= 0)
+            return got == 0;
+        if (!write_all(output, buffer, (size_t)got))
+            return false;
+        *total += (uint64_t)got;
+    }
+}
+
 /* Moves pages where the output allows it, and copies where it does not. */
 static bool pour(int stream, int output, uint64_t *total)
 {
-    char buffer[65536];
-    bool splices = true;
+    ssize_t moved = 0;
 
     fcntl(output, F_SETPIPE_SZ, CHUNK_BYTES);
-    for (;;) {
-        ssize_t moved = splices ? splice(stream, NULL, output, NULL, CHUNK_BYTES, 0)
-                                : read(stream, buffer, sizeof buffer);
-
-        if (moved == 0)
-            return true;
-        if (moved < 0 && splices && errno != EPIPE)
-            splices = false;
-        else if (moved < 0 ? errno != EINTR : !splices && !write_all(output, buffer, (size_t)moved))
-            return false;
-        *total += moved < 0 ? 0 : (uint64_t)moved;
-    }
+    while ((moved = splice(stream, NULL, output, NULL, CHUNK_BYTES, 0)) > 0)
+        *total += (uint64_t)moved;
+    return moved == 0 || (errno != EPIPE && copy_rest(stream, output, total));
 }
 
 static int cannot_write(const char *path)
@@ -164,8 +171,7 @@ int command_watch(struct invocation *call)
                                    (uint32_t)frames);
     int status = stream < 0 ? conclude(call->client, stream) : save_stream(stream, "-", &total);
 
-    /* The stream has no trailer, so it is whole if it was meant to end and the daemon outlived it.
-     */
+    /* With no trailer, it is whole if it was meant to end and the daemon outlived it. */
     if (status == EXIT_SUCCESS &&
         (frames == 0 || total == 0 || vi2c_client_list_status(call->client, &json) < 0))
         return ended_early();

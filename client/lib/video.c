@@ -44,9 +44,12 @@ static int read_verdict(struct vi2c_client *client, int stream)
     char verdict[512];
     size_t done = 0;
 
-    for (ssize_t got = 1; got != 0 && done<sizeof verdict; done += got> 0 ? (size_t)got : 0) {
-        got = read(stream, verdict + done, sizeof verdict - done);
-        if (got < 0 && errno != EINTR)
+    while (done < sizeof verdict) {
+        ssize_t got = read(stream, verdict + done, sizeof verdict - done);
+
+        if (got > 0)
+            done += (size_t)got;
+        else if (got == 0 || errno != EINTR)
             break;
     }
     if (done == 0 || verdict[done - 1] != '\0')

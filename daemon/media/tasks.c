@@ -96,7 +96,7 @@ static void show_live(const struct job *job, const struct viewer *viewer, struct
 {
     const struct screen *screen = view(viewer, chip, job->signal);
     const struct standard *standard = screen->standard ? screen->standard : &ntsc;
-    uint64_t period_ns = (uint64_t)(1e9 * standard->halves / standard->line_hz);
+    uint64_t period_ns = (uint64_t)(2e9 / standard->field_hz);
     uint64_t due_ns = monotonic_ns();
 
     if (!y4m_file_write_header(&job->leash, standard))

@@ -104,7 +104,7 @@ static double supplied(const struct chip *chip, unsigned pin)
 
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
-    if (pin != VP || old != 1 || pin_high(chip, VP))
+    if (pin != VP || !pin_fell(chip, pin, old))
         return;
     if (held_ns <= SIX_HD_LINES_NS)
         chip_report(chip, &rules[VP_TOO_SHORT], 0, "VP was high for %g us", (double)held_ns / 1e3);

@@ -9,7 +9,7 @@ static const struct rule overflow_rule = {
     "too-many-findings", EVENT,
     "the list is full, so further kinds are only counted here; mend or clear the others"};
 
-void findings_make_id(const struct sighting *sighting, char *id, size_t size)
+static void make_id(const struct sighting *sighting, char *id, size_t size)
 {
     snprintf(id, size, "%s.%s%s%s", sighting->model, sighting->subject ? sighting->subject : "",
              sighting->subject ? "-" : "", sighting->rule->id);
@@ -44,7 +44,7 @@ static struct finding *add(struct findings *findings, const struct sighting *sig
         .rule = sighting->rule,
         .detail = sighting->detail,
     };
-    findings_make_id(sighting, entry->shown.id, sizeof entry->shown.id);
+    make_id(sighting, entry->shown.id, sizeof entry->shown.id);
     snprintf(entry->shown.chip, sizeof entry->shown.chip, "%s", sighting->chip);
     return entry;
 }

@@ -41,7 +41,4 @@ void findings_expire(struct findings *findings, const char *chip, uint64_t seria
 
 void findings_clear_events(struct findings *findings);
 
-/* Writes the id that a sighting's finding has. */
-void findings_make_id(const struct sighting *sighting, char *id, size_t size);
-
 #endif

@@ -19,6 +19,11 @@ double pin_pulse_hz(const struct chip *chip, unsigned pin)
     return value < PIN_MIN_PULSE_HZ ? 0 : value;
 }
 
+bool pin_fell(const struct chip *chip, unsigned pin, double old)
+{
+    return old == 1 && !pin_high(chip, pin);
+}
+
 uint64_t pin_age_ns(const struct chip *chip, unsigned pin)
 {
     uint64_t changed_ns = chip->pin_changed_ns[pin];

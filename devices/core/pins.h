@@ -13,6 +13,9 @@ bool pin_high(const struct chip *chip, unsigned pin);
 /* The rate on a pulse pin: 0 while it is held at a level. */
 double pin_pulse_hz(const struct chip *chip, unsigned pin);
 
+/* For pin_changed(): a pulse pin that is driven by hand has gone from `old` = 1 to 0. */
+bool pin_fell(const struct chip *chip, unsigned pin, double old);
+
 /* How long the pin has had its value, and the chip its power. UINT64_MAX once settled. */
 uint64_t pin_age_ns(const struct chip *chip, unsigned pin);
 uint64_t pins_power_age_ns(const struct chip *chip);

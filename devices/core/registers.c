@@ -244,8 +244,9 @@ void registers_write(struct chip *chip, uint8_t address, uint8_t value)
     check_values(chip, address);
 }
 
-uint8_t registers_read(struct chip *chip, uint8_t address)
+uint8_t registers_read_next(struct chip *chip)
 {
+    uint8_t address = chip->pointer++;
     const struct reg_masks *masks = &chip->map[address];
     uint8_t value = chip->written[address];
 
@@ -256,9 +257,4 @@ uint8_t registers_read(struct chip *chip, uint8_t address)
     chip->written[address] &= (uint8_t)~masks->read_clear;
     chip->active[address] &= (uint8_t)~masks->read_clear;
     return value;
-}
-
-uint8_t registers_read_next(struct chip *chip)
-{
-    return registers_read(chip, chip->pointer++);
 }

@@ -7,11 +7,10 @@
 void registers_build_map(struct chip *chip);
 void registers_reset(struct chip *chip);
 
-/* An access from the bus, with its side effects and findings. */
+/* A write from the bus, with its side effects and findings. */
 void registers_write(struct chip *chip, uint8_t address, uint8_t value);
-uint8_t registers_read(struct chip *chip, uint8_t address);
 
-/* Reads at the pointer and moves it on. Fits struct model's read(). */
+/* Reads at the pointer, with read-clear, and moves it on. Fits struct model's read(). */
 uint8_t registers_read_next(struct chip *chip);
 
 /* Reports an access to a subaddress that has no register. */

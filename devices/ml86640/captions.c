@@ -1,8 +1,10 @@
 /* The ML86640's closed captions: one pair of bytes waits for each field's caption line. */
+#include <string.h>
+
 #include "devices/ml86640/ml86640.h"
 
 enum { ODD, EVEN, FIELDS_PER_FRAME };
-enum { HISTORY_WORDS = 8, NULL_PAIR = 0x8080 };
+enum { HISTORY_WORDS = 8, HISTORY_SIZE = HISTORY_WORDS * sizeof(uint64_t), NULL_PAIR = 0x8080 };
 
 _Static_assert(CAPTION_HISTORY + FIELDS_PER_FRAME * HISTORY_WORDS <= CHIP_STATE_WORDS, "it fits");
 
@@ -86,42 +88,44 @@ static uint64_t next_send_ns(const struct chip *chip, unsigned field)
                           field_get(chip, NPSEL) ? 625 : 525, chip->time_ns);
 }
 
-static void remember(uint64_t *history, unsigned character)
+static size_t history_index(unsigned field)
 {
-    for (int word = HISTORY_WORDS - 1; word >= 0; word--)
-        history[word] = history[word] << 8 | (word > 0 ? history[word - 1] >> 56 : character);
+    return CAPTION_HISTORY + (size_t)field * HISTORY_WORDS;
 }
 
-/* Keeps a pair's text. A pair that starts below 20h is a command, which parts words as a space
- * does. */
+static void remember(char history[HISTORY_SIZE], unsigned character)
+{
+    size_t length = strnlen(history, HISTORY_SIZE);
+
+    if (length == HISTORY_SIZE)
+        memmove(history, history + 1, --length);
+    history[length] = (char)(character < 0x7f ? character : '#');
+}
+
+/* A pair that starts below 20h is a command, which parts words as a space does. */
 static void remember_pair(struct chip *chip, unsigned field)
 {
-    uint64_t *history = &chip->state[CAPTION_HISTORY + field * HISTORY_WORDS];
+    char *history = (char *)&chip->state[history_index(field)];
+    size_t length = strnlen(history, HISTORY_SIZE);
     unsigned first = pair_byte(chip, field, 0) & 0x7fU;
     unsigned second = pair_byte(chip, field, 1) & 0x7fU;
 
     if (first > 0 && first < ' ') {
-        if (history[0] != 0 && (history[0] & 0xff) != ' ')
+        if (length > 0 && history[length - 1] != ' ')
             remember(history, ' ');
         return;
     }
     if (first >= ' ')
-        remember(history, first < 0x7f ? first : '#');
+        remember(history, first);
     if (second >= ' ')
-        remember(history, second < 0x7f ? second : '#');
+        remember(history, second);
 }
 
 void ml86640_describe_captions(const struct chip *chip, struct summary *summary)
 {
-    for (unsigned field = ODD; field <= EVEN; field++) {
-        const uint64_t *history = &chip->state[CAPTION_HISTORY + field * HISTORY_WORDS];
-        char *text = summary->captions[field];
-
-        for (int age = 8 * HISTORY_WORDS - 1; age >= 0; age--) {
-            *text = (char)(history[age / 8] >> (age % 8 * 8) & 0x7f);
-            text += *text != '\0';
-        }
-    }
+    for (unsigned field = ODD; field <= EVEN; field++)
+        text_append(summary->captions[field], sizeof summary->captions[field], "%.*s", HISTORY_SIZE,
+                    (const char *)&chip->state[history_index(field)]);
 }
 
 static void send_pair(struct chip *chip, unsigned field)

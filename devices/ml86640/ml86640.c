@@ -142,7 +142,7 @@ static const char *output_words(const struct chip *chip)
         return "off: standby";
     if (field_get(chip, MUTE))
         return "off: muted";
-    if (encoder_plan(chip).activity == NO_SYNC)
+    if (!ml86640_makes_fields(chip))
         return "no signal: no clock or sync";
     if (field_get(chip, CBON))
         return "colour bars";

@@ -39,8 +39,7 @@ enum {
     CAPTION_BYTES_WRITTEN, /* a bit for each of 11h to 14h, until its pair is whole */
     CAPTION_PAIRS_PENDING, /* as CCSTAT, but a read does not clear it */
     CAPTION_PAIRS_SENT,
-    CAPTION_HISTORY, /* and on: for each field, the last characters sent, newest in the lowest byte
-                      */
+    CAPTION_HISTORY, /* and on: for each field, the last characters sent, as text */
 };
 
 /* ml86640.c */
@@ -58,6 +57,7 @@ void ml86640_describe_captions(const struct chip *chip, struct summary *summary)
 
 /* video.c */
 extern const struct encoder ml86640_encoder;
+unsigned ml86640_wss_word(const struct chip *chip);
 bool ml86640_finds_sync(const struct chip *chip); /* in what its source sends */
 bool ml86640_makes_fields(
     const struct chip *chip); /* it has a clock, and syncs that it can lock to */

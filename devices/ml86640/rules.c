@@ -82,7 +82,7 @@ static void judge_lines(const struct chip *chip)
 
 static void judge_wss(const struct chip *chip)
 {
-    unsigned word = field_get(chip, GP34) << 8 | field_get(chip, GP12);
+    unsigned word = ml86640_wss_word(chip);
 
     if (!field_get(chip, NPSEL)) {
         REPORT(WSS_NEEDS_PAL, "WSSEN is set while NPSEL selects NTSC");

@@ -122,6 +122,11 @@ static void plan_progressive(const struct chip *chip, struct plan *plan)
     }
 }
 
+unsigned ml86640_wss_word(const struct chip *chip)
+{
+    return field_get(chip, GP34) << 8 | field_get(chip, GP12);
+}
+
 static void add_data(struct plan *plan, int number, enum service service, uint32_t bits)
 {
     plan->data_lines[plan->data_line_count++] = (struct data_line){number, service, bits};
@@ -135,7 +140,7 @@ static void plan_data(const struct chip *chip, struct plan *plan)
                      ml86640_next_caption(chip, field));
     }
     if (field_get(chip, NPSEL) && field_get(chip, WSSEN))
-        add_data(plan, WSS_LINE, SERVICE_WSS, field_get(chip, GP34) << 8 | field_get(chip, GP12));
+        add_data(plan, WSS_LINE, SERVICE_WSS, ml86640_wss_word(chip));
     if (!field_get(chip, NPSEL) && field_get(chip, CGMSEN)) {
         uint32_t bits = field_get(chip, WD02) << 6 | field_get(chip, WD01);
 

@@ -95,7 +95,7 @@ static double supplied(const struct chip *chip, unsigned pin)
         return 0;
     if (pin == CLKX1)
         return raster_pixel_hz(raster);
-    return raster->standard->line_hz * (pin == HSYNC_L ? 1 : 2.0 / raster->standard->halves);
+    return pin == HSYNC_L ? raster->standard->line_hz : raster->standard->field_hz;
 }
 
 static bool clocked(const struct chip *chip)
@@ -125,8 +125,8 @@ static bool latching(const struct chip *chip)
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
     (void)held_ns;
-    if (pin == VSYNC_L && old == 1 && !pin_high(chip, VSYNC_L) &&
-        !msm7650_chosen(chip, CHOICE_MASTER) && clocked(chip))
+    if (pin == VSYNC_L && pin_fell(chip, pin, old) && !msm7650_chosen(chip, CHOICE_MASTER) &&
+        clocked(chip))
         registers_latch(chip);
 }
 

@@ -74,7 +74,7 @@ static bool has_sync(const struct chip *chip, const struct standard *standard)
         return false;
     return msm7650_chosen(chip, CHOICE_MASTER) ||
            (encoder_sync_fits(chip, HSYNC_L, standard->line_hz) &&
-            encoder_sync_fits(chip, VSYNC_L, 2 * standard->line_hz / standard->halves));
+            encoder_sync_fits(chip, VSYNC_L, standard->field_hz));
 }
 
 /* "Overlay Control": bars, then the overlay, then the input. */

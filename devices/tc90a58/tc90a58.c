@@ -80,7 +80,7 @@ static bool latching(const struct chip *chip)
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
     (void)held_ns;
-    if (pin == VDIN && old == 1 && !pin_high(chip, VDIN) && !tc90a58_vd_is_internal(chip))
+    if (pin == VDIN && pin_fell(chip, pin, old) && !tc90a58_vd_is_internal(chip))
         registers_latch(chip);
 }
 

@@ -18,7 +18,6 @@ struct plan encoder_plan(const struct chip *chip)
     struct format selected = encoder->selected_format(chip);
     struct plan plan = {
         .input = encoder->link_end(chip, &selected),
-        .clock_ratio = 1,
         .limits = {{16, 16, 16}, {235, 240, 240}},
         .gains = {1, 1, 1},
     };

@@ -80,7 +80,7 @@ static void hold_frame(struct feed *feed, uint64_t frame)
 static struct planes clip_row(struct feed *feed, uint64_t field, int row)
 {
     const struct clip *clip = feed->source.clip;
-    double field_hz = 2 * feed->standard->line_hz / feed->standard->halves;
+    double field_hz = feed->standard->field_hz;
 
     /* From the middle of the field, so that rounding cannot pick the frame before. */
     uint64_t frame = (uint64_t)(((double)field + 0.5) * clip->frame_hz / field_hz) % clip->frames;

@@ -7,6 +7,7 @@ enum { BT601_WIDTH = 720, NON_INTERLACED_LEAD = 4 };
 /* SMPTE 170M. The picture's 480 rows are lines 23 to 262 and 286 to 525. */
 const struct standard ntsc = {.name = "NTSC",
                               .line_hz = NTSC_LINE_HZ,
+                              .field_hz = NTSC_FIELD_HZ,
                               .halves = 525,
                               .pulses = 6,
                               .first_active = 34,
@@ -20,6 +21,7 @@ const struct standard ntsc = {.name = "NTSC",
 /* ITU-R BT.470. The picture's 576 rows are lines 23 to 310 and 336 to 623. */
 const struct standard pal = {.name = "PAL",
                              .line_hz = PAL_LINE_HZ,
+                             .field_hz = PAL_FIELD_HZ,
                              .halves = 625,
                              .pulses = 5,
                              .first_active = 45,

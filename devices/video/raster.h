@@ -20,6 +20,7 @@ enum { MAX_DOTS = 944, MAX_LINES = 625, MAX_ROWS = 576, MAX_PICTURE_WIDTH = 788 
 struct standard {
     const char *name;
     double line_hz;
+    double field_hz;  /* interlaced */
     int halves;       /* in an interlaced field */
     int pulses;       /* broad ones, and as many equalising ones before and after */
     int first_active; /* half line */
