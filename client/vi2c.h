@@ -112,9 +112,10 @@ int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const ch
 int vi2c_client_list_findings(struct vi2c_client *client, const char **json);
 
 /*
- * An encoder's input: a pattern ("bars", "white", "black", "ramp", "zoneplate"), or a PNG or Y4M
- * read from `fd`, which stays the caller's. `format` is as in a board file. A NULL pattern or
- * format leaves that as it is, and so does any failure. A file that cannot be used is -EILSEQ.
+ * A chip's input: a pattern ("bars", "white", "black", "ramp", "zoneplate") or in its place another
+ * chip's name, or a PNG or Y4M read from `fd`, which stays the caller's. `format` is as in a board
+ * file. A NULL pattern or format leaves that as it is, and so does any failure. A file that cannot
+ * be used is -EILSEQ.
  */
 int vi2c_client_set_source(struct vi2c_client *client, const char *chip, const char *pattern,
                            const char *format);
@@ -123,9 +124,9 @@ int vi2c_client_load_source(struct vi2c_client *client, const char *chip, int fd
 
 /*
  * Each returns a descriptor, in place of 0, for the caller to read and close. Closing it early is
- * fine, and it ends early if the daemon does. `output` is a pin, or NULL for composite.
+ * fine, and it ends early if the daemon does. `output` is a pin, or NULL for the default.
  *
- * capture: the next whole frames as 16-bit little-endian DAC codes, each of `*frame_bytes`.
+ * capture: the next whole frames as docs/video.md lays them out, each of `*frame_bytes`.
  * snap:    a PNG of what a monitor shows.
  * watch:   the monitor's live picture as Y4M, without end if `frames` is 0.
  */

@@ -18,18 +18,19 @@
 #include "devices/models.h"
 #include "proto/quantity.h"
 
+struct section {
+    const struct ini_entry *heading;
+    const struct ini_entry *first;
+    const struct ini_entry *end;
+};
+
 /* Each step returns a negative errno with the board's error set, and `line` at the culprit. */
 struct loader {
     struct vi2c_board *board;
     const char *path;
     unsigned line;
     bool seen_bus;
-};
-
-struct section {
-    const struct ini_entry *heading;
-    const struct ini_entry *first;
-    const struct ini_entry *end;
+    struct section sections[BOARD_MAX_CHIPS]; /* each chip's */
 };
 
 static const struct ini_entry *find_key(const struct section *section, const char *key)
@@ -99,9 +100,9 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 
     if (lookup_pin(board, chip, entry->key, &ref) < 0) {
         board_fail(board, EINVAL,
-                   "unknown key \"%s\"; the %s takes chip, address%s%s and its pins:", entry->key,
-                   chip->model->part, chip->model->undefined_at_power_on ? ", seed" : "",
-                   chip->model->encoder ? ", input, format" : "");
+                   "unknown key \"%s\"; the %s takes chip, address, input, format%s and its pins:",
+                   entry->key, chip->model->part,
+                   chip->model->undefined_at_power_on ? ", seed" : "");
         for (size_t pin = 0; pin < chip->model->pins.count; pin++)
             BOARD_EXPLAIN(board, " %s", chip->model->pins.rows[pin].name);
         return -EINVAL;
@@ -116,16 +117,8 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 static int load_key(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
 {
     loader->line = entry->line;
-    if (name_matches(entry->key, "chip", "address"))
+    if (name_matches(entry->key, "chip", "address input format"))
         return 0;
-    if (name_matches(entry->key, "input", "format") && lookup_encoder(loader->board, chip) < 0) {
-        BOARD_EXPLAIN(loader->board, ", so remove %s", entry->key);
-        return -EINVAL;
-    }
-    if (name_equal(entry->key, "input"))
-        return 0; /* loaded last, once the board owns the chip */
-    if (name_equal(entry->key, "format"))
-        return lookup_format(loader->board, chip, entry->value, &chip->source.format);
     if (!name_equal(entry->key, "seed") || !chip->model->undefined_at_power_on)
         return load_pin(loader, chip, entry);
     chip->seeded = true;
@@ -136,23 +129,19 @@ static int load_key(struct loader *loader, struct chip *chip, const struct ini_e
 }
 
 /* A file's path is relative to the board file. */
-static int load_input(struct loader *loader, struct source *source, const struct ini_entry *entry)
+static int load_file(struct loader *loader, struct source *source, const struct ini_entry *entry)
 {
     const char *slash = strrchr(loader->path, '/');
     int folder_length = slash && *entry->value != '/' ? (int)(slash + 1 - loader->path) : 0;
     char path[PATH_MAX];
     char problem[256];
 
-    loader->line = entry->line;
-    if (pattern_find(entry->value) != PATTERNS) {
-        source->pattern = pattern_find(entry->value);
-        return 0;
-    }
     snprintf(path, sizeof path, "%.*s%s", folder_length, loader->path, entry->value);
 
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
-        board_fail(loader->board, EINVAL, "%s: %s; input is a PNG or Y4M file, or one of ", path,
+        board_fail(loader->board, EINVAL,
+                   "%s: %s; input is a PNG or Y4M file, another chip, or one of ", path,
                    strerror(errno));
         pattern_list(loader->board->error, sizeof loader->board->error);
         return -EINVAL;
@@ -160,6 +149,67 @@ static int load_input(struct loader *loader, struct source *source, const struct
     source->clip = picture_file_read(fd, &(struct leash){-1, -1}, problem, sizeof problem);
     close(fd);
     return source->clip ? 0 : board_fail(loader->board, EINVAL, "%s: %s", path, problem);
+}
+
+/* The chip that a chip's section names as its input, or NULL. */
+static struct chip *named_input(struct loader *loader, const struct chip *chip)
+{
+    const struct ini_entry *entry =
+        find_key(&loader->sections[chip - loader->board->chips], "input");
+
+    if (!entry)
+        return NULL;
+    loader->line = entry->line;
+    return pattern_find(entry->value) == PATTERNS ? board_find_chip(loader->board, entry->value)
+                                                  : NULL;
+}
+
+/* First, since a loop always holds a wrong pair too, and is the plainer thing to be told. */
+static int check_loops(struct loader *loader)
+{
+    struct vi2c_board *board = loader->board;
+
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        const struct chip *input = chip;
+
+        for (unsigned steps = 0; input && steps < board->chip_count; steps++) {
+            input = named_input(loader, input);
+            if (input == chip)
+                return board_check_wiring(board, chip, chip);
+        }
+    }
+    return 0;
+}
+
+static int load_input(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
+{
+    const struct chip *input = named_input(loader, chip);
+
+    if (pattern_find(entry->value) != PATTERNS) {
+        chip->source.pattern = pattern_find(entry->value);
+        return 0;
+    }
+    if (!input)
+        return load_file(loader, &chip->source, entry);
+    if (board_check_wiring(loader->board, input, chip) < 0)
+        return -EINVAL;
+    board_wire(loader->board, input, chip);
+    return 0;
+}
+
+/* Once every chip is on the board, since one may be fed by a later one. */
+static int load_source(struct loader *loader, struct chip *chip, const struct section *section)
+{
+    const struct ini_entry *input = find_key(section, "input");
+    const struct ini_entry *format = find_key(section, "format");
+
+    if (input && load_input(loader, chip, input) < 0)
+        return -EINVAL;
+    if (!format)
+        return 0;
+    loader->line = format->line;
+    return lookup_format(loader->board, chip, chip_input(chip) != NULL, format->value,
+                         &chip->source.format);
 }
 
 static int load_chip(struct loader *loader, const struct section *section)
@@ -189,10 +239,9 @@ static int load_chip(struct loader *loader, const struct section *section)
 
     result = board_attach_chip(board, &chip);
     loader->line = (result == -EADDRINUSE && address ? address : section->heading)->line;
-    if (result < 0 || !find_key(section, "input"))
-        return result;
-    return load_input(loader, &board->chips[board->chip_count - 1].source,
-                      find_key(section, "input"));
+    if (result == 0)
+        loader->sections[board->chip_count - 1] = *section;
+    return result;
 }
 
 static int load_sections(struct loader *loader, const struct ini_file *file)
@@ -216,6 +265,12 @@ static int load_sections(struct loader *loader, const struct ini_file *file)
     if (loader->board->chip_count == 0)
         return board_fail(loader->board, EINVAL,
                           "the board has no chips; add a section for each, such as [ml86640]");
+    if (check_loops(loader) < 0)
+        return -EINVAL;
+    for (unsigned i = 0; i < loader->board->chip_count; i++) {
+        if (load_source(loader, &loader->board->chips[i], &loader->sections[i]) < 0)
+            return -EINVAL;
+    }
     return 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "devices/core/pins.h"
 #include "proto/quantity.h"
 
 /* NAN, which no pin accepts, where the text is no value of this kind. */
@@ -15,11 +16,15 @@ static double parse(const struct pin *pin, const char *text)
         return VI2C_PIN_AUTO;
     if (name_matches(text, "off", pin->kind == PIN_VOLTS ? NULL : "low l none"))
         return 0;
+    if (pin->kind == PIN_SWITCH && name_matches(text, "high", "h 1"))
+        return pin->max;
     if (takes_level && name_matches(text, "high", "h"))
         return 1;
     if (pin->kind == PIN_LOGIC)
         return parse_integer(text, &integer) ? (double)integer : NAN;
-    if (pin->kind == PIN_VOLTS)
+    if (pin->kind == PIN_SIGNAL && *text == '-')
+        return parse_volts(text + 1, &value) && -value != VI2C_PIN_AUTO ? 0 - value : NAN;
+    if (pin_takes_volts(pin))
         return parse_volts(text, &value) ? value : NAN;
     return parse_hertz(text, &value) ? value : NAN;
 }

@@ -13,22 +13,21 @@ static json_t *number(double value)
 static json_t *report_chip(const struct chip *chip)
 {
     const struct source *source = &chip->source;
+    const struct chip *input = chip_input(chip);
     struct summary summary;
     char format[160] = "";
 
     chip_describe(chip, &summary);
+    format_describe(&source->format, format, sizeof format);
 
     json_t *entry =
-        json_pack("{ss ss ss si sb ss ss}", "name", chip->name, "chip", chip->model->name, "part",
-                  chip->model->part, "address", chip->address, "running", !chip->halted, "mode",
-                  summary.mode, "output", summary.output);
-    if (chip->model->encoder) {
-        format_describe(&source->format, format, sizeof format);
-        json_object_update_new(entry,
-                               json_pack("{ss ss}", "source",
-                                         source->clip ? "file" : pattern_name(source->pattern),
-                                         "format", format));
-    }
+        json_pack("{ss ss ss si sb ss ss ss ss* ss}", "name", chip->name, "chip", chip->model->name,
+                  "part", chip->model->part, "address", chip->address, "running", !chip->halted,
+                  "mode", summary.mode, "output", summary.output, "source",
+                  input          ? "chip"
+                  : source->clip ? "file"
+                                 : pattern_name(source->pattern),
+                  "input", input ? input->name : NULL, "format", format);
     if (*summary.captions[0] || *summary.captions[1])
         json_object_set_new(
             entry, "captions",
@@ -109,7 +108,7 @@ json_t *report_registers(const struct chip *chip)
 
         json_array_append_new(measurements,
                               json_pack("{ss so ss}", "name", row->name, "value",
-                                        number(row->take(chip)), "description", row->doc));
+                                        number(chip_measure(chip, row)), "description", row->doc));
     }
     return json_pack("{ss ss so so so}", "name", chip->name, "part", model->part, "registers",
                      registers, "fields", fields, "measurements", measurements);
@@ -122,11 +121,10 @@ json_t *report_pins(const struct chip *chip)
     for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
         const struct pin *row = &chip->model->pins.rows[pin];
 
-        json_array_append_new(list,
-                              json_pack("{ss so ss sb ss}", "name", row->name, "value",
-                                        number(pin_value(chip, pin)), "unit",
-                                        pin_unit(row, pin_value(chip, pin)), "auto",
-                                        chip->pins[pin] == VI2C_PIN_AUTO, "description", row->doc));
+        json_array_append_new(list, json_pack("{ss so ss sb ss}", "name", row->name, "value",
+                                              number(pin_value(chip, pin)), "unit",
+                                              pin_unit(row, pin_value(chip, pin)), "auto",
+                                              pin_is_auto(chip, pin), "description", row->doc));
     }
     return list;
 }

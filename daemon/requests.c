@@ -118,7 +118,7 @@ static int set_pin(struct call *call)
         return -ENOENT;
     if (pin_text_parse(call->board, chip, &ref, call->words[2], &value) < 0)
         return -EINVAL;
-    pin_drive(chip, ref.pin, value);
+    board_drive_pin(call->board, chip, ref.pin, value);
     return 0;
 }
 

@@ -29,13 +29,15 @@ void rig_unlock(struct rig *rig)
     pthread_mutex_unlock(&rig->lock);
 }
 
-void rig_set_source(struct rig *rig, struct chip *chip, const struct source *source)
+void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input,
+                    const struct source *source)
 {
-    chip_catch_up(chip, rig->board->time_ns);
+    board_touch(rig->board, chip);
     clip_hold(source->clip);
     clip_release(chip->source.clip);
     chip->source = *source;
-    chip_judge(chip);
+    board_wire(rig->board, input, chip);
+    board_judge(rig->board, chip);
 }
 
 void rig_free_board(struct vi2c_board *board)

@@ -22,8 +22,12 @@ void rig_stop(struct rig *rig);
 void rig_lock(struct rig *rig);
 void rig_unlock(struct rig *rig);
 
-/* With the rig locked. The chip takes a reference of its own to the clip. */
-void rig_set_source(struct rig *rig, struct chip *chip, const struct source *source);
+/*
+ * With the rig locked. The chip takes a reference of its own to the clip. With an `input` that has
+ * passed board_check_wiring(), that feeds it, and only the source's format counts.
+ */
+void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input,
+                    const struct source *source);
 
 /* Frees a board and lets go of its clips. Takes NULL. */
 void rig_free_board(struct vi2c_board *board);

@@ -7,17 +7,10 @@
 #include "devices/core/lookup.h"
 #include "devices/video/capture.h"
 
-/* Fills in the job's chip. */
-static int find_encoder(struct call *call, struct job *job)
-{
-    job->chip = board_chip(call->board, call->words[0]);
-    return job->chip ? lookup_encoder(call->board, job->chip) : -ENOENT;
-}
-
 static int start(struct call *call, struct job *job)
 {
     job->rig = call->rig;
-    job->snapshot = *job->chip;
+    snapshot_take(&job->snapshot, job->chip);
 
     int stream = jobs_start(call->rig->jobs, job);
     if (stream == -EBUSY)
@@ -31,74 +24,105 @@ static int start(struct call *call, struct job *job)
     return 0;
 }
 
+static int load_file(struct call *call, struct chip *chip, const struct format *format)
+{
+    struct job job = {.run = job_load_source,
+                      .chip = chip,
+                      .input = call->enclosures->received,
+                      .sets_format = *call->words[2],
+                      .format = *format};
+
+    if (job.input < 0)
+        return board_fail(call->board, EINVAL, "no descriptor came with the request");
+    call->enclosures->received = -1;
+    return start(call, &job);
+}
+
+/* A pattern, or else a chip. */
+static int choose_input(struct vi2c_board *board, const struct chip *chip, const char *word,
+                        struct source *source, const struct chip **input)
+{
+    enum pattern pattern = pattern_find(word);
+
+    source->clip = NULL;
+    *input = pattern == PATTERNS ? board_find_chip(board, word) : NULL;
+    if (*input)
+        return board_check_wiring(board, *input, chip);
+    if (pattern != PATTERNS) {
+        source->pattern = pattern;
+        return 0;
+    }
+    board_fail(board, ENOENT, "\"%.64s\" is not a file, a chip or one of the patterns ", word);
+    pattern_list(board->error, sizeof board->error);
+    return -ENOENT;
+}
+
 int handle_source(struct call *call)
 {
-    struct job job = {.run = job_load_source, .input = call->enclosures->received};
-    int result = find_encoder(call, &job);
+    struct chip *chip = board_chip(call->board, call->words[0]);
 
+    if (!chip)
+        return -ENOENT;
+
+    struct source source = chip->source;
+    const struct chip *input = call->number ? NULL : chip_input(chip);
+    int result = *call->words[1] && !call->number
+                     ? choose_input(call->board, chip, call->words[1], &source, &input)
+                     : 0;
+    if (result == 0 && *call->words[2])
+        result = lookup_format(call->board, chip, input != NULL, call->words[2], &source.format);
     if (result < 0)
         return result;
-
-    struct source source = job.chip->source;
-    if (*call->words[2] && lookup_format(call->board, job.chip, call->words[2], &source.format) < 0)
-        return -EINVAL;
-    if (call->number) {
-        if (job.input < 0)
-            return board_fail(call->board, EINVAL, "no descriptor came with the request");
-        call->enclosures->received = -1;
-        job.sets_format = *call->words[2];
-        job.format = source.format;
-        return start(call, &job);
-    }
-
-    if (*call->words[1]) {
-        source.clip = NULL;
-        source.pattern = pattern_find(call->words[1]);
-    }
-    if (source.pattern == PATTERNS) {
-        board_fail(call->board, ENOENT, "\"%.64s\" is neither a file nor one of the patterns ",
-                   call->words[1]);
-        pattern_list(call->board->error, sizeof call->board->error);
-        return -ENOENT;
-    }
-    rig_set_source(call->rig, job.chip, &source);
+    if (call->number)
+        return load_file(call, chip, &source.format);
+    rig_set_source(call->rig, chip, input, &source);
     return 0;
 }
 
-static int start_looking(struct call *call, void (*run)(const struct job *job), struct job *job)
+static int prepare_to_look(struct call *call, struct job *job)
 {
-    *job = (struct job){.run = run, .input = -1, .frames = (uint32_t)call->number};
-
-    int result = find_encoder(call, job);
-    if (result == 0)
-        result = lookup_output(call->board, job->chip, call->words[1], &job->signal);
-    return result < 0 ? result : start(call, job);
+    job->chip = board_chip(call->board, call->words[0]);
+    job->input = -1;
+    job->frames = (uint32_t)call->number;
+    return job->chip ? lookup_output(call->board, job->chip, call->words[1], &job->signal)
+                     : -ENOENT;
 }
 
 int handle_capture(struct call *call)
 {
-    struct job job;
-    int result = start_looking(call, job_capture, &job);
+    struct job job = {.run = job_capture};
 
-    if (result == 0) {
-        struct waveform shape = capture_measure(job.chip);
+    if (prepare_to_look(call, &job) < 0)
+        return -ENOENT;
 
-        put_uint(&call->reply, shape.count * sizeof *shape.samples, 4);
-        put_double(&call->reply, shape.sample_hz);
-    }
-    return result;
+    struct recording shape = capture_measure(job.chip, job.signal);
+    if (shape.fault)
+        return board_fail(call->board, EPERM, "there is nothing to capture: %s %s", job.chip->name,
+                          job.chip->halted ? job.chip->halted : shape.fault);
+    put_uint(&call->reply, shape.size, 4);
+    put_double(&call->reply, shape.sample_hz);
+    return start(call, &job);
+}
+
+static int start_viewing(struct call *call, void (*run)(const struct job *job))
+{
+    struct job job = {.run = run};
+
+    if (prepare_to_look(call, &job) < 0)
+        return -ENOENT;
+    if (job.signal > SIGNAL_ALL)
+        return board_fail(call->board, EINVAL,
+                          "a monitor needs all of the %s's outputs; capture one alone instead",
+                          job.chip->model->part);
+    return start(call, &job);
 }
 
 int handle_snap(struct call *call)
 {
-    struct job job;
-
-    return start_looking(call, job_snap, &job);
+    return start_viewing(call, job_snap);
 }
 
 int handle_watch(struct call *call)
 {
-    struct job job;
-
-    return start_looking(call, job_watch, &job);
+    return start_viewing(call, job_watch);
 }

@@ -3,7 +3,7 @@ set(VI2C_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has smbus2, NumPy
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_library(suite STATIC support/suite.c support/board.c)
-target_link_libraries(suite PUBLIC PkgConfig::CHECK)
+target_link_libraries(suite PUBLIC PkgConfig::CHECK m)
 add_library(daemon_fixture OBJECT support/daemon.c)
 
 # add_suite(folder/name [LINK ...] [UNDER ...]) builds folder/test_name.c, and runs it after UNDER.
@@ -17,16 +17,16 @@ function(add_suite path)
 endfunction()
 
 # These see only the public header and the shared library, as a firmware's unit test would.
-foreach(name an5394 board bus lc74950 ml86640 msm7650 property tc90a58)
+foreach(name an5394 an5394_characteristics board bus lc74950 ml86640 msm7650 property tc90a58)
   add_suite(devices/${name} LINK vi2c-devices)
 endforeach()
 target_sources(test_devices_property PRIVATE devices/reference.c)
-foreach(name findings rules tables)
+foreach(name findings tables)
   add_suite(devices/${name} LINK devices)
 endforeach()
 
-add_library(video_fixture OBJECT support/video.c)
-foreach(name kernels monitor sweep)
+add_library(video_fixture OBJECT support/script.c support/video.c)
+foreach(name kernels monitor rules sweep)
   add_suite(devices/${name} LINK devices video_fixture)
 endforeach()
 

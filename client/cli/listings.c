@@ -66,9 +66,8 @@ static void print_video(const json_t *chip, int indent)
 {
     static const char *const fields[] = {"odd", "even"};
 
-    if (*text_of(chip, "source"))
-        printf("%*s  source: %s; format: %s\n", indent, "", text_of(chip, "source"),
-               text_of(chip, "format"));
+    printf("%*s  source: %s; format: %s\n", indent, "",
+           text_of(chip, *text_of(chip, "input") ? "input" : "source"), text_of(chip, "format"));
     for (size_t i = 0; i < 2; i++) {
         const char *text = text_of(json_object_get(chip, "captions"), fields[i]);
 

@@ -10,7 +10,8 @@
 #include "proto/printable.h"
 
 #define TAKES(option) (1U << OPTION_##option)
-#define OUTPUT_HELP "  --output PIN       the output to take (default: composite)\n"
+#define OUTPUT_HELP                                                                                \
+    "  --output PIN       the output to take (default: composite, or all data ports or colours)\n"
 #define JSON_HELP "  --json             print JSON\n"
 
 static const struct command {
@@ -61,19 +62,21 @@ static const struct command {
      "advance the manual clock",
      "DURATION is a number and ns, us, ms, s, min or h, such as 17ms.\n\n"
      "  --vsync CHIP       advance to that chip's next vertical sync, where its V-latch applies\n"},
-    {"source", command_source, 1, 2, TAKES(FORMAT), "CHIP [PATTERN | FILE] [--format WORDS]",
-     "change an encoder's input",
+    {"source", command_source, 1, 2, TAKES(FORMAT),
+     "CHIP [PATTERN | FILE | OTHER] [--format WORDS]", "change a chip's input",
      "PATTERN is bars, white, black, ramp or zoneplate. FILE is a PNG or Y4M, or - for standard "
-     "input.\n\n"
+     "input.\nOTHER is a chip, whose outputs are then wired to CHIP's inputs.\n\n"
      "  --format WORDS     fix what the source sends, as in 'bt656 pal'; auto follows the "
      "registers\n"},
     {"snap", command_snap, 2, 2, TAKES(OUTPUT), "CHIP FILE.png [--output PIN]",
-     "save what a monitor on an encoder shows", OUTPUT_HELP},
+     "save what a monitor on a chip's output shows", OUTPUT_HELP},
     {"capture", command_capture, 2, 2, TAKES(FRAMES) | TAKES(OUTPUT),
-     "CHIP FILE [--frames N] [--output PIN]", "save an encoder's raw output",
-     "The next whole frames, from the leading sync edge of line 1, as 16-bit little-endian DAC "
-     "codes\n"
-     "at twice the pixel clock. FILE may be - for standard output. Board time does not move.\n\n"
+     "CHIP FILE [--frames N] [--output PIN]", "save a chip's raw output",
+     "The next whole frames, from the leading sync edge of line 1. FILE may be - for standard\n"
+     "output. Board time does not move.\n\n"
+     "  encoders           16-bit little-endian DAC codes, at twice the pixel clock\n"
+     "  converters         for each clock, a byte for each data port that is driven\n"
+     "  the RGB processor  R, G and B in turn, as 16-bit little-endian millivolts\n\n"
      "  --frames N         how many (default: 1)\n" OUTPUT_HELP},
     {"watch", command_watch, 1, 1, TAKES(FRAMES) | TAKES(OUTPUT),
      "CHIP [--frames N] [--output PIN]",
@@ -166,8 +169,15 @@ static int take_options(int argc, char **argv, bool in_order, struct invocation 
 
 static int dispatch(const struct command *command, struct invocation *call)
 {
-    if (take_options(call->word_count, call->words, command->run == command_run, call) != 0)
+    /* A negative value for a pin is no option. */
+    const char *last = call->words[call->word_count - 1];
+    bool negative =
+        command->run == command_pin && last[0] == '-' && strspn(last + 1, "0123456789.") > 0;
+
+    if (take_options(call->word_count - negative, call->words, command->run == command_run, call) !=
+        0)
         return EXIT_USAGE;
+    call->word_count += negative;
     if (call->options[OPTION_HELP])
         return print_help(command);
     for (unsigned option = 0; option < OPTION_COUNT; option++) {

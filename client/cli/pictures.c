@@ -41,7 +41,7 @@ int command_source(struct invocation *call)
     if (word && (is_dash(word) || strpbrk(word, "./")))
         return load_file(call, word);
 
-    /* A bare word is a pattern if there is one of that name. */
+    /* A bare word is a pattern or a chip if there is one of that name. */
     int result =
         vi2c_client_set_source(call->client, call->words[0], word, call->options[OPTION_FORMAT]);
     if (result == -ENOENT && word && access(word, F_OK) == 0)
@@ -154,7 +154,7 @@ int command_capture(struct invocation *call)
     if (status == EXIT_SUCCESS && total != frames * frame_bytes)
         return ended_early();
     if (status == EXIT_SUCCESS && isatty(STDERR_FILENO))
-        complain(0, "16-bit samples at %.9g MHz, %zu to a frame", sample_hz / 1e6, frame_bytes / 2);
+        complain(0, "sampled at %.9g MHz, %zu bytes to a frame", sample_hz / 1e6, frame_bytes);
     return status;
 }
 

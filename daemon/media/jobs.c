@@ -62,7 +62,7 @@ static void end_job(struct slot *slot)
 {
     const struct job *job = &slot->job;
 
-    clip_release(job->snapshot.source.clip);
+    clip_release(snapshot_clip(&job->snapshot));
     if (job->input >= 0)
         close(job->input);
 
@@ -116,7 +116,7 @@ int jobs_start(struct jobs *jobs, const struct job *job)
     slot->job = *job;
     slot->job.leash = (struct leash){jobs->stop, ends[1]};
     slot->finished = false;
-    clip_hold(job->snapshot.source.clip);
+    clip_hold(snapshot_clip(&job->snapshot));
     error = start_thread(slot);
     if (!error)
         return ends[0];

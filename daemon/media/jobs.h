@@ -4,7 +4,7 @@
 
 #include "daemon/media/stream.h"
 #include "devices/core/chip.h"
-#include "devices/video/encoder.h"
+#include "devices/video/video.h"
 
 enum { MAX_JOBS = 8 };
 
@@ -13,9 +13,9 @@ struct rig;
 struct job {
     void (*run)(const struct job *job);
     struct rig *rig;
-    struct chip *chip;    /* on the board: touch it only with the rig locked */
-    struct chip snapshot; /* as it was when asked; the job holds its clip */
-    int input;            /* a descriptor that the job owns, or -1 */
+    struct chip *chip;        /* on the board: touch it only with the rig locked */
+    struct snapshot snapshot; /* as it was when asked; the job holds its clip */
+    int input;                /* a descriptor that the job owns, or -1 */
     enum signal signal;
     uint32_t frames;
     bool sets_format;

@@ -4,7 +4,7 @@
 
 #include "daemon/media/clip_store.h"
 #include "daemon/media/stream.h"
-#include "devices/video/monitor.h"
+#include "devices/video/screen.h"
 
 enum { SIGNATURE_SIZE = 8 };
 

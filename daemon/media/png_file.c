@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "daemon/media/picture_file.h"
+#include "devices/video/kernels.h"
 
 static void on_warning(png_structp png, png_const_charp message)
 {

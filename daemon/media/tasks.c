@@ -6,6 +6,7 @@
 #include "daemon/media/jobs.h"
 #include "daemon/media/picture_file.h"
 #include "daemon/rig.h"
+#include "devices/video/capture.h"
 #include "proto/printable.h"
 #include "proto/spin.h"
 
@@ -19,7 +20,7 @@ void job_load_source(const struct job *job)
     if (clip) {
         rig_lock(job->rig);
         rig_set_source(
-            job->rig, job->chip,
+            job->rig, job->chip, NULL,
             &(struct source){.clip = clip,
                              .format = job->sets_format ? job->format : job->chip->source.format});
         rig_unlock(job->rig);
@@ -36,65 +37,46 @@ void job_capture(const struct job *job)
 
     if (!capture)
         return;
-    capture_start(capture, &job->snapshot, job->signal);
+    capture_start(capture, job->snapshot.chips, job->signal);
     for (uint32_t frame = 0; frame < job->frames; frame++) {
-        struct waveform waveform = capture_frame(capture);
+        struct recording recording = capture_frame(capture);
 
-        if (!stream_write(&job->leash, waveform.samples, waveform.count * sizeof *waveform.samples))
+        if (recording.fault || !stream_write(&job->leash, recording.bytes, recording.size))
             break;
     }
     capture_free(capture);
 }
 
-struct viewer {
-    struct capture *capture;
-    struct monitor *monitor;
-};
-
-static bool viewer_open(struct viewer *viewer)
-{
-    *viewer = (struct viewer){capture_new(best_kernels()), monitor_new(best_kernels())};
-    return viewer->capture && viewer->monitor;
-}
-
-static void viewer_close(const struct viewer *viewer)
-{
-    capture_free(viewer->capture);
-    free(viewer->monitor);
-}
-
-static const struct screen *view(const struct viewer *viewer, const struct chip *chip,
+static const struct screen *view(struct capture *capture, const struct snapshot *snapshot,
                                  enum signal signal)
 {
-    capture_start(viewer->capture, chip, signal);
-
-    struct waveform waveform = capture_frame(viewer->capture);
-    return monitor_decode(viewer->monitor, &waveform);
+    capture_start(capture, snapshot->chips, signal);
+    return capture_view(capture);
 }
 
 void job_snap(const struct job *job)
 {
-    struct viewer viewer;
+    struct capture *capture = capture_new(best_kernels());
 
-    if (viewer_open(&viewer))
-        png_file_write(&job->leash, view(&viewer, &job->snapshot, job->signal));
-    viewer_close(&viewer);
+    if (capture)
+        png_file_write(&job->leash, view(capture, &job->snapshot, job->signal));
+    capture_free(capture);
 }
 
-static void refresh(const struct job *job, struct chip *chip)
+static void refresh(const struct job *job, struct snapshot *snapshot)
 {
-    clip_release(chip->source.clip);
+    clip_release(snapshot_clip(snapshot));
     rig_lock(job->rig);
-    chip_catch_up(job->chip, job->rig->board->time_ns);
-    *chip = *job->chip;
-    clip_hold(chip->source.clip);
+    board_touch(job->rig->board, job->chip);
+    snapshot_take(snapshot, job->chip);
+    clip_hold(snapshot_clip(snapshot));
     rig_unlock(job->rig);
 }
 
 /* A reader that falls behind misses frames: each is of the board as it is when its turn comes. */
-static void show_live(const struct job *job, const struct viewer *viewer, struct chip *chip)
+static void show_live(const struct job *job, struct capture *capture, struct snapshot *snapshot)
 {
-    const struct screen *screen = view(viewer, chip, job->signal);
+    const struct screen *screen = view(capture, snapshot, job->signal);
     const struct standard *standard = screen->standard ? screen->standard : &ntsc;
     uint64_t period_ns = (uint64_t)(2e9 / standard->field_hz);
     uint64_t due_ns = monotonic_ns();
@@ -108,19 +90,19 @@ static void show_live(const struct job *job, const struct viewer *viewer, struct
         due_ns = due_ns + 3 * period_ns < now_ns ? now_ns : due_ns + period_ns;
         if (!stream_sleep(&job->leash, due_ns > now_ns ? due_ns - now_ns : 0))
             return;
-        refresh(job, chip);
-        screen = view(viewer, chip, job->signal);
+        refresh(job, snapshot);
+        screen = view(capture, snapshot, job->signal);
     }
 }
 
 void job_watch(const struct job *job)
 {
-    struct chip chip = job->snapshot;
-    struct viewer viewer;
+    struct snapshot snapshot = job->snapshot;
+    struct capture *capture = capture_new(best_kernels());
 
-    clip_hold(chip.source.clip);
-    if (viewer_open(&viewer))
-        show_live(job, &viewer, &chip);
-    viewer_close(&viewer);
-    clip_release(chip.source.clip);
+    clip_hold(snapshot_clip(&snapshot));
+    if (capture)
+        show_live(job, capture, &snapshot);
+    capture_free(capture);
+    clip_release(snapshot_clip(&snapshot));
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "daemon/media/picture_file.h"
+#include "devices/core/model.h"
 
 enum { MAX_LINE = 1024 };
 

@@ -1,12 +1,7 @@
 /* Panasonic AN5394FB: a write-only RGB processor whose picture controls latch on VP. */
-#include "devices/core/pins.h"
-#include "devices/core/registers.h"
+#include "devices/an5394/an5394.h"
 
-enum {
-#define FIELD FIELD_ENUM
-#include "fields.def"
-#undef FIELD
-};
+#include <math.h>
 
 static const struct field fields[] = {
 #define FIELD FIELD_ROW
@@ -31,18 +26,62 @@ static const struct reg registers[] = {
     REGISTER(0x18, 0x01, .last = 0x19),
 };
 
-enum { VCC1, VCC2, VP };
-
 // clang-format off
+#define SWITCH_PIN(name, initial, ...) {name, PIN_SWITCH, ROLE_NONE, initial, .max = 5, __VA_ARGS__}
+#define VOLTS_PIN(name, initial, top, ...) {name, PIN_VOLTS, ROLE_NONE, initial, .max = top, __VA_ARGS__}
+
 static const struct pin pins[] = {
     [VCC1] = {"VCC1", PIN_VOLTS, ROLE_NONE, 9, .min = 8.1, .max = 9.9,
               .doc = "Signal supply; below 8.1 V there is no output, and the bus still works"},
     [VCC2] = {"VCC2", PIN_VOLTS, ROLE_SUPPLY, 5, .min = 4.5, .max = 5.5, .doc = "Bus and pulse supply"},
     [VP] = {"VP", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
             .doc = "Vertical pulse, whose falling edge applies the V-latch; auto is 59.94 Hz"},
+    [HP] = {"HP", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3,
+            .doc = "Horizontal pulse, which sets the source's line rate; auto suits VP and 1H/2H"},
+    [VP_HEIGHT] = SWITCH_PIN("VP_HEIGHT", 5, .doc = "Not a pin: how high VP's pulses are"),
+    [HP_HEIGHT] = SWITCH_PIN("HP_HEIGHT", 5, .doc = "Not a pin: how high HP's pulses are"),
+    [CLP] = SWITCH_PIN("CLP", 5, .aliases = "CLP_IN", .doc = "The clamp pulse's height; with none, each input's average is its black"),
+    [BLK] = SWITCH_PIN("BLK", VI2C_PIN_AUTO, .aliases = "BLK_IN", .doc = "High blanks, and stops the corrections; auto is high outside the picture"),
+    [DI] = SWITCH_PIN("DI", 0, .aliases = "DI_IN", .doc = "High hides the picture from the three detectors"),
+    [NECK] = SWITCH_PIN("NECK", 0, .aliases = "NECK_IN", .doc = "High blanks everything"),
+    [YS] = SWITCH_PIN("YS", 0, .doc = "High shows the OSD inputs"),
+    [YM] = SWITCH_PIN("YM", 0, .doc = "High halves the main or RGB inputs"),
+    [RGB_SW] = SWITCH_PIN("RGB_SW", 0, .aliases = "RGB", .doc = "High shows the RGB inputs"),
+    [INPUT_LEVEL] = INPUT_LEVEL_PIN(STANDARD_WHITE_V),
+    [Y_IN] = SIGNAL_PIN("Y_IN", .aliases = "YIN Y", .doc = "Main input, Y"),
+    [B_Y_IN] = SIGNAL_PIN("B_Y_IN", .aliases = "B_Y", .doc = "Main input, B-Y"),
+    [R_Y_IN] = SIGNAL_PIN("R_Y_IN", .aliases = "R_Y", .doc = "Main input, R-Y"),
+    [R_IN] = SIGNAL_PIN("R_IN", .doc = "RGB input, R"),
+    [G_IN] = SIGNAL_PIN("G_IN", .doc = "RGB input, G"),
+    [B_IN] = SIGNAL_PIN("B_IN", .doc = "RGB input, B"),
+    [OSD_R] = {"OSD_R", PIN_SIGNAL, .aliases = "OSD_R_IN", .doc = "OSD input, R"},
+    [OSD_G] = {"OSD_G", PIN_SIGNAL, .aliases = "OSD_G_IN", .doc = "OSD input, G"},
+    [OSD_B] = {"OSD_B", PIN_SIGNAL, .aliases = "OSD_B_IN", .doc = "OSD input, B"},
+    [ABL_ACL] = VOLTS_PIN("ABL_ACL", 7.5, 9, .aliases = "ABL/ACL ABL ACL", .doc = "Falls as beam current rises; it acts down to 2 V"),
+    [BLOOMING] = VOLTS_PIN("BLOOMING", 1.5, 5, .aliases = "BLOOMING_DC", .doc = "Sets where the outputs clip; more is lower"),
+    [CHROMA_GAMMA] = VOLTS_PIN("CHROMA_GAMMA", 4.5, 9, .doc = "How far colour follows white gradation: twice at 3 V, not at all at 6 V"),
+    [APL_DET] = VOLTS_PIN("APL_DET", VI2C_PIN_AUTO, 3, .aliases = "APL", .doc = "The picture's average level"),
+    [BLACK_PEAK] = VOLTS_PIN("BLACK_PEAK", VI2C_PIN_AUTO, 9, .doc = "Falls as the picture's darkest level rises"),
+    [WHITE_PEAK] = VOLTS_PIN("WHITE_PEAK", VI2C_PIN_AUTO, 9, .doc = "Rises with the picture's brightest level"),
+    [IK] = VOLTS_PIN("IK", VI2C_PIN_AUTO, 5, .doc = "The pulse that beam current sends back; auto closes the auto cut-off's loop"),
+    [GUN_R] = VOLTS_PIN("GUN_R", VI2C_PIN_AUTO, 9, .doc = "Not a pin: the output at which the tube's red gun starts to glow"),
+    [GUN_G] = VOLTS_PIN("GUN_G", VI2C_PIN_AUTO, 9, .doc = "Not a pin: the same for green"),
+    [GUN_B] = VOLTS_PIN("GUN_B", VI2C_PIN_AUTO, 9, .doc = "Not a pin: the same for blue"),
 };
 
-enum { INCOMPLETE, SUBADDRESS_ALIAS, VP_TOO_SHORT };
+#define EACH_OUTPUT(suffix, function, doc) \
+    MEASURE_ONE("r_" suffix, function, 0, "The R output " doc), \
+    MEASURE_ONE("g_" suffix, function, 1, "The same for G"), \
+    MEASURE_ONE("b_" suffix, function, 2, "The same for B")
+
+static const struct measurement measurements[] = {
+    EACH_OUTPUT("out_v", an5394_out_v, "for the source's brightest grey, or for the volts on the input pins"),
+    EACH_OUTPUT("black_v", an5394_black_v, "for black within that picture"),
+    EACH_OUTPUT("blanking_v", an5394_blanking_v, "on the back porch"),
+    EACH_OUTPUT("ik_pulse_v", an5394_ik_pulse_v, "during its auto cut-off pulse; 0 if it has none"),
+};
+
+enum { INCOMPLETE, SUBADDRESS_ALIAS, VP_TOO_SHORT, CUTOFF_LOOP_OPEN };
 
 static const struct rule rules[] = {
     [INCOMPLETE] = {"registers-unwritten", CONDITION,
@@ -50,6 +89,8 @@ static const struct rule rules[] = {
     [SUBADDRESS_ALIAS] = {"subaddress-alias", EVENT,
         "subaddresses are 00h to 19h, or 80h to 99h for no auto-increment"},
     [VP_TOO_SHORT] = {"vp-too-short", EVENT, "VP must be high for more than six lines"},
+    [CUTOFF_LOOP_OPEN] = {"cutoff-loop-open", CONDITION,
+        "auto cut-off needs the tube's current on IK, so without it set cutoff_manual"},
 };
 // clang-format on
 
@@ -57,6 +98,8 @@ enum { REGISTER_COUNT = 26, SELECT_MASK = 0x1f, NO_INCREMENT = 0x80 };
 
 /* The shortest lines that the chip is made for: Japanese HDTV, at 33.75 kHz. */
 enum { SIX_HD_LINES_NS = 177778 };
+
+#define THRESHOLD_V 1.4
 
 /* In chip->state. */
 enum { WRITTEN_MASK };
@@ -85,9 +128,19 @@ static void write_byte(struct chip *chip, uint8_t value)
         registers_latch(chip);
 }
 
-static double vsync_hz(const struct chip *chip)
+bool an5394_above_threshold(const struct chip *chip, unsigned pin)
 {
-    return pin_pulse_hz(chip, VP);
+    return pin_value(chip, pin) > THRESHOLD_V;
+}
+
+bool an5394_has_signal_supply(const struct chip *chip)
+{
+    return !chip->halted && pin_value(chip, VCC1) >= pins[VCC1].min;
+}
+
+double an5394_vp_hz(const struct chip *chip)
+{
+    return an5394_above_threshold(chip, VP_HEIGHT) ? pin_pulse_hz(chip, VP) : 0;
 }
 
 static bool latching(const struct chip *chip)
@@ -97,14 +150,30 @@ static bool latching(const struct chip *chip)
 
 static double supplied(const struct chip *chip, unsigned pin)
 {
-    (void)chip;
-    (void)pin;
-    return NTSC_FIELD_HZ;
+    double field_hz = pin == HP ? pin_pulse_hz(chip, VP) : 0;
+    bool is_pal = fabs(field_hz - PAL_FIELD_HZ) < fabs(field_hz - NTSC_FIELD_HZ);
+
+    switch (pin) {
+    case VP:
+        return NTSC_FIELD_HZ;
+    case HP:
+        return field_hz * (is_pal ? pal : ntsc).halves / (field_get(chip, sw_1h_2h) ? 1 : 2);
+    case BLK:
+        return pins[BLK].max;
+    case IK:
+        return an5394_ik_reference_v(chip);
+    case GUN_R:
+    case GUN_G:
+    case GUN_B:
+        return nearest_millivolt(an5394_aligned_gun_v(chip));
+    default:
+        return nearest_millivolt(an5394_pin_from_source_v(chip, pin));
+    }
 }
 
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
-    if (pin != VP || !pin_fell(chip, pin, old))
+    if (pin != VP || !pin_fell(chip, pin, old) || !an5394_above_threshold(chip, VP_HEIGHT))
         return;
     if (held_ns <= SIX_HD_LINES_NS)
         chip_report(chip, &rules[VP_TOO_SHORT], 0, "VP was high for %g us", (double)held_ns / 1e3);
@@ -116,6 +185,10 @@ static void judge(const struct chip *chip)
     uint64_t missing = ~chip->state[WRITTEN_MASK] & ((1U << REGISTER_COUNT) - 1);
     char list[REGISTER_COUNT * sizeof "00h, "] = "";
 
+    video_judge_source(chip);
+    if (!field_get(chip, cutoff_manual) && !pin_is_auto(chip, IK))
+        chip_report(chip, &rules[CUTOFF_LOOP_OPEN], 0,
+                    "cut-off is automatic, and IK is held at %g V", pin_value(chip, IK));
     if (!missing)
         return;
     for (unsigned address = 0; address < REGISTER_COUNT; address++) {
@@ -130,12 +203,14 @@ static void describe(const struct chip *chip, struct summary *summary)
     text_append(summary->mode, sizeof summary->mode,
                 "%s input, %s cut-off, picture controls apply %s", field_words(chip, input_sw),
                 field_words(chip, cutoff_manual), field_words(chip, v_latch_through));
-    if (pin_value(chip, VCC1) < pins[VCC1].min)
+    if (!an5394_has_signal_supply(chip))
         text_append(summary->output, sizeof summary->output, "off: no power on VCC1");
+    else if (an5394_above_threshold(chip, NECK))
+        text_append(summary->output, sizeof summary->output, "blanked by NECK");
     else
-        text_append(summary->output, sizeof summary->output, "R %s, G %s, B %s",
-                    field_words(chip, single_color_r), field_words(chip, single_color_g),
-                    field_words(chip, single_color_b));
+        text_append(summary->output, sizeof summary->output, "%s, R %s, G %s, B %s",
+                    an5394_path_words(chip), field_words(chip, single_color_r),
+                    field_words(chip, single_color_g), field_words(chip, single_color_b));
 }
 
 const struct model an5394_model = {
@@ -147,10 +222,12 @@ const struct model an5394_model = {
     .registers = ROWS(registers),
     .fields = ROWS(fields),
     .pins = ROWS(pins),
+    .measurements = ROWS(measurements),
     .rules = ROWS(rules),
+    .video = &an5394_video,
     .point = point,
     .write = write_byte,
-    .vsync_hz = vsync_hz,
+    .vsync_hz = an5394_vp_hz,
     .latching = latching,
     .supplied = supplied,
     .pin_changed = pin_changed,

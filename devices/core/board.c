@@ -7,6 +7,7 @@
 
 #include "devices/core/pins.h"
 #include "devices/models.h"
+#include "devices/video/video.h"
 
 enum { DEFAULT_SPEED_HZ = 100000, MIN_SPEED_HZ = 1000, MAX_SPEED_HZ = 10000000 };
 
@@ -160,7 +161,7 @@ int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *
 }
 
 /* By its name on the board, or else by its model if it is the only one of the kind. */
-static struct chip *find_chip(struct vi2c_board *board, const char *name)
+struct chip *board_find_chip(struct vi2c_board *board, const char *name)
 {
     const struct model *model = models_find(name);
     struct chip *of_model = NULL;
@@ -179,10 +180,10 @@ static struct chip *find_chip(struct vi2c_board *board, const char *name)
 
 struct chip *board_chip(struct vi2c_board *board, const char *name)
 {
-    struct chip *chip = find_chip(board, name);
+    struct chip *chip = board_find_chip(board, name);
 
     if (chip) {
-        chip_catch_up(chip, board->time_ns);
+        board_touch(board, chip);
         return chip;
     }
     board_fail(board, ENOENT, "unknown chip \"%.64s\"; this board has", name);
@@ -193,10 +194,80 @@ struct chip *board_chip(struct vi2c_board *board, const char *name)
     return NULL;
 }
 
+static int chain_depth(const struct chip *chip)
+{
+    int depth = 0;
+
+    while ((chip = chip_input(chip)))
+        depth++;
+    return depth;
+}
+
+/* A chip runs on the clock of the one that feeds it, so that one goes first. */
 void board_catch_up(struct vi2c_board *board)
 {
-    for (unsigned i = 0; i < board->chip_count; i++)
-        chip_catch_up(&board->chips[i], board->time_ns);
+    for (int depth = 0; depth < MAX_CHAIN; depth++) {
+        for (unsigned i = 0; i < board->chip_count; i++) {
+            if (chain_depth(&board->chips[i]) == depth)
+                chip_catch_up(&board->chips[i], board->time_ns);
+        }
+    }
+}
+
+void board_touch(struct vi2c_board *board, struct chip *chip)
+{
+    if (board->chained)
+        board_catch_up(board);
+    else
+        chip_catch_up(chip, board->time_ns);
+}
+
+static bool is_or_follows(const struct chip *chip, const struct chip *other)
+{
+    while (chip && chip != other)
+        chip = chip_input(chip);
+    return chip != NULL;
+}
+
+void board_judge(struct vi2c_board *board, const struct chip *changed)
+{
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (is_or_follows(&board->chips[i], changed))
+            chip_judge(&board->chips[i]);
+    }
+}
+
+void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, double value)
+{
+    pin_drive(chip, pin, value);
+    board_judge(board, chip);
+}
+
+int board_check_wiring(struct vi2c_board *board, const struct chip *from, const struct chip *to)
+{
+    const struct video *sender = from->model->video;
+    const struct video *receiver = to->model->video;
+
+    if (is_or_follows(from, to))
+        return board_fail(board, EINVAL,
+                          "\"%s\" would be fed its own output, which is a loop; start the chain "
+                          "with a pattern or a file",
+                          to->name);
+    if (sender->gives == receiver->takes)
+        return 0;
+    return board_fail(board, EINVAL,
+                      "no board could wire \"%s\" to \"%s\": the %s gives %s, and the %s takes %s",
+                      from->name, to->name, from->model->part, medium_name(sender->gives),
+                      to->model->part, medium_name(receiver->takes));
+}
+
+void board_wire(struct vi2c_board *board, const struct chip *from, struct chip *to)
+{
+    to->input = from ? (int)(from - to) : 0;
+    if (from) {
+        to->source.format = format_wiring(&to->source.format, to->model->video->format_words);
+        board->chained = true;
+    }
 }
 
 uint64_t vi2c_board_time_ns(const struct vi2c_board *board)
@@ -234,8 +305,10 @@ int vi2c_board_reset(struct vi2c_board *board, const char *chip)
         return -ENOENT;
     board_catch_up(board);
     for (unsigned i = 0; i < board->chip_count; i++) {
-        if (!only || only == &board->chips[i])
+        if (!only || only == &board->chips[i]) {
             chip_power_cycle(&board->chips[i]);
+            board_judge(board, &board->chips[i]);
+        }
     }
     return 0;
 }

@@ -30,6 +30,7 @@ struct vi2c_board {
     struct bus bus;
     struct chip chips[BOARD_MAX_CHIPS];
     unsigned chip_count;
+    bool chained; /* some chip has been wired to another */
     struct findings findings;
     char error[2048];
 };
@@ -50,6 +51,23 @@ int board_attach_chip(struct vi2c_board *board, const struct chip *chip);
 struct chip *board_chip(struct vi2c_board *board, const char *name);
 
 void board_catch_up(struct vi2c_board *board);
+
+/* Before a chip is looked at or changed. Chips that are wired together share clocks and syncs. */
+void board_touch(struct vi2c_board *board, struct chip *chip);
+
+/* After a chip has changed: judges it, and every chip that it feeds. */
+void board_judge(struct vi2c_board *board, const struct chip *changed);
+
+void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, double value);
+
+/* -EINVAL, with the reason, for a loop or a pair of chips that no board could wire together. */
+int board_check_wiring(struct vi2c_board *board, const struct chip *from, const struct chip *to);
+
+/* For a pair that has passed that check. NULL gives `to` its own source back. */
+void board_wire(struct vi2c_board *board, const struct chip *from, struct chip *to);
+
+/* As board_chip(), but it touches nothing and sets no error. */
+struct chip *board_find_chip(struct vi2c_board *board, const char *name);
 
 /* Sets the error text to why the last NACK was given, and returns -ENXIO or -EIO. */
 int board_explain_nack(struct vi2c_board *board, bool of_address);

@@ -87,7 +87,7 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
         /* An adapter shifts the address up for the R/W bit, so an eighth bit falls off. */
         if (chip->address != (address & ADDRESS_MASK))
             continue;
-        chip_catch_up(chip, board->time_ns);
+        board_touch(board, chip);
         board->findings.muted = bus->probe && bus->probe_run >= PROBES_THAT_MAKE_A_SCAN;
 
         const char *refusal = chip_bus_start(chip, read);
@@ -109,7 +109,7 @@ static struct chip *clock_chip(struct vi2c_board *board, unsigned index)
     struct chip *chip = &board->chips[index];
     uint32_t max_hz = chip->model->max_speed_hz;
 
-    chip_catch_up(chip, board->time_ns);
+    board_touch(board, chip);
     if (chip->message_bytes == 0 && board->bus.speed_hz > max_hz)
         chip_report(chip, &common_rules[RULE_BUS_TOO_FAST], 0,
                     "the bus runs at %g kHz and the %s takes %g kHz", board->bus.speed_hz / 1e3,
@@ -162,7 +162,7 @@ void vi2c_board_stop(struct vi2c_board *board)
 
     board->findings.muted = false;
     for (unsigned rest = bus->written; rest; rest &= rest - 1)
-        chip_judge(&board->chips[__builtin_ctz(rest)]);
+        board_judge(board, &board->chips[__builtin_ctz(rest)]);
     bus->written = 0;
     bus->selected = 0;
     bus->busy = false;

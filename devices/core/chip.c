@@ -31,7 +31,6 @@ void chip_power_cycle(struct chip *chip)
 {
     pins_settle(chip);
     chip_reset(chip);
-    chip_judge(chip);
 }
 
 uint64_t chip_next_vsync_ns(const struct chip *chip)
@@ -47,6 +46,28 @@ void chip_catch_up(struct chip *chip, uint64_t now_ns)
     if (chip->model->run)
         chip->model->run(chip, now_ns);
     chip->time_ns = now_ns;
+}
+
+void snapshot_take(struct snapshot *snapshot, const struct chip *chip)
+{
+    for (snapshot->count = 0; chip; chip = chip_input(chip)) {
+        struct chip *copy = &snapshot->chips[snapshot->count++];
+
+        *copy = *chip;
+        copy->findings = NULL;
+        copy->input = chip->input != 0;
+    }
+}
+
+void snapshot_catch_up(struct snapshot *snapshot, uint64_t now_ns)
+{
+    for (int i = snapshot->count; i-- > 0;)
+        chip_catch_up(&snapshot->chips[i], now_ns);
+}
+
+struct clip *snapshot_clip(const struct snapshot *snapshot)
+{
+    return snapshot->chips[snapshot->count - 1].source.clip;
 }
 
 const char *chip_bus_start(struct chip *chip, bool read)
@@ -113,11 +134,14 @@ void chip_judge(const struct chip *chip)
 
     uint64_t serial = chip->findings->serial;
     if (chip->configured) {
-        struct chip latched = *chip;
+        struct snapshot latched;
 
-        registers_latch(&latched);
+        snapshot_take(&latched, chip);
+        for (int i = 0; i < latched.count; i++)
+            registers_latch(&latched.chips[i]);
+        latched.chips[0].findings = chip->findings;
         judge_common(chip);
-        chip->model->judge(&latched);
+        chip->model->judge(latched.chips);
     }
     findings_expire(chip->findings, chip->name, serial);
 }
@@ -128,6 +152,12 @@ void chip_describe(const struct chip *chip, struct summary *summary)
     chip->model->describe(chip, summary);
     if (chip->halted)
         snprintf(summary->output, sizeof summary->output, "off: the chip %s", chip->halted);
+}
+
+double chip_measure(const struct chip *chip, const struct measurement *measurement)
+{
+    return measurement->take ? measurement->take(chip)
+                             : measurement->take_one(chip, measurement->which);
 }
 
 __attribute__((format(printf, 5, 0))) static void report(const struct chip *chip,

@@ -8,7 +8,7 @@
 #include "devices/core/timing.h"
 #include "devices/video/source.h"
 
-enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 24, CHIP_STATE_WORDS = 24, REGISTER_SPACE = 256 };
+enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 40, CHIP_STATE_WORDS = 24, REGISTER_SPACE = 256 };
 
 /* What the model's tables say of one subaddress, as masks. */
 struct reg_masks {
@@ -20,7 +20,7 @@ struct reg_masks {
     uint8_t read_clear;
 };
 
-/* Plain data. To look ahead without a trace, copy it and set `findings` to NULL. */
+/* Plain data. To look ahead without a trace, take a snapshot. */
 struct chip {
     const struct model *model;
     struct findings *findings;
@@ -41,11 +41,33 @@ struct chip {
     const char *halted;                     /* follows from the pins: why it is not running */
 
     struct source source;
+    int input; /* how many places along its array the chip that feeds it is; 0 for the source */
 
     bool seeded; /* power-on contents come from `seed` */
     uint64_t seed;
     uint64_t state[CHIP_STATE_WORDS]; /* the model's own; zero after reset */
 };
+
+/* The RGB processor, a converter and an encoder. */
+enum { MAX_CHAIN = 3 };
+
+/* Copies of a chip, and of those that feed it in turn. They report no findings. */
+struct snapshot {
+    struct chip chips[MAX_CHAIN];
+    int count;
+};
+
+void snapshot_take(struct snapshot *snapshot, const struct chip *chip);
+void snapshot_catch_up(struct snapshot *snapshot, uint64_t now_ns);
+
+/* What the head of the chain plays, or NULL. */
+struct clip *snapshot_clip(const struct snapshot *snapshot);
+
+/* The chip that feeds this one, or NULL. */
+static inline const struct chip *chip_input(const struct chip *chip)
+{
+    return chip->input ? chip + chip->input : NULL;
+}
 
 /* A powered and settled chip at its usual address. */
 void chip_init(struct chip *chip, const struct model *model, const char *name);
@@ -71,6 +93,8 @@ uint8_t chip_bus_read(struct chip *chip);
 void chip_judge(const struct chip *chip);
 
 void chip_describe(const struct chip *chip, struct summary *summary);
+
+double chip_measure(const struct chip *chip, const struct measurement *measurement);
 
 /* Records a finding. `detail` tells apart findings of one rule, such as by register. */
 PRINTF_LIKE(4)

@@ -88,7 +88,7 @@ int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name,
         const struct measurement *measurement = &found->model->measurements.rows[i];
 
         if (name_equal(measurement->name, name)) {
-            *value = measurement->take(found);
+            *value = chip_measure(found, measurement);
             return 0;
         }
     }
@@ -179,41 +179,36 @@ int vi2c_board_set_pin(struct vi2c_board *board, const char *chip, const char *p
         return -ENOENT;
     if (lookup_pin_value(board, found, &ref, &value) < 0)
         return -EINVAL;
-    pin_drive(found, ref.pin, value);
+    board_drive_pin(board, found, ref.pin, value);
     return 0;
-}
-
-int lookup_encoder(struct vi2c_board *board, const struct chip *chip)
-{
-    if (chip->model->encoder)
-        return 0;
-    return board_fail(board, EPERM, "the %s has no video model; only the encoders have",
-                      chip->model->part);
 }
 
 int lookup_output(struct vi2c_board *board, const struct chip *chip, const char *name,
                   enum signal *signal)
 {
-    const struct encoder *encoder = chip->model->encoder;
+    const struct video *video = chip->model->video;
 
-    for (size_t i = 0; i < encoder->outputs.count; i++) {
-        const struct output *output = &encoder->outputs.rows[i];
+    for (size_t i = 0; i < video->outputs.count; i++) {
+        const struct output *output = &video->outputs.rows[i];
 
         *signal = output->signal;
         if (!*name || name_matches(name, output->name, output->aliases))
             return 0;
     }
     board_fail(board, ENOENT, "%s has no output \"%.64s\"; its outputs are", chip->name, name);
-    for (size_t i = 0; i < encoder->outputs.count; i++)
-        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", encoder->outputs.rows[i].name);
+    for (size_t i = 0; i < video->outputs.count; i++)
+        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", video->outputs.rows[i].name);
     return -ENOENT;
 }
 
-int lookup_format(struct vi2c_board *board, const struct chip *chip, const char *text,
+int lookup_format(struct vi2c_board *board, const struct chip *chip, bool fed, const char *text,
                   struct format *format)
 {
-    return format_parse(text, chip->model->encoder->format_words, format, board->error,
-                        sizeof board->error)
-               ? 0
-               : -EINVAL;
+    uint64_t allowed = chip->model->video->format_words & (fed ? WIRING_WORDS : UINT64_MAX);
+
+    if (format_parse(text, allowed, format, board->error, sizeof board->error))
+        return 0;
+    if (fed)
+        BOARD_EXPLAIN(board, ". The chip that feeds %s decides all but the wiring", chip->name);
+    return -EINVAL;
 }

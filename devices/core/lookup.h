@@ -3,7 +3,7 @@
 #define DEVICES_CORE_LOOKUP_H
 
 #include "devices/core/board.h"
-#include "devices/video/encoder.h"
+#include "devices/video/video.h"
 
 /* A pin, or one pin of a group such as CKSEL3. */
 struct pin_ref {
@@ -20,13 +20,12 @@ int lookup_pin(struct vi2c_board *board, const struct chip *chip, const char *na
 int lookup_pin_value(struct vi2c_board *board, const struct chip *chip, const struct pin_ref *ref,
                      double *value);
 
-/* -EPERM if the chip makes no video. The two after it are for a chip that does. */
-int lookup_encoder(struct vi2c_board *board, const struct chip *chip);
-
-/* The empty name is the composite output. */
+/* The empty name is the composite output, or all outputs together. */
 int lookup_output(struct vi2c_board *board, const struct chip *chip, const char *name,
                   enum signal *signal);
-int lookup_format(struct vi2c_board *board, const struct chip *chip, const char *text,
+
+/* For a chip that another feeds, a format can tell only of the wiring. */
+int lookup_format(struct vi2c_board *board, const struct chip *chip, bool fed, const char *text,
                   struct format *format);
 
 #endif

@@ -9,7 +9,7 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 struct chip;
-struct encoder;
+struct video;
 
 /* One register, or the run of like registers from `address` to `last`. */
 struct reg {
@@ -60,9 +60,14 @@ struct field {
 enum pin_kind {
     PIN_LOGIC, /* a level, or a number on a group of pins */
     PIN_VOLTS,
-    PIN_CLOCK, /* hertz; 0 is stopped */
-    PIN_PULSE, /* hertz, or held at level 0 or 1 */
+    PIN_CLOCK,  /* hertz; 0 is stopped */
+    PIN_PULSE,  /* hertz, or held at level 0 or 1 */
+    PIN_SWITCH, /* volts, which the chip compares with a threshold */
+    PIN_SIGNAL, /* volts from blanking, which may be negative, all through the picture */
 };
+
+/* Which output of the chip before it a pin is wired to. */
+enum wire { WIRE_NONE, WIRE_CLOCK, WIRE_HSYNC, WIRE_VSYNC };
 
 enum pin_role {
     ROLE_NONE,
@@ -80,6 +85,7 @@ struct pin {
     double min;
     double max; /* for logic, 0 means a single pin */
     uint8_t address_bit;
+    enum wire wire; /* in a chain, this feeds an automatic pin in place of supplied() */
     const char *aliases;
     const char *doc;
 };
@@ -88,7 +94,13 @@ struct measurement {
     const char *name;
     double (*take)(const struct chip *chip);
     const char *doc;
+    double (*take_one)(const struct chip *chip, int which); /* in place of take() */
+    int which;
 };
+
+// clang-format off
+#define MEASURE_ONE(name, function, which_, doc) {name, NULL, doc, function, which_}
+// clang-format on
 
 /* What a datasheet demands. A finding's id is the model's name, a dot and the rule's id. */
 struct rule {
@@ -122,7 +134,7 @@ struct model {
     TABLE(struct pin) pins;
     TABLE(struct measurement) measurements;
     TABLE(struct rule) rules;
-    const struct encoder *encoder; /* NULL if the chip makes no composite video */
+    const struct video *video;
 
     /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */
     const char *(*start)(struct chip *chip);                     /* optional */

@@ -2,9 +2,23 @@
 
 #include <math.h>
 
+#include "devices/video/video.h"
+
 double pin_value(const struct chip *chip, unsigned pin)
 {
-    return chip->pins[pin] == VI2C_PIN_AUTO ? chip->model->supplied(chip, pin) : chip->pins[pin];
+    const struct chip *input = chip_input(chip);
+    enum wire wire = chip->model->pins.rows[pin].wire;
+
+    if (!pin_is_auto(chip, pin))
+        return chip->pins[pin];
+    if (input && wire != WIRE_NONE)
+        return input->model->video->sends(input, wire);
+    return chip->model->supplied(chip, pin);
+}
+
+bool pin_is_auto(const struct chip *chip, unsigned pin)
+{
+    return chip->pins[pin] == VI2C_PIN_AUTO;
 }
 
 bool pin_high(const struct chip *chip, unsigned pin)
@@ -61,7 +75,10 @@ bool pin_accepts(const struct pin *pin, double value)
     case PIN_LOGIC:
         return value >= 0 && value <= fmax(pin->max, 1) && value == floor(value);
     case PIN_VOLTS:
+    case PIN_SWITCH:
         return value >= 0 && value <= pin->max;
+    case PIN_SIGNAL:
+        return value >= PIN_MIN_SIGNAL_V && value <= PIN_MAX_SIGNAL_V;
     case PIN_CLOCK:
         return value == 0 || (value >= pin->min && value <= pin->max);
     case PIN_PULSE:
@@ -70,9 +87,14 @@ bool pin_accepts(const struct pin *pin, double value)
     return false;
 }
 
+bool pin_takes_volts(const struct pin *pin)
+{
+    return pin->kind == PIN_VOLTS || pin->kind == PIN_SWITCH || pin->kind == PIN_SIGNAL;
+}
+
 const char *pin_unit(const struct pin *pin, double value)
 {
-    if (pin->kind == PIN_VOLTS)
+    if (pin_takes_volts(pin))
         return "V";
     return pin->kind == PIN_CLOCK || (pin->kind == PIN_PULSE && value >= PIN_MIN_PULSE_HZ) ? "Hz"
                                                                                            : "";
@@ -86,6 +108,12 @@ void pin_describe_range(const struct pin *pin, char *text, size_t size)
         break;
     case PIN_VOLTS:
         text_append(text, size, "0 to %g V", pin->max);
+        break;
+    case PIN_SWITCH:
+        text_append(text, size, "low, high, or 0 to %g V", pin->max);
+        break;
+    case PIN_SIGNAL:
+        text_append(text, size, "%g to %g V", PIN_MIN_SIGNAL_V, PIN_MAX_SIGNAL_V);
         break;
     case PIN_CLOCK:
         text_append(text, size, "0, or %g MHz to %g MHz", pin->min / 1e6, pin->max / 1e6);
@@ -133,7 +161,6 @@ void pin_drive(struct chip *chip, unsigned pin, double value)
         if (chip->model->pin_changed)
             chip->model->pin_changed(chip, pin, old, held_ns);
     }
-    chip_judge(chip);
 }
 
 void pins_settle(struct chip *chip)

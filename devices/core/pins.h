@@ -6,9 +6,14 @@
 
 enum { PIN_MIN_PULSE_HZ = 2 };
 
+/* The lower limit keeps clear of VI2C_PIN_AUTO. */
+#define PIN_MIN_SIGNAL_V (-0.9)
+#define PIN_MAX_SIGNAL_V 2.0
+
 /* What is on the pin now; never VI2C_PIN_AUTO. */
 double pin_value(const struct chip *chip, unsigned pin);
 bool pin_high(const struct chip *chip, unsigned pin);
+bool pin_is_auto(const struct chip *chip, unsigned pin);
 
 /* The rate on a pulse pin: 0 while it is held at a level. */
 double pin_pulse_hz(const struct chip *chip, unsigned pin);
@@ -23,6 +28,7 @@ uint64_t pins_power_age_ns(const struct chip *chip);
 bool pins_powered(const struct chip *chip);
 
 bool pin_accepts(const struct pin *pin, double value);
+bool pin_takes_volts(const struct pin *pin);
 
 /* "V", "Hz", or "" for a logic level. */
 const char *pin_unit(const struct pin *pin, double value);
@@ -30,7 +36,7 @@ const char *pin_unit(const struct pin *pin, double value);
 /* Appends the values that a pin takes, in words. */
 void pin_describe_range(const struct pin *pin, char *text, size_t size);
 
-/* Drives a pin at the chip's present time, with all its effects. */
+/* Drives a pin at the chip's present time, with all its effects but on conditions. */
 void pin_drive(struct chip *chip, unsigned pin, double value);
 
 /* Takes the pins' values as having always been so. */

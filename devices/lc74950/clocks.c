@@ -39,11 +39,16 @@ double lc74950_vco_hz(const struct chip *chip)
     return round(fmin(fmax(lc74950_wanted_vco_hz(chip), VCO_MIN_HZ), VCO_MAX_HZ));
 }
 
-double lc74950_pll_locked(const struct chip *chip)
+static bool vco_in_range(const struct chip *chip)
 {
     double wanted_hz = lc74950_wanted_vco_hz(chip);
 
-    return lc74950_pll_powered(chip) && wanted_hz >= VCO_MIN_HZ && wanted_hz <= VCO_MAX_HZ &&
+    return wanted_hz >= VCO_MIN_HZ && wanted_hz <= VCO_MAX_HZ;
+}
+
+double lc74950_pll_locked(const struct chip *chip)
+{
+    return lc74950_pll_powered(chip) && vco_in_range(chip) &&
            chip->time_ns >= chip->state[PLL_LOCKS_AT_NS];
 }
 
@@ -98,4 +103,30 @@ uint64_t lc74950_pll_settings(const struct chip *chip)
 void lc74950_unlock_pll(struct chip *chip)
 {
     chip->state[PLL_LOCKS_AT_NS] = chip->time_ns + LOCK_TIME_NS;
+}
+
+double lc74950_unlocked_s(const struct chip *chip)
+{
+    unsigned mode = field_get(chip, CLKSEL);
+
+    if ((mode != EXTERNAL_PLL && mode != H_LOCK_PLL) || lc74950_pll_locked(chip) != 0)
+        return 0;
+    if (!lc74950_pll_powered(chip) || !vco_in_range(chip))
+        return INFINITY;
+    return (double)(chip->state[PLL_LOCKS_AT_NS] - chip->time_ns) / 1e9;
+}
+
+/* The clock diagram's inverters. CLKININV moves the PLL by half a period of CLKIN. */
+double lc74950_clock_phase_deg(const struct chip *chip, int output)
+{
+    unsigned mode = field_get(chip, CLKSEL);
+    bool from_pll = mode == EXTERNAL_PLL || (output == 2 && mode >= PANEL_PLL_1);
+    double hz = output == 1 ? lc74950_clkout1_hz(chip) : lc74950_clkout2_hz(chip);
+    double half_turns = output == 1 ? field_get(chip, CLKADCINV) + field_get(chip, CLKOUTINV) +
+                                          field_get(chip, CLKOUT1INV)
+                                    : field_get(chip, CLKOUT2INV);
+
+    if (from_pll && field_get(chip, CLKININV) && clkin_hz(chip) > 0)
+        half_turns += hz / clkin_hz(chip);
+    return fmod(round(180 * half_turns), 360);
 }

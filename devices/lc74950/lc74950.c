@@ -37,31 +37,65 @@ static const struct pin pins[] = {
     [I2CSEL] = {"I2CSEL", PIN_LOGIC, ROLE_STRAP, 0, .address_bit = 0x01,
                 .doc = "Address: 0x4c low, 0x4d high"},
     [CLKIN] = {"CLKIN", PIN_CLOCK, ROLE_NONE, 27e6, .min = 1e3, .max = 40e6, .doc = "System clock"},
-    [HSIN] = {"HSIN", PIN_PULSE, ROLE_NONE, NTSC_LINE_HZ, .max = 200e3, .doc = "Horizontal sync"},
+    [HSIN] = {"HSIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3, .wire = WIRE_HSYNC,
+              .doc = "Horizontal sync, which sets the source's line rate; auto is 480i's"},
     [HSIN_POLARITY] = {"HSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
                        .doc = "Not a pin: the level of HSIN during its pulse, so 0 is negative sync"},
-    [VSIN] = {"VSIN", PIN_PULSE, ROLE_NONE, NTSC_FIELD_HZ, .max = 1000, .doc = "Vertical sync"},
+    [VSIN] = {"VSIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000, .wire = WIRE_VSYNC,
+              .doc = "Vertical sync; auto suits HSIN"},
     [COAST] = {"COAST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Unused"},
     [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [SCANEN] = {"SCANEN", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [SCANMOD] = {"SCANMOD", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
+    [VSIN_POLARITY] = {"VSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                       .doc = "Not a pin: the same for VSIN"},
+    [INPUT_LEVEL] = INPUT_LEVEL_PIN(STANDARD_WHITE_V),
+    [YGIN0] = SIGNAL_PIN("YGIN0", .doc = "Y or G, input 0"),
+    [CBIN0] = SIGNAL_PIN("CBIN0", .doc = "Cb or B, input 0"),
+    [CRIN0] = SIGNAL_PIN("CRIN0", .doc = "Cr or R, input 0"),
+    [YGIN1] = SIGNAL_PIN("YGIN1", .doc = "Y or G, input 1"),
+    [CBIN1] = SIGNAL_PIN("CBIN1", .doc = "Cb or B, input 1"),
+    [CRIN1] = SIGNAL_PIN("CRIN1", .doc = "Cr or R, input 1"),
 };
-// clang-format on
+
+const struct channel lc74950_channels[] = {
+    {STBB_Y, STBL_Y, SELFCLPSTBB_Y, MAINCLPLVCNT_Y, HPFCLPON_Y, CLPLPFON_Y, GAIN_Y, STDLEVY,  GAINY,  ASYG},
+    {STBB_B, STBL_B, SELFCLPSTBB_B, MAINCLPLVCNT_B, HPFCLPON_B, CLPLPFON_B, GAIN_B, STDLEVCB, GAINCB, ASCBB},
+    {STBB_R, STBL_R, SELFCLPSTBB_R, MAINCLPLVCNT_R, HPFCLPON_R, CLPLPFON_R, GAIN_R, STDLEVCR, GAINCR, ASCRR},
+};
+
+const struct clamp_pulse lc74950_clamp_pulses[] = {
+    {DCLPYON, DCPYSET, DCLPYW, DCLPYV, DCPYVMS, DCPYVME},
+    {DCLPCON, DCPCSET, DCLPCW, DCLPCV, DCPCVMS, DCPCVME},
+};
 
 static const struct measurement measurements[] = {
     {"clkout1_hz", lc74950_clkout1_hz, "CLKOUT1, which is also the sampling clock"},
     {"clkout2_hz", lc74950_clkout2_hz, "CLKOUT2"},
     {"vco_hz", lc74950_vco_hz, "The VCO, which stops at the ends of its range; 0 while it is off"},
     {"pll_locked", lc74950_pll_locked, "1 from 3 ms after the last change, if the VCO is in range"},
+    MEASURE_ONE("clkout1_phase_deg", lc74950_clock_phase_deg, 1, "CLKOUT1 against its source"),
+    MEASURE_ONE("clkout2_phase_deg", lc74950_clock_phase_deg, 2, "CLKOUT2 against its source"),
+    SYNC_MEASUREMENTS("hsout", "HSOUT", "vsout", "VSOUT"),
+    MEASURE_ONE("deout_clocks", converter_strobe_clocks, STROBE_ENABLE, "DEOUT's width in a line"),
+    MEASURE_ONE("deout_lines", converter_strobe_lines, STROBE_ENABLE, "Its lines in the first field"),
+    EACH_CHANNEL("lowest_code", converter_lowest_code, "the ADC's 9-bit code for the sync tip, or the picture's lowest level"),
+    EACH_CHANNEL("blanking_code", converter_blanking_code, "its code for the back porch"),
+    EACH_CHANNEL("peak_code", converter_peak_code, "its code for the picture's highest level"),
+    EACH_CHANNEL("clamp_offset", lc74950_clamp_offset, "what the digital clamp now adds to those codes"),
 };
+// clang-format on
 
 static void write_byte(struct chip *chip, uint8_t value)
 {
     uint64_t before = lc74950_pll_settings(chip);
+    unsigned asleep = ~lc74950_awake_channels(chip);
 
     registers_write(chip, chip->pointer++, value);
     if (lc74950_pll_settings(chip) != before)
         lc74950_unlock_pll(chip);
+    for (unsigned woken = asleep & lc74950_awake_channels(chip); woken; woken &= woken - 1)
+        chip->state[WOKE_AT_NS + __builtin_ctz(woken)] = chip->time_ns;
 }
 
 static double vsync_hz(const struct chip *chip)
@@ -71,8 +105,18 @@ static double vsync_hz(const struct chip *chip)
 
 static double supplied(const struct chip *chip, unsigned pin)
 {
-    (void)pin;
-    return !field_get(chip, HSINV);
+    if (pin == HSIN)
+        return NTSC_LINE_HZ;
+    if (pin == VSIN) {
+        struct scan scan = scan_for(pin_pulse_hz(chip, HSIN), 0);
+
+        return scan.line_hz > 0 ? 2 * scan.line_hz / scan.halves : NTSC_FIELD_HZ;
+    }
+    if (pin < YGIN0)
+        return !field_get(chip, pin == HSIN_POLARITY ? HSINV : VSINV);
+    return (pin - YGIN0) / 3 == field_get(chip, AINSEL)
+               ? converter_peak_v(chip, (int)(pin - YGIN0) % 3)
+               : 0;
 }
 
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
@@ -114,10 +158,12 @@ const struct model lc74950_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(lc74950_rules),
+    .video = &lc74950_video,
     .start = lc74950_check_quiet_time,
     .write = write_byte,
     .read = registers_read_next,
     .vsync_hz = vsync_hz,
+    .run = lc74950_run_clamp,
     .supplied = supplied,
     .pin_changed = pin_changed,
     .judge = lc74950_judge,

@@ -4,6 +4,7 @@
 
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
+#include "devices/video/converter.h"
 
 enum {
 #define FIELD FIELD_ENUM
@@ -24,7 +25,15 @@ enum {
     COAST,
     TEST,
     SCANEN,
-    SCANMOD
+    SCANMOD,
+    VSIN_POLARITY,
+    INPUT_LEVEL,
+    YGIN0,
+    CBIN0,
+    CRIN0,
+    YGIN1,
+    CBIN1,
+    CRIN1
 };
 
 enum {
@@ -36,6 +45,7 @@ enum {
     ADC_CLOCK_RANGE,
     CPIS_MISMATCH,
     HSINV_POLARITY,
+    VSINV_POLARITY,
     CORREN_OFF,
     CORRHSE_RANGE,
     WINDOW_ORDER,
@@ -54,12 +64,33 @@ enum {
 enum { EXTERNAL_CLOCK, EXTERNAL_PLL, H_LOCK_PLL, PANEL_PLL_1, PANEL_PLL_2 };
 
 /* In chip->state. */
-enum { PLL_LOCKS_AT_NS };
+enum {
+    PLL_LOCKS_AT_NS,
+    WOKE_AT_NS,                     /* and on, for each channel; 0 if it has settled */
+    CLAMP_STARTED = WOKE_AT_NS + 3, /* until then the digital clamp counts as settled */
+    CLAMP_OFFSET,                   /* and on, for each channel */
+};
+
+/* MAINCLPLVCNT and OSEL. */
+enum { CENTRE_CLAMP = 2, CLAMP_PULSES_OUT = 5 };
+
+/* The fields of the Y/G, Cb/B and Cr/R channels. */
+struct channel {
+    unsigned front_end, converter, self_clamp, level, high_pass, filter, hold_gain;
+    unsigned clamp_code, gain, delay;
+};
+
+/* The fields of the Y and C digital clamp pulses. */
+struct clamp_pulse {
+    unsigned on, position, width, masked, first_line, last_line;
+};
 
 #define VCO_MIN_HZ 20e6
 #define VCO_MAX_HZ 340e6
 
 /* lc74950.c */
+extern const struct channel lc74950_channels[3];
+extern const struct clamp_pulse lc74950_clamp_pulses[2];
 bool lc74950_converting(const struct chip *chip); /* some converter is out of standby */
 
 /* clocks.c */
@@ -71,6 +102,29 @@ double lc74950_clkout2_hz(const struct chip *chip);
 double lc74950_pll_locked(const struct chip *chip);
 uint64_t lc74950_pll_settings(const struct chip *chip); /* the loop relocks when these change */
 void lc74950_unlock_pll(struct chip *chip);
+double lc74950_unlocked_s(const struct chip *chip); /* for how long more the sampling clock is */
+double lc74950_clock_phase_deg(const struct chip *chip, int output);
+
+/* timing.c */
+bool lc74950_hsout_is_feedback(const struct chip *chip);
+bool lc74950_misreads_hsin(const struct chip *chip); /* it takes the trailing edge to lead */
+bool lc74950_misreads_vsin(const struct chip *chip);
+struct port_timing lc74950_timing(const struct chip *chip);
+struct strobe lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
+                                  const struct clamp_pulse *pulse);
+
+/* front_end.c */
+unsigned lc74950_awake_channels(const struct chip *chip); /* a bit for each */
+void lc74950_plan_front_end(const struct chip *chip, const struct port_timing *timing,
+                            struct conversion *conversion, struct swing swings[3]);
+
+/* digital_clamp.c */
+int lc74950_clamp_code(const struct chip *chip, int channel);
+void lc74950_run_clamp(struct chip *chip, uint64_t until_ns);
+double lc74950_clamp_offset(const struct chip *chip, int channel); /* in whole codes */
+
+/* video.c */
+extern const struct video lc74950_video;
 
 /* rules.c */
 extern const struct rule lc74950_rules[RULE_COUNT];

@@ -15,6 +15,8 @@ const struct rule lc74950_rules[] = {
     [CPIS_MISMATCH] = {"cpis-mismatch", CONDITION, "the two charge pump currents must be equal"},
     [HSINV_POLARITY] = {"hsinv-polarity", CONDITION,
         "HSINV must be 1 for negative sync and 0 for positive"},
+    [VSINV_POLARITY] = {"vsinv-polarity", CONDITION,
+        "VSINV must be 1 for negative sync and 0 for positive"},
     [CORREN_OFF] = {"corren-off", CONDITION,
         "HSOUT from the PLL's feedback needs its width shaped, so CORREN must be 1"},
     [CORRHSE_RANGE] = {"corrhse-range", CONDITION, "CORRHSE must be about three quarters of a line"},
@@ -33,31 +35,13 @@ const struct rule lc74950_rules[] = {
     [CLAMP_FILTER] = {"clamp-filter", CONDITION,
         "the self-clamp's filter must be on for SD input and off for HD"},
 };
-
-static const struct channel {
-    unsigned front_end, converter, self_clamp, level, high_pass, filter;
-} channels[] = {
-    {STBB_Y, STBL_Y, SELFCLPSTBB_Y, MAINCLPLVCNT_Y, HPFCLPON_Y, CLPLPFON_Y},
-    {STBB_B, STBL_B, SELFCLPSTBB_B, MAINCLPLVCNT_B, HPFCLPON_B, CLPLPFON_B},
-    {STBB_R, STBL_R, SELFCLPSTBB_R, MAINCLPLVCNT_R, HPFCLPON_R, CLPLPFON_R},
-};
-
-static const struct clamp_pulse {
-    unsigned on, position, width, masked, first_line, last_line;
-} clamp_pulses[] = {
-    {DCLPYON, DCPYSET, DCLPYW, DCLPYV, DCPYVMS, DCPYVME},
-    {DCLPCON, DCPCSET, DCLPCW, DCLPCV, DCPCVMS, DCPCVME},
-};
 // clang-format on
 
 #define REPORT(rule, detail, ...) chip_report(chip, &lc74950_rules[rule], detail, __VA_ARGS__)
 #define NAMED(field) field_name(chip, field), field_get(chip, field)
 
 #define POWER_UP_STEP_NS (10 * NS_PER_MS)
-#define HD_LINE_HZ 32500.0      /* between 480p's 31.5 kHz and 1080i's 33.7 kHz */
-#define SYNC_SHARE (63.0 / 858) /* of a line, as in 480i and 480p */
-
-enum { CENTRE_CLAMP = 2, CLAMP_PULSES_OUT = 5 };
+#define HD_LINE_HZ 32500.0 /* between 480p's 31.5 kHz and 1080i's 33.7 kHz */
 
 static uint64_t shorter(uint64_t a, uint64_t b)
 {
@@ -114,14 +98,9 @@ const char *lc74950_check_quiet_time(struct chip *chip)
     return NULL;
 }
 
-static bool hsout_is_feedback(const struct chip *chip)
-{
-    return field_get(chip, CLKSEL) == H_LOCK_PLL && field_get(chip, HSPLLSEL);
-}
-
 static bool hsout_is_shaped(const struct chip *chip)
 {
-    return hsout_is_feedback(chip) && field_get(chip, CORREN);
+    return lc74950_hsout_is_feedback(chip) && field_get(chip, CORREN);
 }
 
 /* Returns the clocks in a line, or 0 where the clock or the sync gives nothing to judge by. */
@@ -133,10 +112,13 @@ static double judge_clocks(const struct chip *chip)
 
     if (field_get(chip, CPIS_COAST) != field_get(chip, CPIS_ORG))
         REPORT(CPIS_MISMATCH, 0, "%s is %u and %s is %u", NAMED(CPIS_COAST), NAMED(CPIS_ORG));
-    if (field_get(chip, HSINV) == pin_high(chip, HSIN_POLARITY))
+    if (lc74950_misreads_hsin(chip))
         REPORT(HSINV_POLARITY, 0, "HSINV expects %s sync, and HSIN has the other",
                field_words(chip, HSINV));
-    if (hsout_is_feedback(chip) && !field_get(chip, CORREN))
+    if (lc74950_misreads_vsin(chip))
+        REPORT(VSINV_POLARITY, 0, "VSINV expects %s sync, and VSIN has the other",
+               field_words(chip, VSINV));
+    if (lc74950_hsout_is_feedback(chip) && !field_get(chip, CORREN))
         REPORT(CORREN_OFF, 0, "HSPLLSEL is 1 and CORREN is 0 in H-lock mode");
 
     if (lc74950_pll_powered(chip) && (vco_hz < VCO_MIN_HZ || vco_hz > VCO_MAX_HZ)) {
@@ -170,14 +152,17 @@ static void judge_window(const struct chip *chip, unsigned start, unsigned end, 
 static void judge_clamp_pulse(const struct chip *chip, const struct clamp_pulse *pulse,
                               double line_clocks)
 {
-    double sync_clocks =
-        hsout_is_shaped(chip) ? field_get(chip, CORRHSS) + 3 : round(line_clocks * SYNC_SHARE);
-    double first = sync_clocks + 4 * ((double)field_get(chip, pulse->position) - 32);
-    double last = first + field_get(chip, pulse->width);
+    struct port_timing timing = lc74950_timing(chip);
+    struct span span = lc74950_clamp_pulse(chip, &timing, pulse).in_line[0];
+    double first = span.start;
+    double last = first + span.length;
 
     if (!field_get(chip, pulse->on))
         return;
+
+    /* The pulse follows HSOUT, and where that is half a line wide another rule has said why. */
     if (line_clocks != 0 && last > first &&
+        timing.strobes[STROBE_H].in_line[0].length < timing.clocks / 2 &&
         (last > field_get(chip, HBLKS) || first < fmin(field_get(chip, HBLKE) - line_clocks, 0)))
         REPORT(CLAMP_PULSE_POSITION, pulse->on,
                "%s (%u) puts the pulse at clocks %.0f to %.0f, and DEOUT is high from %u to %u",
@@ -222,10 +207,10 @@ void lc74950_judge(const struct chip *chip)
         (field_get(chip, CORRHSE) <= line_clocks / 2 || field_get(chip, CORRHSE) >= line_clocks))
         REPORT(CORRHSE_RANGE, 0, "%s is %u in a line of %.0f clocks", NAMED(CORRHSE), line_clocks);
 
-    for (size_t i = 0; i < COUNT_OF(clamp_pulses); i++)
-        judge_clamp_pulse(chip, &clamp_pulses[i], line_clocks);
-    for (size_t i = 0; i < COUNT_OF(channels); i++)
-        judge_channel(chip, &channels[i]);
+    for (size_t i = 0; i < COUNT_OF(lc74950_clamp_pulses); i++)
+        judge_clamp_pulse(chip, &lc74950_clamp_pulses[i], line_clocks);
+    for (size_t i = 0; i < COUNT_OF(lc74950_channels); i++)
+        judge_channel(chip, &lc74950_channels[i]);
     if (field_get(chip, STBB) != any_running)
         REPORT(STANDBY_MISMATCH, STBB, "%s is %u while %s converter runs", NAMED(STBB),
                any_running ? "a" : "no");
@@ -233,4 +218,6 @@ void lc74950_judge(const struct chip *chip)
         REPORT(OSEL_TEST, 0, "OSEL is 5, so clamp pulses replace the top bits of Y and Cb");
     if (field_get(chip, SYNCON) && field_get(chip, SELYCRGB))
         REPORT(SYNCON_WITH_RGB, 0, "SYNCON and SELYCRGB are both 1");
+    if (any_running)
+        video_judge_source(chip);
 }

@@ -33,9 +33,9 @@ static const struct reg registers[] = {
 static const struct pin pins[] = {
     [DVDD] = {"DVDD", PIN_VOLTS, ROLE_SUPPLY, 3.3, .min = 3, .max = 3.6, .doc = "Digital supply"},
     [RESET] = {"RESET", PIN_LOGIC, ROLE_RESET, 1, .doc = "Low resets the chip"},
-    [CLK] = {"CLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6,
+    [CLK] = {"CLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6, .wire = WIRE_CLOCK,
              .doc = "Pixel clock, on which the bus interface runs too"},
-    [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
+    [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000, .wire = WIRE_VSYNC,
                  .doc = "Vertical sync; unused with BT.656 or NOSIG"},
     [FIELD_PIN] = {"FIELD", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
                    .doc = "With PIFLD, picks the lines of progressive input; auto is high in even fields, as FLDEN drives it"},
@@ -89,7 +89,8 @@ bool ml86640_takes_bt656(const struct chip *chip)
 
 static const char *start(struct chip *chip)
 {
-    if (chip->pins[CLK] != 0)
+    /* An automatic clock runs unless another chip makes it, which saves working out its rate. */
+    if (chip_input(chip) ? pin_high(chip, CLK) : chip->pins[CLK] != 0)
         return NULL;
     chip_report(chip, &ml86640_rules[NO_CLOCK], 0, "the ML86640 was addressed with CLK stopped");
     return "has no clock on CLK";
@@ -175,7 +176,7 @@ const struct model ml86640_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(ml86640_rules),
-    .encoder = &ml86640_encoder,
+    .video = &ml86640_video,
     .start = start,
     .write = write_byte,
     .read = registers_read_next,

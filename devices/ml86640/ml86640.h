@@ -56,7 +56,7 @@ uint32_t ml86640_next_caption(const struct chip *chip, unsigned field); /* first
 void ml86640_describe_captions(const struct chip *chip, struct summary *summary);
 
 /* video.c */
-extern const struct encoder ml86640_encoder;
+extern const struct video ml86640_video;
 unsigned ml86640_wss_word(const struct chip *chip);
 bool ml86640_finds_sync(const struct chip *chip); /* in what its source sends */
 bool ml86640_makes_fields(

@@ -53,7 +53,7 @@ static bool makes_own_sync(const struct chip *chip)
 bool ml86640_finds_sync(const struct chip *chip)
 {
     struct format selected = selected_format(chip);
-    struct format sent = encoder_sent_format(chip);
+    struct format sent = video_sent_format(chip);
 
     return makes_own_sync(chip) || link_carries_sync(&sent, &selected);
 }
@@ -94,8 +94,8 @@ static void plan_picture(const struct chip *chip, struct plan *plan)
 static void plan_limits(const struct chip *chip, struct limits *limits)
 {
     if (field_get(chip, IRGBSEL)) {
-        *limits = field_get(chip, RGBLEV) ? (struct limits){{16, 16, 16}, {235, 235, 235}}
-                                          : (struct limits){{0, 0, 0}, {255, 255, 255}};
+        *limits =
+            field_get(chip, RGBLEV) ? (struct limits){{16, 16, 16}, {235, 235, 235}} : no_limits;
         return;
     }
     for (int channel = 0; channel < 3; channel++) {
@@ -116,7 +116,7 @@ static void plan_progressive(const struct chip *chip, struct plan *plan)
     plan->picks_lines = field_get(chip, PIFLD) && !field_get(chip, FLDEN);
     plan->frames_ahead = plan->picks_lines ? 0 : field_get(chip, PISEL);
     for (int field = 0; field < 2; field++) {
-        int level = chip->pins[FIELD_PIN] == VI2C_PIN_AUTO ? field : pin_high(chip, FIELD_PIN);
+        int level = pin_is_auto(chip, FIELD_PIN) ? field : pin_high(chip, FIELD_PIN);
 
         plan->picked_lines[field] = level ^ (int)field_get(chip, PISEL);
     }
@@ -171,11 +171,21 @@ static void make_plan(const struct chip *chip, struct plan *plan)
 static const struct output outputs[] = {{"CVBS", "composite", SIGNAL_COMPOSITE},
                                         {"FIELD", NULL, SIGNAL_FIELD}};
 
-const struct encoder ml86640_encoder = {
+static const struct encoder encoder = {link_end, make_plan};
+
+const struct video ml86640_video = {
+    .takes = MEDIUM_DIGITAL,
+    .gives = MEDIUM_COMPOSITE,
     .outputs = ROWS(outputs),
     .format_words = WORD_RANGE(BT656, YCBCR16) | WORD_RANGE(YCBCR24, NTSC_601) |
                     WORD_RANGE(PAL_601, PAL_601) | WORD_RANGE(PORTS_0, LIMITED_RGB),
     .selected_format = selected_format,
-    .link_end = link_end,
-    .plan = make_plan,
+    .input_settings = {[LAYOUT] = FIELDS(DDRMOD, MLTDAT, IMODSEL2, I444SEL, IRGBSEL),
+                       [SCAN] = FIELDS(IPRGSEL),
+                       [STANDARD] = FIELDS(NPSEL),
+                       [PORT_ORDER] = FIELDS(PORT_CHG),
+                       [BIT_ORDER] = FIELDS(BIT_CHG),
+                       [CHROMA_CODING] = FIELDS(IN2S),
+                       [RGB_RANGE] = FIELDS(RGBLEV)},
+    .encoder = &encoder,
 };

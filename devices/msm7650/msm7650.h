@@ -42,7 +42,7 @@ enum choice { CHOICE_MODE, CHOICE_MASTER, CHOICE_INTERLACED };
 unsigned msm7650_chosen(const struct chip *chip, enum choice choice);
 
 /* video.c */
-extern const struct encoder msm7650_encoder;
+extern const struct video msm7650_video;
 const struct raster *
 msm7650_raster(const struct chip *chip); /* NULL in a mode that does not exist */
 

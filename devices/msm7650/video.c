@@ -117,11 +117,18 @@ static const struct output outputs[] = {{"CVBSO", "CVBS composite", SIGNAL_COMPO
                                         {"YA", "Y", SIGNAL_LUMA},
                                         {"CA", "C", SIGNAL_CHROMA}};
 
-const struct encoder msm7650_encoder = {
+static const struct encoder encoder = {link_end, make_plan};
+
+const struct video msm7650_video = {
+    .takes = MEDIUM_DIGITAL,
+    .gives = MEDIUM_COMPOSITE,
     .outputs = ROWS(outputs),
     .format_words = WORD_RANGE(YCBCR16, YCBCR411) | WORD_RANGE(NTSC_601, AS_SLAVE) |
                     WORD_RANGE(OFFSET_BINARY, TWOS_COMPLEMENT),
     .selected_format = selected_format,
-    .link_end = link_end,
-    .plan = make_plan,
+    .input_settings = {[LAYOUT] = FIELDS(pixel_sampling_ratio),
+                       [STANDARD] = FIELDS(override, video_mode_select),
+                       [SYNC_ROLE] = FIELDS(override, synchronization_mode),
+                       [CHROMA_CODING] = FIELDS(chroma_format)},
+    .encoder = &encoder,
 };

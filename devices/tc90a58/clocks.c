@@ -5,6 +5,10 @@
 
 enum { EXTERNAL_MODE = 8 };
 
+/* It oscillates from 27 to 29.82 MHz, to which Note 9's own rounding adds 1 % either way. */
+#define HPLL_MIN_HZ (27e6 * 0.99)
+#define HPLL_MAX_HZ (29.82e6 * 1.01)
+
 struct timing {
     double line_hz;
     double field_hz;
@@ -36,7 +40,7 @@ unsigned tc90a58_clock_mode(const struct chip *chip)
     return mode ? mode : (unsigned)pin_value(chip, CKSEL);
 }
 
-static bool clock_is_external(const struct chip *chip)
+bool tc90a58_clock_is_external(const struct chip *chip)
 {
     return field_get(chip, CLKSEL) || tc90a58_clock_mode(chip) == EXTERNAL_MODE;
 }
@@ -46,7 +50,7 @@ static const struct timing *timing(const struct chip *chip)
 {
     const struct timing *row = timings[tc90a58_clock_mode(chip)];
 
-    if (row->line_hz == 0 || clock_is_external(chip))
+    if (row->line_hz == 0 || tc90a58_clock_is_external(chip))
         row = timings[EXTERNAL_MODE];
     return field_get(chip, NTPAL) && row[1].line_hz != 0 ? &row[1] : &row[0];
 }
@@ -55,34 +59,56 @@ double tc90a58_supplied(const struct chip *chip, unsigned pin)
 {
     switch (pin) {
     case EXTCLK:
-        return clock_is_external(chip) ? 27e6 : 0;
+        return tc90a58_clock_is_external(chip) ? 27e6 : 0;
     case HDIN:
         return timing(chip)->line_hz;
     case VDIN:
         return timing(chip)->field_hz;
+    case VDIN_POLARITY:
+        return field_get(chip, VGATEON) ? !field_get(chip, VGSTA) : field_get(chip, VDPO);
+    case HDIN_POLARITY:
+        return field_get(chip, tc90a58_hd_polarity_field(chip));
+    case HREF:
+        return timing(chip)->clocks_per_line;
+    case CLAMP:
+        return pin_pulse_hz(chip, HDIN);
+    case CLAMP_POLARITY:
+        return !field_get(chip, ADCLAPO);
     default:
-        return !field_get(chip, VGSTA);
+        return converter_peak_v(chip, (int)(pin - AIN_Y));
     }
+}
+
+static bool hpll_runs(const struct chip *chip)
+{
+    return !field_get(chip, HPLLSTOP) && timing(chip)->clocks_per_line != 0;
+}
+
+double tc90a58_hpll_wanted_hz(const struct chip *chip)
+{
+    return pin_pulse_hz(chip, HDIN) *
+           (field_get(chip, DIVSEL) ? pin_value(chip, HREF) : timing(chip)->clocks_per_line);
+}
+
+static double hpll_hz(const struct chip *chip)
+{
+    double share = tc90a58_clock_mode(chip) > EXTERNAL_MODE ? 0.5 : 1;
+
+    return fmin(fmax(tc90a58_hpll_wanted_hz(chip), share * HPLL_MIN_HZ), share * HPLL_MAX_HZ);
 }
 
 double tc90a58_main_clock_hz(const struct chip *chip)
 {
     if (chip->halted)
         return 0;
-    if (clock_is_external(chip))
+    if (tc90a58_clock_is_external(chip))
         return pin_value(chip, EXTCLK);
-    return field_get(chip, HPLLSTOP) ? 0 : pin_pulse_hz(chip, HDIN) * timing(chip)->clocks_per_line;
+    return hpll_runs(chip) && pin_pulse_hz(chip, HDIN) > 0 ? hpll_hz(chip) : 0;
 }
 
-/* It oscillates from 27 to 29.82 MHz, to which Note 9's own rounding adds 1 % either way. */
 bool tc90a58_hpll_in_range(const struct chip *chip)
 {
-    bool halved = tc90a58_clock_mode(chip) > EXTERNAL_MODE;
-    double hz = tc90a58_main_clock_hz(chip) * (halved ? 2 : 1);
-
-    if (clock_is_external(chip) || field_get(chip, HPLLSTOP) || timing(chip)->clocks_per_line == 0)
-        return true;
-    return hz >= 27e6 * 0.99 && hz <= 29.82e6 * 1.01;
+    return !hpll_runs(chip) || hpll_hz(chip) == tc90a58_hpll_wanted_hz(chip);
 }
 
 double tc90a58_ckout_hz(const struct chip *chip)
@@ -95,14 +121,21 @@ bool tc90a58_vd_is_internal(const struct chip *chip)
     return field_get(chip, VRNMOD) || field_get(chip, VNSOFF);
 }
 
+int tc90a58_counted_lines(const struct chip *chip)
+{
+    if (field_get(chip, VLINSEL))
+        return (int)field_get(chip, VRTMG) + 1;
+    return field_get(chip, NTPAL) ? pal.halves : ntsc.halves;
+}
+
+int tc90a58_counted_fields(const struct chip *chip)
+{
+    return field_get(chip, VRNMOD) && field_get(chip, INTER) ? 1 : 2;
+}
+
 double tc90a58_vsync_hz(const struct chip *chip)
 {
-    unsigned lines = field_get(chip, NTPAL) ? 625 : 525;
-    bool once_a_frame = field_get(chip, VRNMOD) && field_get(chip, INTER);
-
     if (!tc90a58_vd_is_internal(chip))
         return pin_pulse_hz(chip, VDIN);
-    if (field_get(chip, VLINSEL))
-        lines = field_get(chip, VRTMG) + 1;
-    return pin_pulse_hz(chip, HDIN) * (once_a_frame ? 1 : 2) / lines;
+    return pin_pulse_hz(chip, HDIN) * tc90a58_counted_fields(chip) / tc90a58_counted_lines(chip);
 }

@@ -1,6 +1,8 @@
 /* What the TC90A58F's datasheet demands of a driver. */
 #include "devices/tc90a58/tc90a58.h"
 
+#include "devices/core/rules.h"
+
 // clang-format off
 const struct rule tc90a58_rules[] = {
     [UNDOCUMENTED_READ] = {"undocumented-read", EVENT,
@@ -22,19 +24,18 @@ const struct rule tc90a58_rules[] = {
     [VGSTA_POLARITY] = {"vgsta-polarity", CONDITION,
         "with the noise gate on, VGSTA must be 0 for positive VDIN and 1 for negative"},
     [VRTMG_RANGE] = {"vrtmg-range", CONDITION, "a frame must have 1 to 1023 lines"},
+    [HRTMG_MISMATCH] = {"hrtmg-mismatch", CONDITION,
+        "with HRESVAR, HRTMG must be the clocks in a line less 1, or the picture slants"},
+    [FIELDS_SWAPPED] = {"fields-swapped", CONDITION,
+        "ODEV in the second half of a line needs ODDETPO, and in the first half does not"},
+    [CLAMP_PULSE] = {"clamp-pulse", CONDITION,
+        "the inputs need a clamp pulse, clear of the picture and of sync on Y"},
 };
 // clang-format on
 
 #define REPORT(rule, ...) chip_report(chip, &tc90a58_rules[rule], 0, __VA_ARGS__)
 
-enum { MODE_444 = 4, MODE_R656 = 7, MAX_LINES = 1023 };
-
-bool tc90a58_can_make_bars(const struct chip *chip)
-{
-    unsigned mode = field_get(chip, MODE);
-
-    return field_get(chip, M10B) ? mode == MODE_444 : mode > MODE_444;
-}
+enum { MAX_COUNTED_LINES = 1023 };
 
 void tc90a58_check_pcsel(const struct chip *chip)
 {
@@ -57,8 +58,8 @@ static void judge_clock(const struct chip *chip)
         REPORT(CKSEL_PROHIBITED, "the CKSEL pins are %u", cksel);
 
     if (!tc90a58_hpll_in_range(chip))
-        REPORT(HPLL_RANGE, "%.4g kHz on HDIN gives a main clock of %.4g MHz",
-               pin_pulse_hz(chip, HDIN) / 1e3, clock_hz / 1e6);
+        REPORT(HPLL_RANGE, "%.4g kHz on HDIN calls for a main clock of %.4g MHz",
+               pin_pulse_hz(chip, HDIN) / 1e3, tc90a58_hpll_wanted_hz(chip) / 1e6);
     else if (clock_hz > 30e6)
         REPORT(CLOCK_TOO_FAST, "the main clock is %.4g MHz", clock_hz / 1e6);
     else if (field_get(chip, MODE) > MODE_444 && clock_hz != 0 && !timing_close(clock_hz, 27e6))
@@ -66,9 +67,61 @@ static void judge_clock(const struct chip *chip)
                field_words(chip, MODE), clock_hz / 1e6);
 }
 
+static void judge_polarity(const struct chip *chip, unsigned pin, unsigned polarity, unsigned field)
+{
+    chip_report(chip, &common_rules[RULE_SYNC_POLARITY], pin, "%s is %s, and %s is %u",
+                chip->model->pins.rows[pin].name,
+                pin_high(chip, polarity) ? "positive" : "negative", field_name(chip, field),
+                field_get(chip, field));
+}
+
+static void judge_clamp(const struct chip *chip, const struct port_timing *timing)
+{
+    struct span pulse = tc90a58_clamp_pulse(chip, timing);
+    struct span sync = scan_sync(&timing->scan, timing->input_clocks);
+    struct span picture = scan_window(&timing->scan, timing->input_clocks).across;
+
+    if (pulse.length > 0 && !span_overlap(pulse, picture, timing->input_clocks) &&
+        (field_get(chip, RGBC) || !span_overlap(pulse, sync, timing->input_clocks)))
+        return;
+    if (field_get(chip, CLPSEL))
+        REPORT(CLAMP_PULSE,
+               "CLPSTA and CLPWID clamp from clock %d to %d, and the back porch is from %d to %d",
+               pulse.start, pulse.start + pulse.length, sync.length, picture.start);
+    else if (pulse.length == 0)
+        REPORT(CLAMP_PULSE, "CLPSEL is 0, and the CLAMP pin has no pulse");
+    else
+        REPORT(CLAMP_PULSE, "ADCLAPO is %u, so the CLAMP pin is active all through the picture",
+               field_get(chip, ADCLAPO));
+}
+
+static void judge_timing(const struct chip *chip)
+{
+    struct port_timing timing = tc90a58_timing(chip);
+
+    if (tc90a58_misreads_hdin(chip))
+        judge_polarity(chip, HDIN, HDIN_POLARITY, tc90a58_hd_polarity_field(chip));
+    if (tc90a58_misreads_vdin(chip))
+        judge_polarity(chip, VDIN, VDIN_POLARITY, VDPO);
+    if (timing.fault || !tc90a58_hpll_in_range(chip))
+        return;
+    if (field_get(chip, HRESVAR) && (int)field_get(chip, HRTMG) + 1 != timing.input_clocks)
+        REPORT(HRTMG_MISMATCH, "HRTMG is %u, and a line has %d clocks", field_get(chip, HRTMG),
+               timing.input_clocks);
+    if (tc90a58_swaps_fields(chip, &timing))
+        REPORT(FIELDS_SWAPPED,
+               "ODEV is %u of %d clocks and ODDETPO is %u, so the fields are swapped",
+               field_get(chip, ODEV), timing.clocks, field_get(chip, ODDETPO));
+    if (field_get(chip, ADPWDN) && !tc90a58_shows_bars(chip)) {
+        judge_clamp(chip, &timing);
+        video_judge_source(chip);
+    }
+}
+
 void tc90a58_judge(const struct chip *chip)
 {
     judge_clock(chip);
+    judge_timing(chip);
     if (field_get(chip, MODE) == MODE_R656 &&
         (pin_pulse_hz(chip, HDIN) == 0 || pin_pulse_hz(chip, VDIN) == 0))
         REPORT(R656_SYNC, "%s has no signal", pin_pulse_hz(chip, HDIN) == 0 ? "HDIN" : "VDIN");
@@ -81,6 +134,6 @@ void tc90a58_judge(const struct chip *chip)
     if (field_get(chip, VGATEON) && field_get(chip, VGSTA) == pin_high(chip, VDIN_POLARITY))
         REPORT(VGSTA_POLARITY, "VGSTA is %u and VDIN is %s", field_get(chip, VGSTA),
                pin_high(chip, VDIN_POLARITY) ? "positive" : "negative");
-    if (field_get(chip, VLINSEL) && field_get(chip, VRTMG) + 1 > MAX_LINES)
+    if (field_get(chip, VLINSEL) && field_get(chip, VRTMG) + 1 > MAX_COUNTED_LINES)
         REPORT(VRTMG_RANGE, "VRTMG is %u, one less than the count", field_get(chip, VRTMG));
 }

@@ -36,18 +36,56 @@ static const struct pin pins[] = {
                .doc = "HPLL mode as in DIVIIC, while DIVIIC is 0; singly CKSEL3 to CKSEL0"},
     [EXTCLK] = {"EXTCLK", PIN_CLOCK, ROLE_NONE, VI2C_PIN_AUTO, .min = 1e6, .max = 100e6,
                 .doc = "External clock; auto is 27 MHz while it is selected"},
-    [HDIN] = {"HDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3,
+    [HDIN] = {"HDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3, .wire = WIRE_HSYNC,
               .doc = "Horizontal sync, which the HPLL multiplies"},
-    [VDIN] = {"VDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000,
+    [VDIN] = {"VDIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000, .wire = WIRE_VSYNC,
               .doc = "Vertical sync, which applies the V-latch"},
     [VDIN_POLARITY] = {"VDIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
                        .doc = "Not a pin: the level of VDIN during its pulse, so 0 is negative sync"},
+    [HDIN_POLARITY] = {"HDIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                       .doc = "Not a pin: the same for HDIN"},
+    [HDIN_SPIKE] = {"HDIN_SPIKE", PIN_LOGIC, .max = 63,
+                    .doc = "Not a pin: the width in clocks of noise on HDIN in the middle of each line"},
+    [VDIN_SPIKE] = {"VDIN_SPIKE", PIN_LOGIC, .max = 63,
+                    .doc = "Not a pin: the width in clocks of noise on VDIN in each field"},
+    [VDIN_SPIKE_LINE] = {"VDIN_SPIKE_LINE", PIN_LOGIC, ROLE_NONE, 100, .max = 255,
+                         .doc = "Not a pin: how many lines after the start of VD that noise comes"},
+    [HREF] = {"HREF", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO, .max = 4095,
+              .doc = "The ratio of the divider that feeds it, for DIVSEL; 0 for none"},
+    [CLAMP] = {"CLAMP", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3,
+               .doc = "Clamp pulse; at any rate, it falls in the back porch"},
+    [CLAMP_POLARITY] = {"CLAMP_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+                        .doc = "Not a pin: the level of CLAMP during its pulse"},
+    [INPUT_LEVEL] = INPUT_LEVEL_PIN(1.129),
+    [AIN_Y] = SIGNAL_PIN("AIN_Y", .doc = "Y or R"),
+    [AIN_I] = SIGNAL_PIN("AIN_I", .doc = "Cb or G"),
+    [AIN_Q] = SIGNAL_PIN("AIN_Q", .doc = "Cr or B"),
 };
 // clang-format on
 
+static double ckout_phase_deg(const struct chip *chip)
+{
+    return 180.0 * field_get(chip, CKPOL);
+}
+
+static double apclk_vpp(const struct chip *chip)
+{
+    if (tc90a58_main_clock_hz(chip) == 0)
+        return 0;
+    return field_get(chip, OUTSEL) ? 1 : pin_value(chip, DVDD);
+}
+
+// clang-format off
 static const struct measurement measurements[] = {
     {"ckout_hz", tc90a58_ckout_hz, "CKOUT; 0 while it is stopped"},
+    {"ckout_phase_deg", ckout_phase_deg, "CKOUT and APCLK against the main clock"},
+    {"apclk_vpp", apclk_vpp, "APCLK's swing"},
+    SYNC_MEASUREMENTS("hdout", "HDOUT", "vdout", "VDOUT"),
+    {"hdout_delay_clocks", tc90a58_hdout_delay_clocks, "From the leading edge of HDIN to HDOUT's"},
+    EACH_CHANNEL("blanking_code", converter_blanking_code, "the ADC's 10-bit code for the back porch"),
+    EACH_CHANNEL("peak_code", converter_peak_code, "its code for the picture's highest level"),
 };
+// clang-format on
 
 static void write_byte(struct chip *chip, uint8_t value)
 {
@@ -96,7 +134,7 @@ static void describe(const struct chip *chip, struct summary *summary)
                 field_words(chip, IHVD));
     if (clock_hz == 0)
         text_append(summary->output, sizeof summary->output, "off: no clock");
-    else if (field_get(chip, BAR) && tc90a58_can_make_bars(chip))
+    else if (tc90a58_shows_bars(chip))
         text_append(summary->output, sizeof summary->output, "colour bars");
     else if (!field_get(chip, ADPWDN))
         text_append(summary->output, sizeof summary->output, "off: powered down");
@@ -116,6 +154,7 @@ const struct model tc90a58_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(tc90a58_rules),
+    .video = &tc90a58_video,
     .write = write_byte,
     .read = read_byte,
     .vsync_hz = tc90a58_vsync_hz,

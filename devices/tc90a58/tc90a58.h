@@ -4,6 +4,7 @@
 
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
+#include "devices/video/converter.h"
 
 enum {
 #define FIELD FIELD_ENUM
@@ -11,7 +12,41 @@ enum {
 #undef FIELD
 };
 
-enum { DVDD, RESN, TES0, TES1, TES2, CKSEL, EXTCLK, HDIN, VDIN, VDIN_POLARITY };
+enum {
+    DVDD,
+    RESN,
+    TES0,
+    TES1,
+    TES2,
+    CKSEL,
+    EXTCLK,
+    HDIN,
+    VDIN,
+    VDIN_POLARITY,
+    HDIN_POLARITY,
+    HDIN_SPIKE,
+    VDIN_SPIKE,
+    VDIN_SPIKE_LINE,
+    HREF,
+    CLAMP,
+    CLAMP_POLARITY,
+    INPUT_LEVEL,
+    AIN_Y,
+    AIN_I,
+    AIN_Q
+};
+
+/* MODE. */
+enum {
+    MODE_422,
+    MODE_SPECIAL_422,
+    MODE_411,
+    MODE_SPECIAL_411,
+    MODE_444,
+    MODE_R601_16,
+    MODE_R601_8,
+    MODE_R656
+};
 
 enum {
     UNDOCUMENTED_READ,
@@ -26,21 +61,49 @@ enum {
     BARS_FORMAT,
     VGSTA_POLARITY,
     VRTMG_RANGE,
+    HRTMG_MISMATCH,
+    FIELDS_SWAPPED,
+    CLAMP_PULSE,
     RULE_COUNT
 };
 
 /* clocks.c */
 unsigned tc90a58_clock_mode(const struct chip *chip); /* as DIVIIC's values */
+bool tc90a58_clock_is_external(const struct chip *chip);
+double tc90a58_hpll_wanted_hz(const struct chip *chip); /* the main clock, if it can reach it */
 double tc90a58_main_clock_hz(const struct chip *chip);
 bool tc90a58_hpll_in_range(const struct chip *chip); /* also true while it is not in use */
 double tc90a58_ckout_hz(const struct chip *chip);
 bool tc90a58_vd_is_internal(const struct chip *chip);
 double tc90a58_vsync_hz(const struct chip *chip);
+int tc90a58_counted_lines(const struct chip *chip); /* in a frame of internal VD, and its pulses */
+int tc90a58_counted_fields(const struct chip *chip);
 double tc90a58_supplied(const struct chip *chip, unsigned pin);
+
+/* timing.c */
+unsigned tc90a58_hd_polarity_field(const struct chip *chip); /* HDPO or HDPOL, whichever counts */
+bool tc90a58_misreads_hdin(const struct chip *chip); /* it takes the trailing edge to lead */
+bool tc90a58_misreads_vdin(const struct chip *chip);
+bool tc90a58_swaps_fields(const struct chip *chip, const struct port_timing *timing);
+struct port_timing tc90a58_timing(const struct chip *chip);
+struct span tc90a58_clamp_pulse(const struct chip *chip,
+                                const struct port_timing *timing); /* against the source's sync */
+double tc90a58_hdout_delay_clocks(const struct chip *chip);
+
+/* formats.c */
+unsigned tc90a58_format(const struct chip *chip); /* MODE, but 10-bit output is always 4:4:4 */
+int tc90a58_word_clocks(const struct chip *chip); /* for which the ports hold each word */
+void tc90a58_describe_ports(const struct chip *chip, struct port_timing *timing);
+void tc90a58_plan_slots(const struct chip *chip, struct conversion *conversion);
+struct offer tc90a58_offer(const struct chip *chip);
+
+/* video.c */
+extern const struct video tc90a58_video;
+bool tc90a58_can_make_bars(const struct chip *chip);
+bool tc90a58_shows_bars(const struct chip *chip);
 
 /* rules.c */
 extern const struct rule tc90a58_rules[RULE_COUNT];
-bool tc90a58_can_make_bars(const struct chip *chip);
 void tc90a58_check_pcsel(const struct chip *chip);
 void tc90a58_judge(const struct chip *chip);
 

@@ -2,85 +2,310 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-struct capture {
-    struct composite *composite;
-    struct chip chip;
+#include "devices/video/cable.h"
+#include "devices/video/composite.h"
+#include "devices/video/monitor.h"
+#include "devices/video/panel.h"
+
+/* Where a snapshot has got to. */
+struct playhead {
+    struct snapshot snapshot;
     enum signal signal;
     uint64_t after_ns; /* the next frame starts after this; TIME_NEVER for time zero */
-    uint16_t samples[MAX_FRAME_SAMPLES];
+    uint64_t frame;    /* counted from time zero */
 };
+
+/* It is large, but only what one kind of chip needs is ever touched. */
+struct capture {
+    const struct kernels *kernels;
+    struct playhead playhead;
+    struct composite *composite;
+    struct monitor *monitor;
+    struct digitiser digitiser;
+    struct analogue analogue; /* a processor's, for the digitiser's sampler */
+    struct screen screen;
+    union {
+        uint16_t samples[MAX_FRAME_SAMPLES];
+        uint8_t bytes[3 * MAX_FRAME_CLOCKS];
+        int16_t millivolts[3 * MAX_FRAME_CLOCKS / 2];
+    } frame;
+};
+
+/* What differs between the three kinds of chip. */
+struct kind {
+    double (*frame_hz)(const struct chip *chip);
+    struct recording (*measure)(const struct chip *chip, enum signal signal);
+    void (*record)(struct capture *capture, const struct chip *chip);
+    void (*view)(struct capture *capture, const struct chip *chip);
+};
+
+static double encoder_frame_hz(const struct chip *chip)
+{
+    return chip->model->vsync_hz(chip) / (encoder_plan(chip).input.raster.non_interlaced ? 1 : 2);
+}
+
+static struct recording measure_encoder(const struct chip *chip, enum signal signal)
+{
+    struct plan plan = encoder_plan(chip);
+    const struct raster *raster = &plan.input.raster;
+
+    (void)signal;
+    return (struct recording){.size = 2 * sizeof(uint16_t) * (size_t)raster->dots *
+                                      (size_t)raster_frame_lines(raster),
+                              .sample_hz = round(2 * raster_pixel_hz(raster) * plan.clock_ratio)};
+}
+
+static void record_encoder(struct capture *capture, const struct chip *chip)
+{
+    struct plan plan = encoder_plan(chip);
+    struct frame_order order = {.plan = &plan,
+                                .source = &chip->source,
+                                .signal = capture->playhead.signal,
+                                .number = capture->playhead.frame};
+    struct link_end sender;
+    struct cable cable;
+
+    if (chip_input(chip)) {
+        cable_open(&cable, &capture->digitiser, capture->kernels, chip, &plan);
+        order.cable = &cable;
+    } else {
+        struct format sent = video_sent_format(chip);
+
+        sender = chip->model->video->encoder->link_end(chip, &sent);
+        order.sender = &sender;
+    }
+    composite_render(capture->composite, &order, capture->frame.samples);
+}
+
+static void view_encoder(struct capture *capture, const struct chip *chip)
+{
+    struct recording shape = measure_encoder(chip, capture->playhead.signal);
+
+    record_encoder(capture, chip);
+    monitor_decode(
+        capture->monitor,
+        &(struct waveform){capture->frame.samples, shape.size / sizeof(uint16_t), shape.sample_hz},
+        &capture->screen);
+}
+
+static bool includes(enum signal signal, int channel)
+{
+    return signal == SIGNAL_ALL || signal == (enum signal)(SIGNAL_CHANNEL + channel);
+}
+
+static double converter_frame_hz(const struct chip *chip)
+{
+    struct port_timing timing = converter_timing(chip);
+
+    return timing.fault ? 0 : timing.scan.line_hz / timing.lines;
+}
+
+static struct recording measure_converter(const struct chip *chip, enum signal signal)
+{
+    struct port_timing timing = converter_timing(chip);
+    size_t outputs = signal >= SIGNAL_STROBE && timing.strobes[signal - SIGNAL_STROBE].driven;
+
+    for (int port = 0; port < 3; port++)
+        outputs += includes(signal, port) && timing.driven[port];
+    if (outputs == 0)
+        return (struct recording){.fault = timing.fault ? timing.fault
+                                                        : "leaves those pins at high impedance"};
+    return (struct recording){.size = outputs * (size_t)timing.clocks * (size_t)timing.lines,
+                              .sample_hz = round(timing.clock_hz)};
+}
+
+static void record_converter(struct capture *capture, const struct chip *chip)
+{
+    struct digitiser *digitiser = &capture->digitiser;
+    const struct port_timing *timing = &digitiser->timing;
+    enum signal signal = capture->playhead.signal;
+    uint8_t *bytes = capture->frame.bytes;
+    const uint8_t *ports[3] = {0};
+    int ways = 0;
+
+    digitiser_open(digitiser, capture->kernels, chip);
+    for (int port = 0; port < 3; port++) {
+        if (includes(signal, port) && timing->driven[port])
+            ports[ways++] = digitiser->ports[port];
+    }
+    for (int line = 0; line < timing->lines; line++) {
+        if (signal >= SIGNAL_STROBE) {
+            strobe_draw(&timing->strobes[signal - SIGNAL_STROBE], line, timing->lines, bytes,
+                        timing->clocks);
+            bytes += timing->clocks;
+        } else {
+            digitiser_take_line(digitiser,
+                                capture->playhead.frame * (uint64_t)timing->lines + (uint64_t)line);
+            capture->kernels->interleave(bytes, ports, ways, timing->clocks);
+            bytes += (size_t)ways * (size_t)timing->clocks;
+        }
+    }
+}
+
+static void view_converter(struct capture *capture, const struct chip *chip)
+{
+    digitiser_open(&capture->digitiser, capture->kernels, chip);
+    panel_show_ports(&capture->digitiser, capture->playhead.frame, &capture->screen);
+}
+
+static double processor_frame_hz(const struct chip *chip)
+{
+    struct scan scan = chip->model->video->processor->plan(chip).scan;
+
+    return scan.line_hz / scan_lines(&scan);
+}
+
+static struct recording measure_processor(const struct chip *chip, enum signal signal)
+{
+    struct scan scan = chip->model->video->processor->plan(chip).scan;
+    size_t samples = (size_t)scan.kind->dots * (size_t)scan_lines(&scan);
+
+    if (scan.line_hz == 0)
+        return (struct recording){.fault = "has no syncs that make a raster"};
+    return (struct recording){.size = (signal == SIGNAL_ALL ? 3 : 1) * samples * sizeof(int16_t),
+                              .sample_hz = round(scan.line_hz * scan.kind->dots)};
+}
+
+static struct sampler *open_processor(struct capture *capture, const struct chip *chip)
+{
+    struct sampler *sampler = &capture->digitiser.sampler;
+
+    capture->analogue = chip->model->video->processor->plan(chip);
+    sampler_open(sampler, capture->kernels, &capture->analogue, capture->analogue.scan.kind->dots);
+    return sampler;
+}
+
+static void record_processor(struct capture *capture, const struct chip *chip)
+{
+    struct sampler *sampler = open_processor(capture, chip);
+    enum signal signal = capture->playhead.signal;
+    uint64_t lines = (uint64_t)scan_lines(&capture->analogue.scan);
+    long ways = signal == SIGNAL_ALL ? 3 : 1;
+    int16_t *out = capture->frame.millivolts;
+    int16_t codes[MAX_CLOCKS];
+
+    for (uint64_t line = 0; line < lines; line++, out += ways * sampler->clocks) {
+        sampler_take_line(sampler, capture->playhead.frame * lines + line);
+        for (int way = 0; way < ways; way++) {
+            int wire = signal == SIGNAL_ALL ? way : (int)signal - SIGNAL_CHANNEL;
+
+            capture->kernels->quantise(codes, sampler->wires[wire], sampler->clocks, 1000, 0,
+                                       INT16_MAX);
+            for (long x = 0; x < sampler->clocks; x++)
+                out[ways * x + way] = codes[x];
+        }
+    }
+}
+
+static void view_processor(struct capture *capture, const struct chip *chip)
+{
+    const struct processor *processor = chip->model->video->processor;
+    double black_v[3];
+
+    for (int channel = 0; channel < 3; channel++)
+        black_v[channel] = processor->gun_cutoff_v(chip, channel);
+    panel_show_rgb(open_processor(capture, chip), capture->playhead.frame, black_v,
+                   processor->white_v, &capture->screen);
+}
+
+static const struct kind *kind_of(const struct chip *chip)
+{
+    static const struct kind encoder = {encoder_frame_hz, measure_encoder, record_encoder,
+                                        view_encoder};
+    static const struct kind converter = {converter_frame_hz, measure_converter, record_converter,
+                                          view_converter};
+    static const struct kind processor = {processor_frame_hz, measure_processor, record_processor,
+                                          view_processor};
+    const struct video *video = chip->model->video;
+
+    return video->encoder ? &encoder : video->converter ? &converter : &processor;
+}
+
+static void playhead_start(struct playhead *playhead, const struct chip *chip, enum signal signal)
+{
+    snapshot_take(&playhead->snapshot, chip);
+    playhead->signal = signal;
+    playhead->frame = 0;
+
+    /* A frame that starts now would lack what waits for a latch, and may differ in size. */
+    if (chip->waiting && chip->model->latches_all)
+        playhead->after_ns = chip->time_ns;
+    else
+        playhead->after_ns = chip->time_ns > 0 ? chip->time_ns - 1 : TIME_NEVER;
+}
+
+/* Moves the copies on to the start of the next frame, and returns the one that is looked at. */
+static const struct chip *playhead_advance(struct playhead *playhead)
+{
+    const struct chip *chip = playhead->snapshot.chips;
+    double frame_hz = kind_of(chip)->frame_hz(chip);
+
+    if (frame_hz == 0)
+        return chip;
+    playhead->after_ns =
+        playhead->after_ns == TIME_NEVER ? 0 : timing_next_ns(frame_hz, 0, 1, playhead->after_ns);
+    snapshot_catch_up(&playhead->snapshot, playhead->after_ns);
+    playhead->frame = (uint64_t)llround((double)chip->time_ns / 1e9 * frame_hz);
+    return chip;
+}
 
 struct capture *capture_new(const struct kernels *kernels)
 {
     struct capture *capture = calloc(1, sizeof *capture);
 
-    if (capture)
-        capture->composite = composite_new(kernels);
-    if (capture && !capture->composite) {
-        free(capture);
+    if (!capture)
         return NULL;
-    }
-    return capture;
+    capture->kernels = kernels;
+    capture->composite = composite_new(kernels);
+    capture->monitor = monitor_new(kernels);
+    if (capture->composite && capture->monitor)
+        return capture;
+    capture_free(capture);
+    return NULL;
 }
 
 void capture_free(struct capture *capture)
 {
-    if (capture)
+    if (capture) {
         free(capture->composite);
+        free(capture->monitor);
+    }
     free(capture);
 }
 
-static struct waveform measure(const struct plan *plan)
+struct recording capture_measure(const struct chip *chip, enum signal signal)
 {
-    const struct raster *raster = &plan->input.raster;
+    struct playhead playhead;
 
-    return (struct waveform){.count = 2 * (size_t)raster->dots * (size_t)raster_frame_lines(raster),
-                             .sample_hz = round(2 * raster_pixel_hz(raster) * plan->clock_ratio)};
-}
-
-struct waveform capture_measure(const struct chip *chip)
-{
-    struct plan plan = encoder_plan(chip);
-
-    return measure(&plan);
+    playhead_start(&playhead, chip, signal);
+    return kind_of(chip)->measure(playhead_advance(&playhead), signal);
 }
 
 void capture_start(struct capture *capture, const struct chip *chip, enum signal signal)
 {
-    capture->chip = *chip;
-    capture->chip.findings = NULL;
-    capture->signal = signal;
-    capture->after_ns = chip->time_ns > 0 ? chip->time_ns - 1 : TIME_NEVER;
+    playhead_start(&capture->playhead, chip, signal);
 }
 
-/* Moves the copy on to the start of its next frame, and returns that frame's number. */
-static uint64_t reach_frame(struct capture *capture)
+struct recording capture_frame(struct capture *capture)
 {
-    struct chip *chip = &capture->chip;
-    double frame_hz =
-        chip->model->vsync_hz(chip) / (encoder_plan(chip).input.raster.non_interlaced ? 1 : 2);
+    const struct chip *chip = playhead_advance(&capture->playhead);
+    struct recording recording = kind_of(chip)->measure(chip, capture->playhead.signal);
 
-    if (frame_hz == 0)
-        return 0;
-    capture->after_ns =
-        capture->after_ns == TIME_NEVER ? 0 : timing_next_ns(frame_hz, 0, 1, capture->after_ns);
-    chip_catch_up(chip, capture->after_ns);
-    return (uint64_t)llround((double)chip->time_ns / 1e9 * frame_hz);
+    if (!recording.fault)
+        kind_of(chip)->record(capture, chip);
+    recording.bytes = &capture->frame;
+    return recording;
 }
 
-struct waveform capture_frame(struct capture *capture)
+const struct screen *capture_view(struct capture *capture)
 {
-    const struct chip *chip = &capture->chip;
-    uint64_t number = reach_frame(capture);
-    struct plan plan = encoder_plan(chip);
-    struct format sent = encoder_sent_format(chip);
-    struct link_end sender = chip->model->encoder->link_end(chip, &sent);
-    struct waveform waveform = measure(&plan);
+    const struct chip *chip = playhead_advance(&capture->playhead);
 
-    composite_render(capture->composite,
-                     &(struct frame_order){&plan, &chip->source, &sender, capture->signal, number},
-                     capture->samples);
-    waveform.samples = capture->samples;
-    return waveform;
+    if (kind_of(chip)->measure(chip, capture->playhead.signal).fault)
+        screen_show_no_signal(&capture->screen);
+    else
+        kind_of(chip)->view(capture, chip);
+    return &capture->screen;
 }

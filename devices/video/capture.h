@@ -1,14 +1,18 @@
-/* Recording a chip's output. It runs on a copy of the chip, so it changes nothing and may be slow.
+/* Recording or viewing a chip's output. It runs on copies, so it changes nothing and may be slow.
  */
 #ifndef DEVICES_VIDEO_CAPTURE_H
 #define DEVICES_VIDEO_CAPTURE_H
 
 #include "devices/core/chip.h"
-#include "devices/video/composite.h"
+#include "devices/video/kernels.h"
+#include "devices/video/screen.h"
+#include "devices/video/video.h"
 
-struct waveform {
-    const uint16_t *samples;
-    size_t count;
+/* One frame. */
+struct recording {
+    const char *fault; /* why there is none, as in "has no clock" */
+    const void *bytes;
+    size_t size;
     double sample_hz;
 };
 
@@ -20,13 +24,14 @@ struct capture *capture_new(const struct kernels *kernels);
 /* Takes NULL. */
 void capture_free(struct capture *capture);
 
-/* The size and rate of an encoder's frames as it stands, with no samples. */
-struct waveform capture_measure(const struct chip *chip);
+/* The size and rate of the first frame that a capture would give, with no bytes. */
+struct recording capture_measure(const struct chip *chip, enum signal signal);
 
-/* Copies the chip. The first frame is the next to start, or the one that starts at this moment. */
+/* Takes a snapshot. The first frame is the next to start, or the one that starts at this moment. */
 void capture_start(struct capture *capture, const struct chip *chip, enum signal signal);
 
-/* The next frame, which the capture owns until the one after. */
-struct waveform capture_frame(struct capture *capture);
+/* The next frame, raw or as a monitor shows it. The capture owns it until the one after. */
+struct recording capture_frame(struct capture *capture);
+const struct screen *capture_view(struct capture *capture);
 
 #endif

@@ -46,6 +46,29 @@ struct matrix colour_matrix(enum space from, enum space to)
     return matrix;
 }
 
+struct matrix matrix_then(const struct matrix *first, const struct matrix *second)
+{
+    struct matrix both;
+
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j < 4; j++) {
+            both.rows[i][j] = j == 3 ? second->rows[i][3] : 0;
+            for (int k = 0; k < 3; k++)
+                both.rows[i][j] += second->rows[i][k] * first->rows[k][j];
+        }
+    }
+    return both;
+}
+
+void matrix_apply(const struct matrix *matrix, const float in[3], float out[3])
+{
+    for (int i = 0; i < 3; i++) {
+        const float *row = matrix->rows[i];
+
+        out[i] = row[0] * in[0] + row[1] * in[1] + row[2] * in[2] + row[3];
+    }
+}
+
 uint8_t colour_byte(unsigned colour, float level, enum space space, int channel)
 {
     struct matrix matrix = colour_matrix(SPACE_RGB, space);

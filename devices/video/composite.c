@@ -72,7 +72,9 @@ static void prepare_picture(struct composite *composite)
                    colour_byte(plan->stripes[i].colour, plan->stripe_level, SPACE_YCBCR, channel),
                    (size_t)(MAX_DOTS - start));
     }
-    if (plan->stripe_count == 0)
+    if (composite->order->cable)
+        link_open_cable(&composite->link, composite->order->cable, &plan->input);
+    else if (plan->stripe_count == 0)
         link_open(&composite->link, composite->kernels, composite->order->source,
                   composite->order->sender, &plan->input);
 }
@@ -160,7 +162,6 @@ static void sharpen(struct composite *composite, int start, int count)
 
 static void draw_picture(struct composite *composite, const struct line_layout *layout)
 {
-    static const struct limits none = {{0, 0, 0}, {255, 255, 255}};
     const struct plan *plan = composite->plan;
     int shift = plan->blanking_shift;
     struct planes pixels;
@@ -176,7 +177,7 @@ static void draw_picture(struct composite *composite, const struct line_layout *
     composite->kernels->to_levels(
         (float *[]){composite->y + MARGIN + start, composite->u + MARGIN + start,
                     composite->v + MARGIN + start},
-        pixels.of, count, plan->stripe_count ? &none : &plan->limits, &composite->matrix);
+        pixels.of, count, plan->stripe_count ? &no_limits : &plan->limits, &composite->matrix);
     if (plan->aperture != 0)
         sharpen(composite, start, count);
 }

@@ -14,6 +14,7 @@ struct composite *composite_new(const struct kernels *kernels);
 /* What is to be rendered. `number` counts frames from time zero. */
 struct frame_order {
     const struct plan *plan;
+    struct cable *cable; /* if not NULL, it is read in place of the next two */
     const struct source *source;
     const struct link_end *sender;
     enum signal signal;

@@ -4,18 +4,12 @@
 
 #include "devices/core/pins.h"
 #include "devices/core/rules.h"
-
-struct format encoder_sent_format(const struct chip *chip)
-{
-    struct format selected = chip->model->encoder->selected_format(chip);
-
-    return format_resolve(&chip->source.format, &selected);
-}
+#include "devices/video/cable.h"
 
 struct plan encoder_plan(const struct chip *chip)
 {
-    const struct encoder *encoder = chip->model->encoder;
-    struct format selected = encoder->selected_format(chip);
+    const struct encoder *encoder = chip->model->video->encoder;
+    struct format selected = chip->model->video->selected_format(chip);
     struct plan plan = {
         .input = encoder->link_end(chip, &selected),
         .limits = {{16, 16, 16}, {235, 240, 240}},
@@ -41,16 +35,8 @@ void plan_flat_colour(struct plan *plan, unsigned colour, float level)
 
 void encoder_judge_source(const struct chip *chip)
 {
-    struct format selected = chip->model->encoder->selected_format(chip);
-    struct format sent = encoder_sent_format(chip);
-
-    for (unsigned aspect = 0; aspect < ASPECTS; aspect++) {
-        if (link_feels(&sent, &selected, aspect))
-            chip_report(chip, &common_rules[RULE_SOURCE_FORMAT], aspect,
-                        "the source's format says %s, and the chip is set for %s",
-                        format_word_name(sent.words[aspect]),
-                        format_word_name(selected.words[aspect]));
-    }
+    if (video_judge_source(chip) && chip_input(chip))
+        cable_judge(chip);
 }
 
 /* 60 Hz passes for 59.94, as do the non-interlaced rates. */

@@ -3,9 +3,9 @@
 #ifndef DEVICES_VIDEO_ENCODER_H
 #define DEVICES_VIDEO_ENCODER_H
 
-#include "devices/core/model.h"
 #include "devices/video/link.h"
 #include "devices/video/vbi.h"
+#include "devices/video/video.h"
 
 /* In DAC codes. */
 struct levels {
@@ -15,14 +15,6 @@ struct levels {
     float burst; /* peak */
     float chroma_centre;
     int max_code;
-};
-
-enum signal { SIGNAL_COMPOSITE, SIGNAL_LUMA, SIGNAL_CHROMA, SIGNAL_FIELD };
-
-struct output {
-    const char *name;
-    const char *aliases;
-    enum signal signal;
 };
 
 enum activity {
@@ -69,25 +61,18 @@ struct plan {
 };
 
 struct encoder {
-    TABLE(struct output) outputs; /* composite first */
-    uint32_t format_words;
-
-    struct format (*selected_format)(const struct chip *chip);
     struct link_end (*link_end)(const struct chip *chip, const struct format *format);
 
     /* Changes what differs from a plan that has `input` set and passes the picture unaltered. */
     void (*plan)(const struct chip *chip, struct plan *plan);
 };
 
-/* What the chip's source sends. */
-struct format encoder_sent_format(const struct chip *chip);
-
 /* The frame that starts at the chip's present time. */
 struct plan encoder_plan(const struct chip *chip);
 
 void plan_flat_colour(struct plan *plan, unsigned colour, float level);
 
-/* Reports each way in which a source with a fixed format disagrees with the registers. */
+/* Reports each way in which its source, or the chip that feeds it, disagrees with the registers. */
 void encoder_judge_source(const struct chip *chip);
 
 /* Whether the rate on a sync pin is close enough to lock to. */

@@ -35,18 +35,17 @@ static void fill_row(struct feed *feed, int channel)
 }
 
 void feed_open(struct feed *feed, const struct kernels *kernels, const struct source *source,
-               const struct raster *raster, enum space space)
+               const struct standard *standard, int width, enum space space)
 {
-    int width = raster_picture_width(raster);
     uint64_t clip_id = source->clip ? source->clip->id : 0;
 
     if (feed->kernels == kernels && feed->source.pattern == source->pattern &&
-        feed->clip_id == clip_id && feed->standard == raster->standard && feed->width == width &&
+        feed->clip_id == clip_id && feed->standard == standard && feed->width == width &&
         feed->space == space)
         return;
     feed->kernels = kernels;
     feed->source = *source;
-    feed->standard = raster->standard;
+    feed->standard = standard;
     feed->width = width;
     feed->space = space;
     feed->clip_id = clip_id;
@@ -58,6 +57,11 @@ void feed_open(struct feed *feed, const struct kernels *kernels, const struct so
     }
 }
 
+static uint8_t *held_row(struct feed *feed, int plane, int row)
+{
+    return feed->picture[plane] + (size_t)row * (size_t)feed->width;
+}
+
 static void hold_frame(struct feed *feed, uint64_t frame)
 {
     const struct clip *clip = feed->source.clip;
@@ -65,13 +69,12 @@ static void hold_frame(struct feed *feed, uint64_t frame)
     struct matrix matrix = colour_matrix(space, feed->space);
 
     for (int plane = 0; plane < 3; plane++)
-        scale_plane(clip, frame, plane, feed->picture[plane][0], feed->width, feed->standard->rows,
-                    MAX_PICTURE_WIDTH);
+        scale_plane(clip, frame, plane, feed->picture[plane], feed->width, feed->standard->rows);
     for (int row = 0; space != feed->space && row < feed->standard->rows; row++) {
         for (int plane = 0; plane < 3; plane++)
-            memcpy(feed->row[plane], feed->picture[plane][row], MAX_PICTURE_WIDTH);
+            memcpy(feed->row[plane], held_row(feed, plane, row), (size_t)feed->width);
         feed->kernels->convert(
-            (uint8_t *[]){feed->picture[0][row], feed->picture[1][row], feed->picture[2][row]},
+            (uint8_t *[]){held_row(feed, 0, row), held_row(feed, 1, row), held_row(feed, 2, row)},
             (const uint8_t *[]){feed->row[0], feed->row[1], feed->row[2]}, feed->width, &matrix);
     }
     feed->held_frame = frame;
@@ -79,24 +82,23 @@ static void hold_frame(struct feed *feed, uint64_t frame)
 
 static struct planes clip_row(struct feed *feed, uint64_t field, int row)
 {
-    const struct clip *clip = feed->source.clip;
-    double field_hz = feed->standard->field_hz;
+    uint64_t frame = clip_frame(feed->source.clip, field, feed->standard->field_hz);
 
-    /* From the middle of the field, so that rounding cannot pick the frame before. */
-    uint64_t frame = (uint64_t)(((double)field + 0.5) * clip->frame_hz / field_hz) % clip->frames;
     if (frame != feed->held_frame)
         hold_frame(feed, frame);
-    return (struct planes){{feed->picture[0][row], feed->picture[1][row], feed->picture[2][row]}};
+    return (struct planes){
+        {held_row(feed, 0, row), held_row(feed, 1, row), held_row(feed, 2, row)}};
 }
 
 static struct planes zone_plate_row(struct feed *feed, uint64_t field, int row)
 {
     int down = row - feed->standard->rows / 2;
     bool full = feed->space == SPACE_RGB;
+    uint64_t pitch = (uint64_t)ZONE_PITCH * BT601_WIDTH * BT601_WIDTH / feed->width / feed->width;
 
     feed->kernels->zone_plate(feed->row[0], feed->width, feed->width / 2,
                               ZONE_PITCH * (uint32_t)(down * down) - ZONE_STEP * (uint32_t)field,
-                              ZONE_PITCH, full ? 0 : 16, full ? 255 : 235);
+                              (uint32_t)pitch, full ? 0 : 16, full ? 255 : 235);
     if (feed->space == SPACE_YCBCR)
         return (struct planes){{feed->row[0], feed->black[1], feed->black[2]}};
     return (struct planes){{feed->row[0], feed->row[0], feed->row[0]}};

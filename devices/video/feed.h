@@ -17,7 +17,7 @@ struct feed {
     uint64_t held_frame; /* of the clip, in `picture` */
     uint8_t black[3][MAX_PICTURE_WIDTH];
     uint8_t row[3][MAX_PICTURE_WIDTH];
-    uint8_t picture[3][MAX_ROWS][MAX_PICTURE_WIDTH];
+    uint8_t picture[3][MAX_ROWS * MAX_PICTURE_WIDTH]; /* packed, so most of it is never touched */
 };
 
 struct planes {
@@ -26,7 +26,7 @@ struct planes {
 
 /* Cheap when nothing has changed. A zeroed feed has yet to be opened. */
 void feed_open(struct feed *feed, const struct kernels *kernels, const struct source *source,
-               const struct raster *raster, enum space space);
+               const struct standard *standard, int width, enum space space);
 
 /* The picture as it is `field` fields after time zero. Rows outside it are black. */
 struct planes feed_row(struct feed *feed, uint64_t field, int row);

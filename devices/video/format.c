@@ -14,14 +14,17 @@ static const char *const names[WORDS] = {
     "interlaced", "progressive",
     "ntsc", "ntsc-square", "ntsc-4fsc", "pal", "pal-square",
     "master", "slave",
+    "rgb", "ypbpr", "ypbpr-hd", "y-ry-by",
     "ports-0", "ports-1", "ports-2", "ports-3",
     "normal-bits", "reversed-bits",
     "offset-binary", "twos-complement",
     "full-rgb", "limited-rgb",
+    "input-0", "input-1",
 };
 
 static const uint8_t first_words[ASPECTS] = {
-    BT656, INTERLACED, NTSC_601, AS_MASTER, PORTS_0, NORMAL_BITS, OFFSET_BINARY, FULL_RGB,
+    BT656, INTERLACED, NTSC_601, AS_MASTER, RGB,
+    PORTS_0, NORMAL_BITS, OFFSET_BINARY, FULL_RGB, INPUT_0,
 };
 // clang-format on
 
@@ -39,7 +42,7 @@ static unsigned aspect_of(unsigned word)
     return aspect;
 }
 
-static unsigned find_word(const char *typed, uint32_t allowed)
+static unsigned find_word(const char *typed, uint64_t allowed)
 {
     for (unsigned word = BT656; word < WORDS; word++) {
         if ((allowed >> word & 1) && name_equal(typed, names[word]))
@@ -48,7 +51,7 @@ static unsigned find_word(const char *typed, uint32_t allowed)
     return AS_SELECTED;
 }
 
-bool format_parse(const char *text, uint32_t allowed, struct format *format, char *error,
+bool format_parse(const char *text, uint64_t allowed, struct format *format, char *error,
                   size_t size)
 {
     *format = (struct format){0};
@@ -65,8 +68,8 @@ bool format_parse(const char *text, uint32_t allowed, struct format *format, cha
         unsigned word = find_word(typed, allowed);
         uint8_t *place = &format->words[aspect_of(word)];
         if (word == AS_SELECTED) {
-            snprintf(error, size,
-                     "\"%s\" is no format word for this chip; use auto, or some of:", typed);
+            snprintf(error, size, "\"%s\" is no format word for this chip; use auto%s", typed,
+                     allowed ? ", or some of:" : "");
             for (word = BT656; word < WORDS; word++) {
                 if (allowed >> word & 1)
                     text_append(error, size, " %s", names[word]);
@@ -96,6 +99,19 @@ struct format format_resolve(const struct format *fixed, const struct format *se
             sent.words[aspect] = selected->words[aspect];
     }
     return sent;
+}
+
+struct format format_wiring(const struct format *format, uint64_t allowed)
+{
+    struct format wiring = {0};
+
+    for (unsigned aspect = 0; aspect < ASPECTS; aspect++) {
+        uint8_t word = format->words[aspect] ? format->words[aspect] : first_words[aspect];
+
+        if ((allowed & WIRING_WORDS) >> word & 1)
+            wiring.words[aspect] = word;
+    }
+    return wiring;
 }
 
 void format_describe(const struct format *format, char *text, size_t size)

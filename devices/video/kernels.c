@@ -4,6 +4,8 @@
 
 extern const struct kernels avx2_kernels;
 
+const struct limits no_limits = {{0, 0, 0}, {255, 255, 255}};
+
 const struct kernels *best_kernels(void)
 {
 #ifdef __x86_64__

@@ -13,6 +13,8 @@ struct limits {
     uint8_t high[3];
 };
 
+extern const struct limits no_limits;
+
 /* One subcarrier-bearing line, at the pixel clock but for the two tables. */
 struct modulation {
     const float *y; /* these three are read from [-1] to [count] */
@@ -22,6 +24,34 @@ struct modulation {
     const float *cosine;
     int max_code;
 };
+
+/*
+ * An RGB processor's path, in volts. The first input is bent by three corrections, and a matrix
+ * then makes R, G and B of it and the other two. With every strength at 0 only the matrix is left.
+ */
+struct rgb_stage {
+    float low[3]; /* the inputs' ranges */
+    float high[3];
+    float gain; /* of the first input; the levels that follow are after it */
+
+    float stretch_below; /* darker levels sink by `stretch` times the shortfall, */
+    float stretch;
+    float most_stretch; /* but by no more than this */
+
+    float knee; /* brighter levels lose `squeeze` of the excess, */
+    float squeeze;
+    float colour_squeeze; /* and colour this many times the share that they lost */
+
+    float text_above; /* brighter greys give blue `text_blue` times the excess */
+    float text_blue;
+    float grey_within; /* of the other two inputs together */
+
+    struct matrix matrix;
+    float floor;
+    float ceiling;
+};
+
+enum { CODE_FILTER_REACH = 8, CODE_FILTER_BITS = 10 };
 
 struct kernels {
     const char *name;
@@ -44,6 +74,20 @@ struct kernels {
 
     /* Interpolates to twice the clock, and gives Y + U sine + V cosine as 2 * `count` codes. */
     void (*modulate)(uint16_t *out, const struct modulation *line, int count);
+
+    void (*process_rgb)(float *const out[3], const float *const in[3], int count,
+                        const struct rgb_stage *stage);
+
+    /* The nearest code to `offset` + `gain` * in, from 0 to `max_code`. */
+    void (*quantise)(int16_t *out, const float *in, int count, float gain, float offset,
+                     int max_code);
+
+    /* A symmetric filter of 10-bit codes, with its taps from the centre out. */
+    void (*filter_codes)(int16_t *out, const int16_t *in, int count,
+                         const int16_t taps[CODE_FILTER_REACH + 1]);
+
+    /* One from each of the `ways` inputs in turn. */
+    void (*interleave)(uint8_t *out, const uint8_t *const in[3], int ways, int count);
 };
 
 extern const struct kernels portable_kernels;

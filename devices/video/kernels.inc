@@ -22,9 +22,14 @@ static void zone_plate(uint8_t *restrict out, int count, int centre, uint32_t ph
     }
 }
 
+static float blend(const float row[4], float a, float b, float c)
+{
+    return row[0] * a + row[1] * b + row[2] * c + row[3];
+}
+
 static float mix(const float row[4], int a, int b, int c)
 {
-    return row[0] * (float)a + row[1] * (float)b + row[2] * (float)c + row[3];
+    return blend(row, (float)a, (float)b, (float)c);
 }
 
 static void convert_planes(uint8_t *restrict x, uint8_t *restrict y, uint8_t *restrict z,
@@ -129,5 +134,97 @@ static void modulate(uint16_t *restrict out, const struct modulation *line, int 
     }
 }
 
-const struct kernels KERNELS = {KERNELS_NAME, zone_plate,   convert, to_levels,
-                                filter,       shape_chroma, modulate};
+static float larger(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static float smaller(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static float size_of(float value)
+{
+    return __builtin_fabsf(value);
+}
+
+/* Not larger(value, 0), for which a compiler may branch to save the product that follows. */
+static float excess(float value)
+{
+    return 0.5F * (value + size_of(value));
+}
+
+static void process_planes(float *restrict red, float *restrict green, float *restrict blue,
+                           const float *first, const float *second, const float *third, int count,
+                           struct rgb_stage s)
+{
+    for (int i = 0; i < count; i++) {
+        float y = s.gain * smaller(larger(first[i], s.low[0]), s.high[0]);
+        float b = smaller(larger(second[i], s.low[1]), s.high[1]);
+        float c = smaller(larger(third[i], s.low[2]), s.high[2]);
+        float sunk = smaller(s.stretch * excess(s.stretch_below - y), s.most_stretch);
+        float lost = s.squeeze * excess(y - s.knee);
+        float colour = 1 - s.colour_squeeze * lost / (size_of(y) + 1e-3F);
+        float text = s.text_blue * excess(y - s.text_above) *
+                     excess(1 - (size_of(b) + size_of(c)) / s.grey_within);
+
+        y -= sunk + lost;
+        b *= colour;
+        c *= colour;
+        red[i] = smaller(larger(blend(s.matrix.rows[0], y, b, c), s.floor), s.ceiling);
+        green[i] = smaller(larger(blend(s.matrix.rows[1], y, b, c), s.floor), s.ceiling);
+        blue[i] = smaller(larger(blend(s.matrix.rows[2], y + text, b, c), s.floor), s.ceiling);
+    }
+}
+
+static void process_rgb(float *const out[3], const float *const in[3], int count,
+                        const struct rgb_stage *stage)
+{
+    process_planes(out[0], out[1], out[2], in[0], in[1], in[2], count, *stage);
+}
+
+static void quantise(int16_t *restrict out, const float *in, int count, float gain, float offset,
+                     int max_code)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = (int16_t)clamp((int)(gain * in[i] + (offset + 0.5F)), 0, max_code);
+}
+
+static void filter_codes(int16_t *restrict out, const int16_t *in, int count,
+                         const int16_t taps[CODE_FILTER_REACH + 1])
+{
+    for (int i = 0; i < count; i++) {
+        int sum = taps[0] * in[i] + (1 << CODE_FILTER_BITS) / 2;
+
+        for (int away = 1; away <= CODE_FILTER_REACH; away++)
+            sum += taps[away] * (int16_t)(in[i - away] + in[i + away]);
+        out[i] = (int16_t)clamp(sum >> CODE_FILTER_BITS, 0, 1023);
+    }
+}
+
+static inline void take_turns(uint8_t *restrict out, const uint8_t *const in[3], int ways,
+                              int count)
+{
+    const uint8_t *from[] = {in[0], in[1], in[2]};
+
+    for (long i = 0; i < count; i++) {
+        for (int way = 0; way < ways; way++)
+            out[ways * i + way] = from[way][i];
+    }
+}
+
+/* Each call has a constant, so each is vectorised for it. */
+static void interleave(uint8_t *out, const uint8_t *const in[3], int ways, int count)
+{
+    if (ways == 3)
+        take_turns(out, in, 3, count);
+    else if (ways == 2)
+        take_turns(out, in, 2, count);
+    else
+        take_turns(out, in, 1, count);
+}
+
+const struct kernels KERNELS = {KERNELS_NAME, zone_plate,   convert,   to_levels,
+                                filter,       shape_chroma, modulate,  process_rgb,
+                                quantise,     filter_codes, interleave};

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "devices/video/cable.h"
+
 enum { Y, CB, CR, BLANK_Y = 16, BLANK_C = 128 };
 
 static bool has_word(const struct format *format, enum aspect aspect, enum word word)
@@ -10,7 +12,7 @@ static bool has_word(const struct format *format, enum aspect aspect, enum word 
     return format->words[aspect] == word;
 }
 
-static bool embeds_sync(const struct format *format)
+bool link_embeds_sync(const struct format *format)
 {
     return has_word(format, LAYOUT, BT656) || has_word(format, LAYOUT, BT656_DDR);
 }
@@ -26,8 +28,7 @@ static bool is_multiplexed(const struct format *format)
     return format->words[LAYOUT] <= YCBCR8_DDR;
 }
 
-/* Which of the ports G, B and R carries a channel. For RGB, G goes as Y, B as Cb and R as Cr. */
-static int port_of(const struct format *format, int channel)
+int link_port_of(const struct format *format, int channel)
 {
     static const uint8_t ports[4][3] = {{0, 1, 2}, {1, 2, 0}, {1, 0, 2}, {2, 1, 0}};
     unsigned order = format->words[PORT_ORDER];
@@ -37,18 +38,18 @@ static int port_of(const struct format *format, int channel)
 
 bool link_carries_sync(const struct format *sent, const struct format *taken)
 {
-    if (embeds_sync(sent) != embeds_sync(taken))
+    if (link_embeds_sync(sent) != link_embeds_sync(taken))
         return false;
     if (is_multiplexed(sent) && is_multiplexed(taken) && is_ddr(sent) != is_ddr(taken))
         return false; /* every line has half or twice the bytes that it should */
-    return !embeds_sync(taken) || (port_of(sent, Y) == port_of(taken, Y) &&
-                                   sent->words[BIT_ORDER] == taken->words[BIT_ORDER]);
+    return !link_embeds_sync(taken) || (link_port_of(sent, Y) == link_port_of(taken, Y) &&
+                                        sent->words[BIT_ORDER] == taken->words[BIT_ORDER]);
 }
 
 bool link_feels(const struct format *sent, const struct format *taken, enum aspect aspect)
 {
     if (aspect == PORT_ORDER && is_multiplexed(sent))
-        return port_of(sent, Y) != port_of(taken, Y);
+        return link_port_of(sent, Y) != link_port_of(taken, Y);
     if (aspect == (has_word(sent, LAYOUT, RGB24) ? CHROMA_CODING : RGB_RANGE))
         return false;
     return sent->words[aspect] != taken->words[aspect];
@@ -61,15 +62,14 @@ enum space link_space(const struct format *format)
     return has_word(format, RGB_RANGE, LIMITED_RGB) ? SPACE_LIMITED_RGB : SPACE_RGB;
 }
 
-/* The plane of a picture that travels as a channel. */
-static int plane_of(const struct format *format, int channel)
+int link_plane_of(const struct format *format, int channel)
 {
     return has_word(format, LAYOUT, RGB24) ? (channel + 1) % 3 : channel;
 }
 
-static int bytes_per_pixel(const struct link_end *end)
+int link_bytes_per_pixel(const struct format *format)
 {
-    return is_multiplexed(&end->format) ? 2 : 1;
+    return is_multiplexed(format) ? 2 : 1;
 }
 
 static int active_pixels(const struct link_end *end)
@@ -104,14 +104,14 @@ static struct lane lane_of(const struct link_end *end, int channel)
     const struct format *format = &end->format;
 
     if (is_multiplexed(format)) /* Cb Y Cr Y */
-        return (struct lane){port_of(format, Y),
+        return (struct lane){link_port_of(format, Y),
                              2 * end->data_start + (channel == Y ? 1 : 2 * (channel - CB)), 2};
     if (channel != Y && chroma_span(format) > 1) /* Cb, then Cr, on one port */
-        return (struct lane){port_of(format, CB), end->data_start + channel - CB, 1};
-    return (struct lane){port_of(format, channel), end->data_start, 1};
+        return (struct lane){link_port_of(format, CB), end->data_start + channel - CB, 1};
+    return (struct lane){link_port_of(format, channel), end->data_start, 1};
 }
 
-static void reverse_bits(uint8_t *bytes, size_t count)
+void link_reverse_bits(uint8_t *bytes, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         unsigned byte = (uint8_t)(bytes[i] << 4 | bytes[i] >> 4);
@@ -130,22 +130,30 @@ static void blank_ports(struct link *link)
 
     memset(link->ports, 0, sizeof link->ports);
     for (int channel = Y; channel <= CR; channel++) {
-        uint8_t black = link->feed.black[plane_of(format, channel)][0];
+        uint8_t black = link->feed.black[link_plane_of(format, channel)][0];
 
         memset(link->ports[lane_of(&link->sender, channel).port],
                channel == Y ? black : black ^ chroma_flip(format), size);
     }
     for (size_t i = 0; is_multiplexed(format) && i < size; i++)
-        link->ports[port_of(format, Y)][i] = i % 2 ? BLANK_Y : chroma;
+        link->ports[link_port_of(format, Y)][i] = i % 2 ? BLANK_Y : chroma;
+}
+
+void link_open_cable(struct link *link, struct cable *cable, const struct link_end *receiver)
+{
+    link->cable = cable;
+    link->receiver = *receiver;
 }
 
 void link_open(struct link *link, const struct kernels *kernels, const struct source *source,
                const struct link_end *sender, const struct link_end *receiver)
 {
+    link->cable = NULL;
     link->sender = *sender;
     link->receiver = *receiver;
     link->line_on_ports = -1;
-    feed_open(&link->feed, kernels, source, &sender->raster, link_space(&sender->format));
+    feed_open(&link->feed, kernels, source, sender->raster.standard,
+              raster_picture_width(&sender->raster), link_space(&sender->format));
     blank_ports(link);
 }
 
@@ -205,12 +213,12 @@ static void send_line(struct link *link, int64_t line)
     for (int channel = Y; channel <= CR; channel++) {
         struct lane lane = lane_of(end, channel);
 
-        put_lane(link->ports[lane.port] + lane.first, row.of[plane_of(format, channel)] + cropped,
-                 active_pixels(end), lane.step, channel == Y ? 1 : chroma_span(format),
-                 channel == Y ? 0 : chroma_flip(format));
+        put_lane(link->ports[lane.port] + lane.first,
+                 row.of[link_plane_of(format, channel)] + cropped, active_pixels(end), lane.step,
+                 channel == Y ? 1 : chroma_span(format), channel == Y ? 0 : chroma_flip(format));
     }
     if (has_word(format, BIT_ORDER, REVERSED_BITS))
-        reverse_bits((uint8_t *)link->ports, sizeof link->ports);
+        link_reverse_bits((uint8_t *)link->ports, sizeof link->ports);
 }
 
 static int halves_per_line(const struct link_end *end)
@@ -224,8 +232,8 @@ static void sample_ports(struct link *link, int64_t line)
 {
     const struct link_end *from = &link->sender;
     const struct link_end *to = &link->receiver;
-    int sent_bytes = from->raster.dots * bytes_per_pixel(from);
-    int taken_bytes = to->raster.dots * bytes_per_pixel(to);
+    int sent_bytes = from->raster.dots * link_bytes_per_pixel(&from->format);
+    int taken_bytes = to->raster.dots * link_bytes_per_pixel(&to->format);
 
     if (from->raster.standard == to->raster.standard &&
         halves_per_line(from) == halves_per_line(to) && sent_bytes == taken_bytes) {
@@ -255,15 +263,18 @@ struct planes link_receive(struct link *link, uint64_t field, int half)
     const struct link_end *end = &link->receiver;
     const struct format *format = &end->format;
 
-    sample_ports(link, (int64_t)field * raster_field_halves(&end->raster) + half);
+    if (link->cable)
+        cable_sample(link->cable, field, half, link->sampled);
+    else
+        sample_ports(link, (int64_t)field * raster_field_halves(&end->raster) + half);
     if (has_word(format, BIT_ORDER, REVERSED_BITS))
-        reverse_bits((uint8_t *)link->sampled, sizeof link->sampled);
+        link_reverse_bits((uint8_t *)link->sampled, sizeof link->sampled);
     for (int channel = Y; channel <= CR; channel++) {
         struct lane lane = lane_of(end, channel);
 
-        get_lane(link->pixels[plane_of(format, channel)], link->sampled[lane.port] + lane.first,
-                 active_pixels(end), lane.step, channel == Y ? 1 : chroma_span(format),
-                 channel == Y ? 0 : chroma_flip(format));
+        get_lane(link->pixels[link_plane_of(format, channel)],
+                 link->sampled[lane.port] + lane.first, active_pixels(end), lane.step,
+                 channel == Y ? 1 : chroma_span(format), channel == Y ? 0 : chroma_flip(format));
     }
     return (struct planes){{link->pixels[0], link->pixels[1], link->pixels[2]}};
 }

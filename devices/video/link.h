@@ -15,7 +15,10 @@ struct link_end {
     int data_start; /* the pixel clock after sync that carries the pixel for raster.active_start */
 };
 
+struct cable;
+
 struct link {
+    struct cable *cable; /* from a converter, in place of the sender and its feed; or NULL */
     struct link_end sender;
     struct link_end receiver;
     struct feed feed;
@@ -35,6 +38,20 @@ bool link_feels(const struct format *sent, const struct format *taken, enum aspe
 
 enum space link_space(const struct format *format);
 
+bool link_embeds_sync(const struct format *format);
+
+/* 2 where Y and C share a port. */
+int link_bytes_per_pixel(const struct format *format);
+
+/* Which of the ports G, B and R carries a channel. For RGB, G goes as Y, B as Cb and R as Cr. */
+int link_port_of(const struct format *format, int channel);
+
+/* The plane of a picture that travels as a channel. */
+int link_plane_of(const struct format *format, int channel);
+
+void link_reverse_bits(uint8_t *bytes, size_t count);
+
+void link_open_cable(struct link *link, struct cable *cable, const struct link_end *receiver);
 void link_open(struct link *link, const struct kernels *kernels, const struct source *source,
                const struct link_end *sender, const struct link_end *receiver);
 

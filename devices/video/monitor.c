@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "devices/video/sync_separator.h"
+#include "devices/video/colour.h"
 
 /* A line at the highest rate that still locks, with room for the filter at both ends. */
 enum { MAX_TAPS = 33, LINE_ROOM = 2 * MAX_DOTS + 128 };
@@ -19,7 +19,6 @@ enum { MAX_TAPS = 33, LINE_ROOM = 2 * MAX_DOTS + 128 };
 struct monitor {
     const struct kernels *kernels;
     struct sync_lock lock;
-    struct screen screen;
 
     /* For the frame in hand. Levels are shares of white. */
     const struct waveform *waveform;
@@ -51,40 +50,6 @@ struct monitor *monitor_new(const struct kernels *kernels)
     if (monitor)
         monitor->kernels = kernels;
     return monitor;
-}
-
-static void clear_screen(struct screen *screen)
-{
-    memset(screen->planes[0], 16, sizeof screen->planes[0]);
-    memset(screen->planes[1], 128, sizeof screen->planes[1]);
-    memset(screen->planes[2], 128, sizeof screen->planes[2]);
-}
-
-static void show_no_signal(struct screen *screen)
-{
-    // clang-format off
-    static const char *const words[] = {
-        "#  #  ##     ### ###  ### #  #  ##  #  ",
-        "## # #  #   #     #  #    ## # #  # #  ",
-        "# ## #  #    ##   #  # ## # ## #### #  ",
-        "#  # #  #      #  #  #  # #  # #  # #  ",
-        "#  #  ##    ###  ###  ### #  # #  # ###",
-    };
-    // clang-format on
-    enum { DOT = 4, GREY = 140 };
-    int width = (int)strlen(words[0]) * DOT;
-    int height = (int)COUNT_OF(words) * DOT;
-
-    screen->standard = NULL;
-    screen->height = ntsc.rows;
-    for (int y = 0; y < height; y++) {
-        for (int x = 0; x < width; x++) {
-            if (words[y / DOT][x / DOT] == '#')
-                screen
-                    ->planes[0][(screen->height - height) / 2 + y][(SCREEN_WIDTH - width) / 2 + x] =
-                    GREY;
-        }
-    }
 }
 
 static double hann(double position)
@@ -244,10 +209,9 @@ static uint8_t to_byte(float value)
 }
 
 /* `delay` is the sync edge's fraction of a sample. */
-static void draw_row(struct monitor *monitor, int row, float delay)
+static void draw_row(const struct monitor *monitor, struct screen *screen, int row, float delay)
 {
     const struct standard *standard = monitor->lock.standard;
-    struct screen *screen = &monitor->screen;
     struct matrix m = colour_matrix(SPACE_YUV, SPACE_YCBCR);
     float gain = 1 / (1 - monitor->black);
     float per_pixel = (float)(monitor->lock.line_samples / standard->bt601_dots);
@@ -274,19 +238,15 @@ static void draw_row(struct monitor *monitor, int row, float delay)
         memcpy(screen->planes[plane][row + 1], screen->planes[plane][row], SCREEN_WIDTH);
 }
 
-const struct screen *monitor_decode(struct monitor *monitor, const struct waveform *waveform)
+void monitor_decode(struct monitor *monitor, const struct waveform *waveform, struct screen *screen)
 {
-    struct screen *screen = &monitor->screen;
     const struct sync_lock *lock = &monitor->lock;
 
-    clear_screen(screen);
-    screen->colour = false;
     if (!sync_separate(waveform, &monitor->lock) || lock->line_samples >= LINE_ROOM) {
-        show_no_signal(screen);
-        return screen;
+        screen_show_no_signal(screen);
+        return;
     }
-    screen->standard = lock->standard;
-    screen->height = lock->standard->rows;
+    screen_clear(screen, lock->standard);
     monitor->waveform = waveform;
     monitor->u_axis = 0;
     monitor->last_burst = 0;
@@ -304,8 +264,7 @@ const struct screen *monitor_decode(struct monitor *monitor, const struct wavefo
         if (row < 0 || row >= screen->height)
             continue;
         separate_chroma(monitor);
-        draw_row(monitor, row, (float)(line->start - (double)start));
+        draw_row(monitor, screen, row, (float)(line->start - (double)start));
     }
     screen->colour = monitor->u_axis != 0;
-    return screen;
 }

@@ -5,23 +5,17 @@
 #ifndef DEVICES_VIDEO_MONITOR_H
 #define DEVICES_VIDEO_MONITOR_H
 
-#include "devices/video/capture.h"
-
-enum { SCREEN_WIDTH = 720 };
-
-struct screen {
-    const struct standard *standard; /* NULL for no signal, which the picture then says */
-    bool colour;
-    int height;
-    uint8_t planes[3][MAX_ROWS][SCREEN_WIDTH]; /* BT.601 Y, Cb and Cr */
-};
+#include "devices/video/kernels.h"
+#include "devices/video/screen.h"
+#include "devices/video/sync_separator.h"
 
 struct monitor;
 
 /* NULL if memory ran out. Free it with free(). */
 struct monitor *monitor_new(const struct kernels *kernels);
 
-/* Decodes one frame, which may start anywhere. The monitor owns the screen, until the next. */
-const struct screen *monitor_decode(struct monitor *monitor, const struct waveform *waveform);
+/* Decodes one frame, which may start anywhere. */
+void monitor_decode(struct monitor *monitor, const struct waveform *waveform,
+                    struct screen *screen);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "devices/core/timing.h"
 
-enum { BT601_WIDTH = 720, NON_INTERLACED_LEAD = 4 };
+enum { NON_INTERLACED_LEAD = 4 };
 
 /* SMPTE 170M. The picture's 480 rows are lines 23 to 262 and 286 to 525. */
 const struct standard ntsc = {.name = "NTSC",

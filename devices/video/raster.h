@@ -11,7 +11,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MAX_DOTS = 944, MAX_LINES = 625, MAX_ROWS = 576, MAX_PICTURE_WIDTH = 788 };
+enum { MAX_DOTS = 944, MAX_LINES = 625, MAX_ROWS = 576, BT601_WIDTH = 720 };
+
+/* A line of a converter, and the picture in it. */
+enum { MAX_CLOCKS = 4400, MAX_PICTURE_WIDTH = 3900 };
 
 /* NTSC's optional lift of black above blanking: 7.5 IRE. */
 #define SETUP_SHARE 0.075F

@@ -4,7 +4,7 @@
 
 #include "devices/video/raster.h"
 
-/* A clip is at most 2.3 times the raster in either direction, so a triangle covers five pixels. */
+/* Enough to shrink by 2.5. A clip is that much wider only than a line of under 600 clocks. */
 enum { TAPS = 5 };
 
 struct taps {
@@ -31,7 +31,7 @@ static struct taps taps_for(int position, int to_size, int from_size)
 }
 
 void scale_plane(const struct clip *clip, uint64_t frame, int plane, uint8_t *out, int width,
-                 int height, size_t stride)
+                 int height)
 {
     struct taps columns[MAX_PICTURE_WIDTH];
     uint8_t recent[TAPS][CLIP_MAX_WIDTH]; /* row r is at r % TAPS */
@@ -40,7 +40,7 @@ void scale_plane(const struct clip *clip, uint64_t frame, int plane, uint8_t *ou
     for (int x = 0; x < width; x++)
         columns[x] = taps_for(x, width, clip->width);
 
-    for (int y = 0; y < height; y++, out += stride) {
+    for (int y = 0; y < height; y++, out += width) {
         struct taps rows = taps_for(y, height, clip->height);
         float blend[CLIP_MAX_WIDTH + TAPS] = {0};
 

@@ -4,8 +4,8 @@
 
 #include "devices/video/source.h"
 
-/* Fills `height` rows of `width` bytes, `stride` apart, from one plane of a clip's frame. */
+/* Fills `height` rows of `width` bytes from one plane of a clip's frame. */
 void scale_plane(const struct clip *clip, uint64_t frame, int plane, uint8_t *out, int width,
-                 int height, size_t stride);
+                 int height);
 
 #endif

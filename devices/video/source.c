@@ -4,6 +4,12 @@
 
 static const char *const names[PATTERNS] = {"bars", "white", "black", "ramp", "zoneplate"};
 
+/* From the middle of the field, so that rounding cannot pick the frame before. */
+uint64_t clip_frame(const struct clip *clip, uint64_t field, double field_hz)
+{
+    return (uint64_t)(((double)field + 0.5) * clip->frame_hz / field_hz) % clip->frames;
+}
+
 const char *pattern_name(enum pattern pattern)
 {
     return names[pattern];

@@ -34,6 +34,9 @@ struct source {
     struct format format;
 };
 
+/* The frame that shows `field` fields after time zero. */
+uint64_t clip_frame(const struct clip *clip, uint64_t field, double field_hz);
+
 const char *pattern_name(enum pattern pattern);
 
 /* PATTERNS if there is none of that name. */

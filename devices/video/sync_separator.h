@@ -2,7 +2,15 @@
 #ifndef DEVICES_VIDEO_SYNC_SEPARATOR_H
 #define DEVICES_VIDEO_SYNC_SEPARATOR_H
 
-#include "devices/video/capture.h"
+#include <stddef.h>
+
+#include "devices/video/raster.h"
+
+struct waveform {
+    const uint16_t *samples;
+    size_t count;
+    double sample_hz;
+};
 
 struct sync_lock {
     const struct standard *standard;

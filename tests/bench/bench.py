@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROUNDS = 7
 IDLE_S = 3
+CHAINS = Path(__file__).resolve().parents[2] / "examples/chains"
 
 
 def numbers(*words: str | Path) -> list[float]:
@@ -77,10 +78,10 @@ def process_figures(pid: int) -> tuple[int, int]:
 
 
 @contextmanager
-def daemon(build: Path) -> Iterator[tuple[str, int]]:
+def daemon(build: Path, *options: str | Path) -> Iterator[tuple[str, int]]:
     with tempfile.TemporaryDirectory() as folder:
         socket = f"{folder}/socket"
-        with subprocess.Popen([build / "bin/vi2cd", "--socket", socket],
+        with subprocess.Popen([build / "bin/vi2cd", "--socket", socket, *options],
                               stderr=subprocess.PIPE) as process:
             try:
                 assert process.stderr and b"ready" in process.stderr.readline()
@@ -117,11 +118,20 @@ def seconds_for_bytes(size: int, *words: str | Path) -> float:
     return took
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Children inherit it, so the daemon, the writer and the pipe's reader share the core."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def capture(build: Path) -> bool:
     size = 300 * 525 * 1716 * 2
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, [min(cores)])  # inherited: writer, daemon and reader share one core
-    with daemon(build) as (socket, pid):
+    with one_core(), daemon(build) as (socket, pid):
         vi2c = (build / "bin/vi2c", "--socket", socket)
         numbers(*vi2c, "source", "ml86640", "zoneplate")
         ours, peer = medians([
@@ -131,7 +141,6 @@ def capture(build: Path) -> bool:
         peaks_kb = [process_figures(pid)[1]]
         seconds_for_bytes(10 * size, *vi2c, "capture", "ml86640", "-", "--frames", "3000")
         peaks_kb.append(process_figures(pid)[1])
-    os.sched_setaffinity(0, cores)
     fast = report("capture 300 frames, one core",
                   f"{ours:.2f} s; hacktv {peer:.2f} s; ratio {peer / ours:.1f}", "2 times",
                   peer / ours >= 2)
@@ -145,15 +154,47 @@ def cpu_seconds(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def watch(build: Path) -> bool:
-    with daemon(build) as (socket, pid):
+def render(build: Path, what: str, chip: str, writes: str, frame_bytes: int) -> bool:
+    """Ten seconds of the zone plate, beside ffmpeg making as many bytes of its own test picture."""
+    size = 300 * frame_bytes
+    ffmpeg = "ffmpeg -nostdin -f lavfi -i testsrc2=1716x526,format=yuv444p -f rawvideo -".split()
+    with one_core(), daemon(build) as (socket, pid):
         vi2c = (build / "bin/vi2c", "--socket", socket)
-        numbers(*vi2c, "source", "ml86640", "zoneplate")
-        took = seconds_for_bytes(150 * 3 * 720 * 480, *vi2c, "watch", "ml86640")
+        numbers(*vi2c, "source", chip, "zoneplate")
+        numbers(*vi2c, "xfer", *writes.split())
+        ours, peer = medians([[seconds_for_bytes(size, *vi2c, "capture", chip, "-", "--frames", "300"),
+                               seconds_for_bytes(size, *ffmpeg)] for _ in range(3)])
+        peak_kb = process_figures(pid)[1]
+    speed = 300 * 1001 / 30000 / ours
+    return report(what, f"{speed:.1f} times real time; {peak_kb / 1e3:.0f} MB; ffmpeg ratio {peer / ours:.1f}",
+                  "4 times, 64 MB", speed >= 4 and peak_kb < 64_000)
+
+
+def renders(build: Path) -> bool:
+    return all([render(build, *case) for case in [
+        ("AN5394FB, 480i", "an5394", "w2@0x42 0x19 0x01", 858 * 525 * 6),
+        ("LC74950BG, 13.5 MHz", "lc74950", "w2@0x4c 0 0x0a", 858 * 525 * 3),
+        ("LC74950BG, 27 MHz", "lc74950", "w2@0x4c 0 0x0a w3@0x4c 0x28 0x36 0xb2", 1716 * 525 * 3),
+        ("TC90A58F, R656, filtered", "tc90a58", "w2@0x4d 0x14 0x70 w2 0 0x38 w3 0x18 0x1b 1", 1716 * 525),
+        ("TC90A58F, 4:4:4, filtered", "tc90a58", "w2@0x4d 0x14 0x40 w2 0 0x20 w3 0x18 0x1b 1", 1896 * 525 * 3)]])
+
+
+def watch(build: Path, chain: Path | None = None) -> bool:
+    first, last = ("adc", "encoder") if chain else ("ml86640", "ml86640")
+    with daemon(build, *(["--board", chain] if chain else [])) as (socket, pid):
+        vi2c = (build / "bin/vi2c", "--socket", socket)
+        if chain:
+            numbers(*vi2c, "run", "--strict", chain.with_suffix(".sh"))
+        numbers(*vi2c, "source", first, "zoneplate")
+        took = seconds_for_bytes(150 * 3 * 720 * 480, *vi2c, "watch", last)
         load, peak_kb = cpu_seconds(pid) / took, process_figures(pid)[1]
-    return report("watch 5 s of frames",
+    return report(f"watch {chain.stem if chain else last}, 5 s",
                   f"{took:.2f} s; {load:.0%} of a core; {peak_kb / 1e3:.1f} MB", "real time, 64 MB",
                   took < 5.1 and peak_kb < 64_000)
+
+
+def watch_chains(build: Path) -> bool:
+    return all([watch(build, chain) for chain in sorted(CHAINS.glob("*.ini"))])
 
 
 def stalled_readers(build: Path) -> bool:
@@ -180,7 +221,7 @@ def main() -> int:
     build = Path(sys.argv[1]).resolve()
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")
     results = [bench(build) for bench in (register_reads, in_process, start_up, steps, idle,
-                                          capture, watch, stalled_readers)]
+                                          capture, renders, watch, watch_chains, stalled_readers)]
     return 0 if all(results) else 1
 
 

@@ -9,6 +9,9 @@ NTSC_FSC = 315e6 / 88
 PAL_FSC = 4433618.75
 BARS = 255 * np.array([[1, 1, 1], [1, 1, 0], [0, 1, 1], [0, 1, 0],
                        [1, 0, 1], [1, 0, 0], [0, 0, 1], [0, 0, 0]])
+# ITU-R BT.601's codes for them.
+BAR_CODES = np.array([[235, 128, 128], [210, 16, 146], [170, 166, 16], [145, 54, 34],
+                      [106, 202, 222], [81, 90, 240], [41, 240, 110], [16, 128, 128]])
 
 
 def runs(mask):
@@ -46,6 +49,19 @@ class VideoCase(Case):
     def capture(self, chip, *flags):
         self.vi2c("capture", chip, "capture.raw", *flags)
         return np.fromfile(self.folder / "capture.raw", "<u2").astype(float)
+
+    def ports(self, chip, lines, ways=1, *flags):
+        """A converter's capture, by line, clock and port."""
+        self.vi2c("capture", chip, "capture.raw", *flags)
+        data = np.fromfile(self.folder / "capture.raw", "u1").astype(int).reshape(lines, -1, ways)
+        return data if ways > 1 else data[..., 0]
+
+    def pins(self, chip, **values):
+        for name, value in values.items():
+            self.vi2c("pin", chip, name, value)
+
+    def get(self, chip, name):
+        return float(self.vi2c("get", chip, name).stdout)
 
     def snap(self, chip, *flags):
         self.notice = self.vi2c("snap", chip, "snap.png", *flags).stderr

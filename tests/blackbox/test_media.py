@@ -133,7 +133,7 @@ class Sources(MediaCase):
                 ("source ml86640 --format pal,ntsc", 2, "both pal and ntsc"),
                 ("capture msm7650 bars.png --output Z", 2, "CVBSO, YA, CA"),
                 ("capture msm7650 bars.png --frames 0", 2, "from 1"),
-                ("snap lc74950 bars.png", 1, "no video model"),
+                ("snap lc74950 bars.png --output HSOUT", 2, "needs all of the LC74950BG's outputs"),
                 ("snap nope bars.png", 2, "ml86640"),
                 ("snap ml86640 /dev/full", 1, "No space"),
                 ("capture ml86640 /dev/full", 1, "No space")]:
@@ -153,7 +153,7 @@ class Sources(MediaCase):
         for text, remedy in [("[ml86640]\ninput = absent", "or one of bars, white"),
                              ("[ml86640]\ninput = board.ini", "neither PNG nor Y4M"),
                              ("[ml86640]\nformat = vga", "bt656 ycbcr8"),
-                             ("[an5394]\ninput = bars", "no video model")]:
+                             ("[an5394]\nformat = rgb", "ypbpr ypbpr-hd y-ry-by")]:
             board.write_text(text)
             self.assertRegex(self.run_program(VI2CD, "--board", board, status=1).stderr,
                              f"board.ini:2: .*{remedy}")

@@ -3,17 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "devices/video/monitor.h"
+#include "tests/support/script.h"
 #include "tests/support/video.h"
 
 static const unsigned short seeds[] = {1, 2, 3, 4, 5, 6, 7, 8};
 
-/* Random registers and formats, which also shows that no setting can upset a render. */
-static const struct chip *scramble(const char *name, unsigned short generator[3])
+static void scramble_encoder(const struct chip *chip, unsigned short generator[3])
 {
-    struct chip *chip = board_chip(board, name);
-
-    vi2c_board_reset(board, name);
     for (uint8_t reg = 0; reg <= 0x1a && chip->map[reg].present; reg++) {
         uint8_t tame = reg == 0x03 ? 0x1f : reg == 0x08 || reg == 0x0f ? 0 : 0xff;
 
@@ -24,13 +20,34 @@ static const struct chip *scramble(const char *name, unsigned short generator[3]
     /* Of the values that 00h and 01h can hold, few are a valid format. */
     if (chip->address == ML86640 && nrand48(generator) % 4)
         SEND(ML86640, 0x00, chip->written[0] & 0xe0, (chip->written[1] & 0x4b) | 0x04);
+}
+
+/* These have so many ways to be off that only some registers are changed. */
+static void scramble_other(const struct chip *chip, unsigned short generator[3])
+{
+    for (uint8_t reg = 0; reg <= 0x40; reg++) {
+        if (chip->map[reg].present && nrand48(generator) % 3 == 0)
+            SEND(chip->address, reg, (uint8_t)nrand48(generator));
+    }
+}
+
+/* Random registers and formats, which also shows that no setting can upset a render. */
+static const struct chip *scramble(const char *name, unsigned short generator[3])
+{
+    struct chip *chip = board_chip(board, name);
+
+    vi2c_board_reset(board, name);
+    if (chip->model->video->encoder)
+        scramble_encoder(chip, generator);
+    else
+        scramble_other(chip, generator);
 
     char word[16];
     char error[512];
     do {
         snprintf(word, sizeof word, "%s",
                  format_word_name((enum word)(nrand48(generator) % WORDS)));
-    } while (!format_parse(word, chip->model->encoder->format_words, &chip->source.format, error,
+    } while (!format_parse(word, chip->model->video->format_words, &chip->source.format, error,
                            sizeof error));
     chip->source.pattern = (enum pattern)(nrand48(generator) % PATTERNS);
     chip->source.clip = nrand48(generator) % 2 ? &noise_clip : NULL;
@@ -38,25 +55,39 @@ static const struct chip *scramble(const char *name, unsigned short generator[3]
     return board_chip(board, name);
 }
 
+/* Returns whether there is a picture. */
+static bool compare_kernels(const struct chip *chip)
+{
+    struct capture *captures[] = {capture_new(&portable_kernels), capture_new(best_kernels())};
+    enum signal signal = chip->model->video->outputs.rows[0].signal;
+
+    capture_start(captures[0], chip, signal);
+    capture_start(captures[1], chip, signal);
+
+    const struct screen *screens[] = {capture_view(captures[0]), capture_view(captures[1])};
+    bool shows = screens[0]->standard != NULL;
+    ck_assert(memcmp(screens[0]->planes, screens[1]->planes, sizeof screens[0]->planes) == 0);
+    ck_assert(frames_match(render_frame(chip, signal, &portable_kernels),
+                           render_frame(chip, signal, best_kernels())));
+    capture_free(captures[0]);
+    capture_free(captures[1]);
+    return shows;
+}
+
 START_TEST(frames_and_pictures_match_the_portable_ones)
 {
+    static const char *const names[] = {"msm7650", "ml86640", "an5394", "lc74950", "tc90a58"};
     unsigned short generator[3] = {0, 0, seeds[_i]};
-    struct monitor *monitors[] = {monitor_new(&portable_kernels), monitor_new(best_kernels())};
     int pictures = 0;
 
-    for (int round = 0; round < 8; round++) {
-        const struct chip *chip = scramble(round % 2 ? "ml86640" : "msm7650", generator);
-        struct frame portable = render_frame(chip, SIGNAL_COMPOSITE, &portable_kernels);
-        const struct screen *screens[] = {monitor_decode(monitors[0], &portable.waveform),
-                                          monitor_decode(monitors[1], &portable.waveform)};
+    for (size_t round = 0; round < 2 * LENGTH(names); round++)
+        pictures += compare_kernels(scramble(names[round % LENGTH(names)], generator));
+    ck_assert_int_gt(pictures, 2);
 
-        pictures += screens[0]->standard != NULL;
-        ck_assert(memcmp(screens[0]->planes, screens[1]->planes, sizeof screens[0]->planes) == 0);
-        ck_assert(frames_match(portable, render_frame(chip, SIGNAL_COMPOSITE, best_kernels())));
-    }
-    ck_assert_int_gt(pictures, 0);
-    free(monitors[0]);
-    free(monitors[1]);
+    play(_i % 2 ? "input tc90a58 an5394; input ml86640 tc90a58; input msm7650 lc74950"
+                : "input lc74950 an5394; input ml86640 lc74950; input msm7650 tc90a58");
+    compare_kernels(board_chip(board, "ml86640"));
+    compare_kernels(board_chip(board, "msm7650"));
 }
 END_TEST
 

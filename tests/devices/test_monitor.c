@@ -9,15 +9,16 @@ static const int bars[8][3] = {{235, 128, 128}, {210, 16, 146}, {170, 166, 16}, 
                                {106, 202, 222}, {81, 90, 240},  {41, 240, 110}, {16, 128, 128}};
 
 static struct monitor *monitor;
+static struct screen shown;
 
 static const struct screen *decode(struct frame frame)
 {
     if (!monitor)
         monitor = monitor_new(best_kernels());
 
-    const struct screen *screen = monitor_decode(monitor, &frame.waveform);
+    monitor_decode(monitor, &frame.waveform, &shown);
     free(frame.samples);
-    return screen;
+    return &shown;
 }
 
 static struct frame bars_in(uint8_t mode, enum signal signal)

@@ -1,22 +1,11 @@
-/*
- * For every rule, a sequence that breaks it and one that keeps it. Steps are separated by ';':
- *
- *     w ADDRESS BYTE...   write (hexadecimal)       pin CHIP PIN VALUE   -1 is auto
- *     r ADDRESS BYTE...   write, then read a byte   wait NS              speed HZ
- *     format CHIP WORD...
- */
+/* For every rule, a sequence that breaks it and one that keeps it. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "devices/core/lookup.h"
 #include "devices/core/rules.h"
 #include "devices/models.h"
-#include "tests/support/board.h"
-
-/* The control tables' standard settings. */
-#define AN_ALL                                                                                     \
-    "w 42 00 40 40 80 40 40 40 40 00 00 00 a8 ff ff ff 88 88 88 88 00 20 00 00 40 40 00 00;"
+#include "tests/support/script.h"
 
 #define MS10 "wait 10000000;"
 #define LC_OFF "pin lc74950 DVDD15 0; pin lc74950 DVDD33 0;"
@@ -25,6 +14,7 @@
 #define LC_PDWN "pin lc74950 PDWN 1;"
 #define LC_RESET "pin lc74950 RESET 1;"
 #define LC_POWER_UP LC_OFF LC_LOW LC_ON MS10 LC_PDWN MS10 LC_RESET MS10 "w 4c 19 30"
+#define TC_TO_ML "input ml86640 tc90a58; w 4d 14 70;"
 #define ML_COLD "pin ml86640 DVDD 0; pin ml86640 RESET 0; pin ml86640 DVDD 3.3;"
 
 // clang-format off
@@ -40,11 +30,17 @@ static const struct {
     {"an5394.reserved-bits", AN_ALL "w 42 00 80", AN_ALL "w 42 00 7f; w 42 15 f8"},
     {"an5394.test-mode-prohibited", AN_ALL "w 42 19 80", AN_ALL "w 42 19 7f"},
     {"an5394.vp-too-short", "pin an5394 VP 1; wait 170000; pin an5394 VP 0", "pin an5394 VP 1; wait 400000; pin an5394 VP 0"},
+    {"an5394.cutoff-loop-open", "pin an5394 IK 0;" AN_ALL, "pin an5394 IK 0;" AN_ALL "w 42 18 01"},
+    {"an5394.source-format", "format an5394 ypbpr;" AN_ALL, "format an5394 ypbpr;" AN_ALL "w 42 14 10"},
     {"an5394.write-only", "r 42 00", "w 42"},
     {"an5394.bus-too-fast", "speed 100001;" AN_ALL, "speed 100000;" AN_ALL},
     {"an5394.not-running", "pin an5394 VCC2 0; w 42", "pin an5394 VCC2 5; w 42"},
     {"an5394.latch-stalled", "pin an5394 VP 0;" AN_ALL, "pin an5394 VP 0;" AN_ALL "w 42 19 40"},
 
+    {"ml86640.source-format", TC_TO_ML "w 44 00 04 00; w 4d 00 30", TC_TO_ML "w 44 00 04 00; w 4d 00 38"},
+    {"ml86640.sync-polarity", TC_TO_ML "w 44 00 0c 00; w 4d 00 30 00 44", TC_TO_ML "w 44 00 0c 00; w 4d 00 30 00 40"},
+    {"ml86640.chroma-phase", TC_TO_ML "w 44 00 04 00; w 4d 00 38; w 4d 17 40", TC_TO_ML "w 44 00 04 00; w 4d 00 38; w 4d 17 00"},
+    {"ml86640.no-clock", TC_TO_ML "w 4d 1c 10; w 44", TC_TO_ML "w 4d 1c 00; w 44"},
     {"ml86640.reserved-bits", "w 44 01 87", "w 44 01 47"},
     {"ml86640.reserved-bits", "w 44 3e 00", "w 44 3e 80; r 44 3a"},
     {"ml86640.read-only", "w 44 15 00", "w 44 14 80 00 00"},
@@ -116,6 +112,9 @@ static const struct {
     {"lc74950.adc-clock-range", "pin lc74950 CLKIN 36e6; pin lc74950 DVDD33 2.5; w 4c 27 c2; w 4c 00 0c", "w 4c 21 00 12 00 12 00"},
     {"lc74950.cpis-mismatch", "w 4c 2a ac", "w 4c 2a cc"},
     {"lc74950.hsinv-polarity", "pin lc74950 HSIN_POLARITY 0; w 4c 03 00", "pin lc74950 HSIN_POLARITY 0; w 4c 03 08"},
+    {"lc74950.vsinv-polarity", "pin lc74950 VSIN_POLARITY 1; w 4c 02 08", "pin lc74950 VSIN_POLARITY 1; w 4c 02 00"},
+    {"lc74950.source-format", "format lc74950 input-1; w 4c 22 12", "format lc74950 input-1; w 4c 22 92"},
+    {"lc74950.source-format", "input lc74950 an5394; w 4c 22 12", "input lc74950 an5394; w 4c 22 12;" AN_ALL "w 42 18 10"},
     {"lc74950.corren-off", "w 4c 00 0a; w 4c 27 40", "w 4c 00 0a; w 4c 27 40; w 4c 01 80"},
     {"lc74950.corren-off", "w 4c 00 0a; w 4c 27 40", "w 4c 00 08; w 4c 27 42"},
     {"lc74950.corrhse-range", "w 4c 00 0a; w 4c 2b 00", "w 4c 00 0a; w 4c 2b 02 35 80"},
@@ -151,54 +150,18 @@ static const struct {
     {"tc90a58.r656-sync", "pin tc90a58 VDIN 0; w 4d 14 70; w 4d 00 38", "pin tc90a58 VDIN 0; w 4d 14 70; w 4d 00 30"},
     {"tc90a58.hpll-range", "pin tc90a58 HDIN 15750; w 4d 14 20", "pin tc90a58 HDIN 15750; w 4d 14 40"},
     {"tc90a58.vgsta-polarity", "pin tc90a58 VDIN_POLARITY 0; w 4d 11 01", "pin tc90a58 VDIN_POLARITY 0; w 4d 11 01; w 4d 09 84"},
+    {"tc90a58.sync-polarity", "pin tc90a58 HDIN_POLARITY 1; w 4d 02 40", "pin tc90a58 HDIN_POLARITY 1; w 4d 02 42"},
+    {"tc90a58.sync-polarity", "pin tc90a58 VDIN_POLARITY 1; w 4d 03 01", "pin tc90a58 VDIN_POLARITY 1; w 4d 03 11"},
+    {"tc90a58.source-format", "format tc90a58 rgb; w 4d 00 20", "format tc90a58 rgb; w 4d 00 24"},
+    {"tc90a58.hrtmg-mismatch", "w 4d 14 44", "w 4d 14 74"},
+    {"tc90a58.fields-swapped", "w 4d 14 70; w 4d 12 40", "w 4d 14 70; w 4d 12 40 08"},
+    {"tc90a58.clamp-pulse", "w 4d 0e c1", "w 4d 0e c1; w 4d 14 70"},
+    {"tc90a58.clamp-pulse", "pin tc90a58 CLAMP 0; w 4d 14 70", "pin tc90a58 CLAMP 0; w 4d 14 70; w 4d 0e c1"},
+    {"tc90a58.clamp-pulse", "pin tc90a58 CLAMP_POLARITY 0; w 4d 0c 09", "pin tc90a58 CLAMP_POLARITY 0; w 4d 0c 89"},
     {"tc90a58.vrtmg-range", "w 4d 00 02; w 4d 08 7f e0", "w 4d 00 02; w 4d 08 7f c0"},
     {"tc90a58.latch-stalled", "pin tc90a58 VDIN 0; w 4d 08 c1 00", "pin tc90a58 VDIN 60; w 4d 08 c1 00"},
 };
 // clang-format on
-
-static const char *next_word(char **rest)
-{
-    return strtok_r(NULL, " ", rest);
-}
-
-static void play_transfer(bool reads, char **rest)
-{
-    uint8_t bytes[32] = {0};
-    size_t count = 0;
-
-    for (const char *word = next_word(rest); word; word = next_word(rest))
-        bytes[count++] = (uint8_t)strtoul(word, NULL, 16);
-    vi2c_board_transfer(board, bytes[0], bytes + 1, count - 1, bytes, reads);
-}
-
-static void play(const char *script)
-{
-    char *copy = strdup(script);
-    char *steps = NULL;
-
-    for (char *line = strtok_r(copy, ";", &steps); line; line = strtok_r(NULL, ";", &steps)) {
-        char *rest = NULL;
-        const char *verb = strtok_r(line, " ", &rest);
-
-        if (strcmp(verb, "wait") == 0) {
-            step(strtoull(rest, NULL, 10));
-        } else if (strcmp(verb, "speed") == 0) {
-            ck_assert_int_eq(vi2c_board_set_speed(board, (uint32_t)strtoul(rest, NULL, 10)), 0);
-        } else if (strcmp(verb, "format") == 0) {
-            struct chip *chip = board_chip(board, next_word(&rest));
-
-            ck_assert_int_eq(lookup_format(board, chip, rest, &chip->source.format), 0);
-        } else if (strcmp(verb, "pin") == 0) {
-            const char *chip = next_word(&rest);
-            const char *pin = next_word(&rest);
-
-            set_pin(chip, pin, strtod(rest, NULL));
-        } else {
-            play_transfer(*verb == 'r', &rest);
-        }
-    }
-    free(copy);
-}
 
 START_TEST(the_wrong_sequence_raises_its_finding_alone)
 {

@@ -111,6 +111,40 @@ START_TEST(the_register_or_the_pins_choose_the_clock)
 }
 END_TEST
 
+/* Note 9, at its own line rates, which it rounds. */
+static const struct {
+    uint8_t mode, reg00;
+    double line_hz, times, clock_hz;
+} oscillations[] = {{4, 0, 15750, 1896, 29.82e6}, {0, 0, 31500, 948, 29.82e6},
+                    {1, 0, 33700, 880, 29.7e6},   {2, 0, 45000, 660, 29.7e6},
+                    {7, 0x38, 15734, 1716, 27e6}, {7, 0x78, 15625, 1728, 27e6}};
+
+START_TEST(the_hpll_multiplies_as_the_oscillation_table_says)
+{
+    set_pin("tc90a58", "HDIN", oscillations[_i].line_hz);
+    SEND(TC90A58, 0x14, (uint8_t)(oscillations[_i].mode << 4));
+    SEND(TC90A58, 0x00, oscillations[_i].reg00);
+    ck_assert_double_eq(measure("tc90a58", "ckout_hz"),
+                        oscillations[_i].line_hz * oscillations[_i].times);
+    ck_assert_double_eq_tol(measure("tc90a58", "ckout_hz"), oscillations[_i].clock_hz,
+                            oscillations[_i].clock_hz / 500);
+    ck_assert_str_eq(finding_ids(), "");
+}
+END_TEST
+
+START_TEST(divsel_takes_the_multiplier_from_the_divider_on_href)
+{
+    set_pin("tc90a58", "HDIN", 15625);
+    set_pin("tc90a58", "HREF", 1888);
+    SEND(TC90A58, 0x14, 0x40);
+    SEND(TC90A58, 0x01, 0x10);
+    ck_assert_int_eq(get("tc90a58", "ckout_hz"), 29500000);
+    ck_assert_str_eq(finding_ids(), "");
+    set_pin("tc90a58", "HREF", 0);
+    ck_assert_str_eq(finding_ids(), "tc90a58.hpll-range");
+}
+END_TEST
+
 START_TEST(the_clock_can_be_stopped_or_taken_from_outside)
 {
     set_pin("tc90a58", "EXTCLK", 24.576e6);
@@ -145,6 +179,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, vdin_driven_by_hand_latches_as_it_falls);
     tcase_add_test(tests, an_internal_vd_counts_lines);
     add_table_test(tests, the_register_or_the_pins_choose_the_clock, clocks);
+    add_table_test(tests, the_hpll_multiplies_as_the_oscillation_table_says, oscillations);
+    tcase_add_test(tests, divsel_takes_the_multiplier_from_the_divider_on_href);
     tcase_add_test(tests, the_clock_can_be_stopped_or_taken_from_outside);
     tcase_add_test(tests, resn_resets);
 }

@@ -18,6 +18,12 @@ static void free_board(void)
     vi2c_board_free(board);
 }
 
+void renew_board(void)
+{
+    free_board();
+    make_board();
+}
+
 void use_default_board(TCase *tests)
 {
     tcase_add_checked_fixture(tests, make_board, free_board);
@@ -64,10 +70,15 @@ bool answers(unsigned address)
 
 long get(const char *chip, const char *name)
 {
+    return (long)measure(chip, name);
+}
+
+double measure(const char *chip, const char *name)
+{
     double value = 0;
 
     WORKS(vi2c_board_get(board, chip, name, &value));
-    return (long)value;
+    return value;
 }
 
 void set_pin(const char *chip, const char *pin, double value)

@@ -13,6 +13,7 @@ enum { AN5394 = 0x42, ML86640 = 0x44, MSM7650 = 0x46, LC74950 = 0x4c, TC90A58 = 
 extern struct vi2c_board *board;
 
 void use_default_board(TCase *tests);
+void renew_board(void);
 
 #define SEND(address, ...) send_bytes(address, BYTES(__VA_ARGS__))
 void send_bytes(unsigned address, const uint8_t *bytes, size_t length);
@@ -28,6 +29,7 @@ void expect_active(const char *chip, unsigned first, const uint8_t *bytes, size_
 uint8_t read_next(unsigned address);
 bool answers(unsigned address);
 long get(const char *chip, const char *name);
+double measure(const char *chip, const char *name);
 void set_pin(const char *chip, const char *pin, double value);
 void step(uint64_t duration_ns);
 void step_to(uint64_t time_ns);

@@ -21,19 +21,18 @@ struct frame render_frame(const struct chip *chip, enum signal signal,
 
     capture_start(capture, chip, signal);
 
-    struct frame frame = {.waveform = capture_frame(capture)};
-    size_t size = frame.waveform.count * sizeof *frame.samples;
-    frame.samples = malloc(size);
+    struct recording recording = capture_frame(capture);
+    struct frame frame = {.samples = malloc(recording.size + 1), .size = recording.size};
     ck_assert_ptr_nonnull(frame.samples);
-    frame.waveform.samples = memcpy(frame.samples, frame.waveform.samples, size);
+    frame.waveform = (struct waveform){memcpy(frame.samples, recording.bytes, recording.size),
+                                       recording.size / sizeof *frame.samples, recording.sample_hz};
     capture_free(capture);
     return frame;
 }
 
 bool frames_match(struct frame a, struct frame b)
 {
-    bool same = a.waveform.count == b.waveform.count &&
-                memcmp(a.samples, b.samples, a.waveform.count * sizeof *a.samples) == 0;
+    bool same = a.size == b.size && memcmp(a.samples, b.samples, a.size) == 0;
 
     free(a.samples);
     free(b.samples);

@@ -4,6 +4,7 @@
 
 #include "devices/core/board.h"
 #include "devices/video/capture.h"
+#include "devices/video/sync_separator.h"
 #include "tests/support/board.h"
 
 /* Noise that reaches every code in every plane, and changes with every field. */
@@ -12,6 +13,7 @@ extern struct clip noise_clip;
 /* The caller frees `samples`. */
 struct frame {
     uint16_t *samples;
+    size_t size; /* in bytes; 0 where there is nothing to capture */
     struct waveform waveform;
 };
 

@@ -1,0 +1,133 @@
+/* The LC74950BG's sync and enable outputs (section 5), and its clamp pulses (section 7). */
+#include <math.h>
+
+#include "devices/lc74950/lc74950.h"
+
+bool lc74950_hsout_is_feedback(const struct chip *chip)
+{
+    return field_get(chip, CLKSEL) == H_LOCK_PLL && field_get(chip, HSPLLSEL);
+}
+
+bool lc74950_misreads_hsin(const struct chip *chip)
+{
+    return field_get(chip, HSINV) == pin_high(chip, HSIN_POLARITY);
+}
+
+bool lc74950_misreads_vsin(const struct chip *chip)
+{
+    return field_get(chip, VSINV) == pin_high(chip, VSIN_POLARITY);
+}
+
+static int fewer(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+/* The PLL's feedback is active for half a line, of which CORREN cuts out CORRHSS + 3 to CORRHSE. */
+static struct strobe hsout(const struct chip *chip, const struct port_timing *timing)
+{
+    int sync = scan_sync(&timing->scan, timing->clocks).length;
+    int half = timing->clocks / 2;
+    int cut_from = (int)field_get(chip, CORRHSS) + 3;
+    int cut_to = (int)field_get(chip, CORRHSE);
+    struct strobe strobe = timing_line_sync(timing, (struct span){0, half});
+
+    strobe.active_high = field_get(chip, HSOUTINV);
+    if (!lc74950_hsout_is_feedback(chip)) {
+        strobe.in_line[0].length = lc74950_misreads_hsin(chip) ? timing->clocks - sync : sync;
+    } else if (field_get(chip, CORREN) && cut_from < fewer(cut_to, half)) {
+        strobe.in_line[0].length = cut_from;
+        strobe.in_line[1] = (struct span){cut_to, half - fewer(cut_to, half)};
+    }
+    return strobe;
+}
+
+static struct strobe vsout(const struct chip *chip, const struct port_timing *timing)
+{
+    struct strobe strobe = timing_field_sync(timing, (int)field_get(chip, ASVS) - timing->origin);
+
+    strobe.active_high = field_get(chip, VSOUTINV);
+    for (int field = 0; lc74950_misreads_vsin(chip) && field < scan_fields(&timing->scan);
+         field++) {
+        struct span *pulse = &strobe.in_frame[field];
+
+        pulse->start += pulse->length;
+        pulse->length = timing->scan.halves * timing->clocks / 2 - pulse->length;
+    }
+    return strobe;
+}
+
+/* Lines are counted from VSOUT's leading edge, and the next one ends the count. */
+static struct span field_lines(const struct chip *chip, const struct scan *scan, int field,
+                               unsigned from, unsigned to)
+{
+    int late = lc74950_misreads_vsin(chip) ? scan->kind->vsync_halves : 0;
+    int zero = scan_line_after(scan, field, late);
+    int end = fewer((int)field_get(chip, to), scan_line_after(scan, field + 1, late) - zero);
+    int start = fewer((int)field_get(chip, from), end);
+
+    return (struct span){zero + start, end - start};
+}
+
+static void limit_to_lines(const struct chip *chip, const struct port_timing *timing, unsigned from,
+                           unsigned to, struct strobe *strobe)
+{
+    for (int field = 0; field < scan_fields(&timing->scan); field++) {
+        struct span lines = field_lines(chip, &timing->scan, field, from, to);
+
+        strobe->in_frame[field] =
+            (struct span){lines.start * timing->clocks, lines.length * timing->clocks};
+    }
+}
+
+static void place_window(const struct chip *chip, struct port_timing *timing)
+{
+    int end = fewer((int)field_get(chip, HBLKE), timing->clocks);
+    int start = fewer((int)field_get(chip, HBLKS), end);
+    struct span first = field_lines(chip, &timing->scan, 0, VBLKS, VBLKE);
+    struct span second = field_lines(chip, &timing->scan, 1, VBLKS, VBLKE);
+    struct strobe *enable = &timing->strobes[STROBE_ENABLE];
+
+    timing->window = (struct window){
+        {start, end - start}, {first.start, second.start}, fewer(first.length, second.length)};
+    *enable = timing_line_sync(timing, timing->window.across);
+    enable->active_high = true;
+    limit_to_lines(chip, timing, VBLKS, VBLKE, enable);
+}
+
+struct port_timing lc74950_timing(const struct chip *chip)
+{
+    double field_hz = pin_pulse_hz(chip, VSIN);
+    struct scan scan = scan_for(field_hz > 0 ? pin_pulse_hz(chip, HSIN) : 0, field_hz);
+    struct port_timing timing;
+
+    if (!timing_begin(&timing, lc74950_clkout1_hz(chip), scan, scan_lines(&scan)))
+        return timing;
+    timing.origin = (int)field_get(chip, ASHS) +
+                    (lc74950_misreads_hsin(chip) ? scan_sync(&scan, timing.clocks).length : 0);
+    timing.slip = timing_unlocked_slip(&timing);
+    timing.slipping_lines = (int)fmin(ceil(lc74950_unlocked_s(chip) * scan.line_hz), timing.lines);
+    timing.strobes[STROBE_H] = hsout(chip, &timing);
+    timing.strobes[STROBE_V] = vsout(chip, &timing);
+    place_window(chip, &timing);
+    timing.driven[0] = timing.driven[1] = timing.driven[2] = 0xff;
+    timing.space = field_get(chip, SELYCRGB) ? SPACE_RGB : SPACE_YCBCR;
+    timing.first_plane = (int)field_get(chip, SELYCRGB);
+    return timing;
+}
+
+/* At 20h it starts one clock after HSOUT's trailing edge. */
+struct strobe lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
+                                  const struct clamp_pulse *pulse)
+{
+    int start = timing->strobes[STROBE_H].in_line[0].length + 1 +
+                4 * ((int)field_get(chip, pulse->position) - 0x20);
+    int width =
+        field_get(chip, pulse->on) && !timing->fault ? (int)field_get(chip, pulse->width) : 0;
+    struct strobe strobe = timing_line_sync(timing, (struct span){start, width});
+
+    strobe.active_high = true;
+    if (field_get(chip, pulse->masked))
+        limit_to_lines(chip, timing, pulse->first_line, pulse->last_line, &strobe);
+    return strobe;
+}

@@ -1,0 +1,240 @@
+#include "devices/video/analogue.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "devices/core/pins.h"
+#include "devices/video/survey.h"
+
+#define SYNC_SHARE (-3.0 / 7)
+
+double nearest_millivolt(double volts)
+{
+    return (double)lround(volts * 1000) / 1000;
+}
+
+/* From R, G and B, each 0 to 1, to the wires, in shares of white. */
+static struct matrix weights(enum word signals)
+{
+    /* ITU-R BT.709 and BT.601. */
+    float red = signals == YPBPR_HD ? 0.2126F : 0.299F;
+    float blue = signals == YPBPR_HD ? 0.0722F : 0.114F;
+    float green = 1 - red - blue;
+    float pb = signals == Y_RY_BY ? 1 : 0.5F / (1 - blue);
+    float pr = signals == Y_RY_BY ? 1 : 0.5F / (1 - red);
+
+    if (signals == RGB)
+        return (struct matrix){{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
+    return (struct matrix){{{red, green, blue, 0},
+                            {-red * pb, -green * pb, (1 - blue) * pb, 0},
+                            {(1 - red) * pr, -green * pr, -blue * pr, 0}}};
+}
+
+static enum space space_of(const struct analogue *analogue)
+{
+    return analogue->signals == RGB ? SPACE_RGB : SPACE_YCBCR;
+}
+
+static void scale_matrix(struct matrix *matrix, float gain)
+{
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j < 4; j++)
+            matrix->rows[i][j] *= gain;
+    }
+}
+
+struct analogue analogue_source(const struct source *source, struct scan scan, enum word signals,
+                                double white_v)
+{
+    struct analogue analogue = {.scan = scan, .source = *source, .signals = signals};
+    struct matrix to_rgb = colour_matrix(space_of(&analogue), SPACE_RGB);
+    struct matrix to_wires = weights(signals);
+
+    scale_matrix(&to_wires, (float)white_v / 255);
+    analogue.matrix = matrix_then(&to_rgb, &to_wires);
+    analogue.sync[0] = signals == RGB ? 0 : (float)(SYNC_SHARE * white_v);
+    return analogue;
+}
+
+struct analogue analogue_input(const struct chip *chip, struct scan scan, double white_v)
+{
+    const struct chip *input = chip_input(chip);
+
+    if (!input)
+        return analogue_source(&chip->source, scan, video_sent_format(chip).words[SIGNALS],
+                               white_v);
+
+    const struct processor *processor = input->model->video->processor;
+    struct analogue analogue = processor->plan(input);
+    float gain = (float)(white_v / processor->white_v);
+
+    analogue.scan = scan;
+    scale_matrix(&analogue.stage.matrix, gain);
+    analogue.stage.floor *= gain;
+    analogue.stage.ceiling *= gain;
+    for (int wire = 0; wire < 3; wire++) {
+        analogue.sync[wire] *= gain;
+        analogue.porch[wire] *= gain;
+        analogue.pulses[wire].level *= gain;
+    }
+    return analogue;
+}
+
+void analogue_take_pin(struct analogue *analogue, int wire, const struct chip *chip, unsigned pin)
+{
+    if (pin_is_auto(chip, pin) || analogue->processed)
+        return;
+    memset(analogue->matrix.rows[wire], 0, sizeof analogue->matrix.rows[wire]);
+    analogue->matrix.rows[wire][3] = (float)chip->pins[pin];
+}
+
+void analogue_cut(struct analogue *analogue, int wire)
+{
+    struct matrix *last = analogue->processed ? &analogue->stage.matrix : &analogue->matrix;
+    float rest = analogue->processed ? analogue->stage.floor : 0;
+
+    memset(last->rows[wire], 0, sizeof last->rows[wire]);
+    analogue->sync[wire] = analogue->porch[wire] = analogue->pulses[wire].level = rest;
+}
+
+void analogue_process(const struct analogue *analogue, const float inputs[3], float wires[3])
+{
+    portable_kernels.process_rgb((float *[]){wires, wires + 1, wires + 2},
+                                 (const float *[]){inputs, inputs + 1, inputs + 2}, 1,
+                                 &analogue->stage);
+}
+
+/* What the wires carry for one colour of the source. */
+static void probe(const struct analogue *analogue, const float ycbcr[3], float wires[3])
+{
+    struct matrix to_bytes = colour_matrix(SPACE_YCBCR, space_of(analogue));
+    struct matrix matrix = matrix_then(&to_bytes, &analogue->matrix);
+    float inputs[3];
+
+    matrix_apply(&matrix, ycbcr, analogue->processed ? inputs : wires);
+    if (analogue->processed)
+        analogue_process(analogue, inputs, wires);
+}
+
+/* A wire of Y, R, G or B is taken to be at its extremes in the darkest and brightest greys. */
+void analogue_swings(const struct analogue *analogue, uint64_t time_ns, struct swing swings[3])
+{
+    const struct scan *scan = &analogue->scan;
+    int fields = scan_fields(scan);
+    uint64_t frame = (uint64_t)(((double)time_ns + 1) / 1e9 * scan->line_hz / scan_lines(scan));
+    struct survey survey =
+        survey_source(&analogue->source, frame * fields, scan->kind->picture->field_hz);
+    float mean[3];
+
+    probe(analogue, survey.mean, mean);
+    for (int wire = 0; wire < 3; wire++) {
+        bool difference = wire > 0 && analogue->signals != RGB && !analogue->processed;
+        int plane = difference ? wire : 0;
+        float colour[3] = {survey.mean[0], 128, 128};
+        float low[3];
+        float high[3];
+
+        colour[plane] = survey.low[plane];
+        probe(analogue, colour, low);
+        colour[plane] = survey.high[plane];
+        probe(analogue, colour, high);
+        swings[wire] = (struct swing){analogue->sync[wire], analogue->porch[wire], low[wire],
+                                      mean[wire], high[wire]};
+    }
+}
+
+double analogue_average(const struct analogue *analogue, const struct swing *swing,
+                        struct span pulse, int clocks)
+{
+    pulse.length = pulse.length < clocks ? pulse.length : clocks;
+
+    int sync = span_overlap(pulse, scan_sync(&analogue->scan, clocks), clocks);
+    int picture = span_overlap(pulse, scan_window(&analogue->scan, clocks).across, clocks);
+    return swing->porch +
+           (sync * (swing->sync - swing->porch) + picture * (swing->mean - swing->porch)) /
+               pulse.length;
+}
+
+double analogue_line_average(const struct analogue *analogue, const struct swing *swing)
+{
+    int dots = analogue->scan.kind->dots;
+
+    return analogue_average(analogue, swing, (struct span){0, dots}, dots);
+}
+
+void sampler_open(struct sampler *sampler, const struct kernels *kernels,
+                  const struct analogue *analogue, int clocks)
+{
+    sampler->kernels = kernels;
+    sampler->analogue = analogue;
+    sampler->clocks = clocks;
+    sampler->picture = scan_window(&analogue->scan, clocks).across;
+    feed_open(&sampler->feed, kernels, &analogue->source, analogue->scan.kind->picture,
+              sampler->picture.length, space_of(analogue));
+}
+
+static void fill(float *wire, int start, int end, float level)
+{
+    for (int i = start; i < end; i++)
+        wire[i] = level;
+}
+
+static void draw_picture(struct sampler *sampler, uint64_t field, int row)
+{
+    const struct analogue *analogue = sampler->analogue;
+    struct planes pixels = feed_row(&sampler->feed, field, row);
+    struct span at = sampler->picture;
+    float *wires[] = {sampler->wires[0] + at.start, sampler->wires[1] + at.start,
+                      sampler->wires[2] + at.start};
+    float *inputs[] = {sampler->inputs[0], sampler->inputs[1], sampler->inputs[2]};
+
+    sampler->kernels->to_levels(analogue->processed ? inputs : wires, pixels.of, at.length,
+                                &no_limits, &analogue->matrix);
+    if (analogue->processed)
+        sampler->kernels->process_rgb(wires, (const float *const *)inputs, at.length,
+                                      &analogue->stage);
+}
+
+/* Vertical sync is broad pulses, with no equalising pulses around them. */
+static void draw_blank_line(struct sampler *sampler, int wire, int half)
+{
+    const struct analogue *analogue = sampler->analogue;
+    const struct reference_pulse *pulse = &analogue->pulses[wire];
+    int serration = scan_sync(&analogue->scan, sampler->clocks).length;
+    bool pulsed = half >= pulse->halves.start && half < pulse->halves.start + pulse->halves.length;
+
+    fill(sampler->wires[wire], sampler->picture.start,
+         sampler->picture.start + sampler->picture.length,
+         pulsed ? pulse->level : analogue->porch[wire]);
+    for (int i = 0; i < 2; i++) {
+        if ((half + i) % analogue->scan.halves < analogue->scan.kind->vsync_halves)
+            fill(sampler->wires[wire], i * sampler->clocks / 2,
+                 (i + 1) * sampler->clocks / 2 - serration, analogue->sync[wire]);
+    }
+}
+
+void sampler_take_line(struct sampler *sampler, uint64_t line)
+{
+    const struct analogue *analogue = sampler->analogue;
+    const struct scan *scan = &analogue->scan;
+    const struct scan_kind *kind = scan->kind;
+    uint64_t lines = (uint64_t)scan_lines(scan);
+    int half = wrap(2 * (int)(line % lines) - kind->vsync_half, scan->halves);
+    int row = (half - kind->top) / (kind->halves % 2 ? 1 : 2);
+    bool shows = half >= kind->top && row < kind->rows;
+    int sync_end = scan_sync(scan, sampler->clocks).length;
+
+    for (int wire = 0; wire < 3; wire++) {
+        fill(sampler->wires[wire], 0, sync_end, analogue->sync[wire]);
+        fill(sampler->wires[wire], sync_end, sampler->picture.start, analogue->porch[wire]);
+        fill(sampler->wires[wire], sampler->picture.start + sampler->picture.length,
+             sampler->clocks, analogue->porch[wire]);
+        if (!shows)
+            draw_blank_line(sampler, wire, half);
+    }
+
+    /* The two fields of an interlaced frame show one moment. */
+    if (shows)
+        draw_picture(sampler, line / lines * (uint64_t)scan_fields(scan),
+                     row * kind->picture->rows / kind->rows);
+}

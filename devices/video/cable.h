@@ -1,0 +1,31 @@
+/*
+ * The tracks from a converter to an encoder. The encoder counts its clocks from the falling edges
+ * of the converter's syncs, or from SAV, and takes whatever bytes are on its ports then.
+ */
+#ifndef DEVICES_VIDEO_CABLE_H
+#define DEVICES_VIDEO_CABLE_H
+
+#include "devices/video/digitiser.h"
+#include "devices/video/encoder.h"
+
+struct cable {
+    struct digitiser *digitiser;
+    struct format sent;
+    struct link_end receiver;
+    bool multiplexes;
+    double step;     /* the sender's clocks for each byte that the receiver takes */
+    int line_start;  /* the sender's clock that the receiver counts a line from */
+    int field_start; /* and the half line that it counts the first field from */
+};
+
+/* For the frame that starts at the encoder's present time. It opens and borrows the digitiser. */
+void cable_open(struct cable *cable, struct digitiser *digitiser, const struct kernels *kernels,
+                const struct chip *encoder, const struct plan *plan);
+
+/* What the encoder samples in a line, which is given as to link_receive(). */
+void cable_sample(struct cable *cable, uint64_t field, int half, uint8_t sampled[3][2 * MAX_DOTS]);
+
+/* For two ends that agree on the format: reports syncs and chroma that are out of place. */
+void cable_judge(const struct chip *encoder);
+
+#endif

@@ -1,0 +1,203 @@
+#include "devices/video/converter.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "devices/core/chip.h"
+
+struct port_timing converter_timing(const struct chip *chip)
+{
+    return chip->model->video->converter->timing(chip);
+}
+
+void converter_plan(const struct chip *chip, const struct port_timing *timing,
+                    struct conversion *conversion)
+{
+    memset(conversion, 0, sizeof *conversion);
+    chip->model->video->converter->plan(chip, timing, conversion);
+}
+
+bool timing_begin(struct port_timing *timing, double clock_hz, struct scan scan, int lines)
+{
+    double clocks = scan.line_hz > 0 ? round(clock_hz / scan.line_hz) : 0;
+
+    *timing = (struct port_timing){.clock_hz = clock_hz, .clocks_per_word = 1, .scan = scan};
+    if (clock_hz == 0)
+        timing->fault = "has no clock";
+    else if (scan.line_hz == 0)
+        timing->fault = "has no syncs that make a raster";
+    else if (clocks < MIN_CLOCKS || clocks > MAX_CLOCKS || clocks * lines > MAX_FRAME_CLOCKS)
+        timing->fault = "has a clock too slow or too fast for its syncs";
+    if (timing->fault)
+        return false;
+    timing->input_clocks = timing->clocks = (int)clocks;
+    timing->lines = lines;
+    return true;
+}
+
+int timing_unlocked_slip(const struct port_timing *timing)
+{
+    return timing->input_clocks / 50;
+}
+
+struct strobe timing_line_sync(const struct port_timing *timing, struct span span)
+{
+    return (struct strobe){
+        .driven = true, .in_line = {span}, .in_frame = {{0, timing->lines * timing->clocks}}};
+}
+
+struct strobe timing_field_sync(const struct port_timing *timing, int delay)
+{
+    const struct scan *scan = &timing->scan;
+    struct strobe strobe = {.driven = true, .in_line = {{0, timing->clocks}}};
+
+    for (int field = 0; field < scan_fields(scan); field++)
+        strobe.in_frame[field] = (struct span){
+            (scan->kind->vsync_half + field * scan->halves) * timing->clocks / 2 + delay,
+            scan->kind->vsync_halves * timing->clocks / 2};
+    return strobe;
+}
+
+void conversion_pass_channel(struct conversion *conversion, int channel)
+{
+    for (int slot = 0; slot < SLOTS; slot++)
+        conversion->slots[channel][slot].parts[0] = (struct byte_part){0xff, channel, slot, 0};
+}
+
+/* Pixel clocks in a line tell an encoder's modes apart. */
+static enum word standard_word(const struct port_timing *timing)
+{
+    enum { NTSC_SQUARE_DOTS = 780, NTSC_4FSC_DOTS = 910, PAL_SQUARE_DOTS = 944 };
+
+    if (timing->scan.kind->picture == &pal)
+        return timing->clocks == PAL_SQUARE_DOTS ? PAL_SQUARE : PAL_601;
+    if (timing->clocks == NTSC_SQUARE_DOTS)
+        return NTSC_SQUARE;
+    return timing->clocks == NTSC_4FSC_DOTS ? NTSC_4FSC : NTSC_601;
+}
+
+struct offer timing_offer(const struct port_timing *timing)
+{
+    const struct scan_kind *kind = timing->scan.kind;
+    struct offer offer = {.format.words[SYNC_ROLE] = AS_SLAVE};
+
+    if (timing->fault)
+        return offer;
+    offer.format.words[SCAN] = kind->halves % 2 ? INTERLACED : PROGRESSIVE;
+    offer.format.words[STANDARD] = (uint8_t)standard_word(timing);
+    if (kind->rows != kind->picture->rows)
+        offer.oddity = kind->name;
+    return offer;
+}
+
+static int pulses(const struct span *spans, int count)
+{
+    int found = 0;
+
+    for (int i = 0; i < count; i++)
+        found += spans[i].length > 0;
+    return found;
+}
+
+static double strobe_hz(const struct port_timing *timing, int name)
+{
+    const struct strobe *strobe = &timing->strobes[name];
+
+    if (!strobe->driven)
+        return 0;
+    if (name == STROBE_V)
+        return timing->scan.line_hz * pulses(strobe->in_frame, FRAME_SPANS) / timing->lines;
+    return strobe->in_line[0].length < timing->clocks
+               ? timing->scan.line_hz * pulses(strobe->in_line, LINE_SPANS)
+               : 0;
+}
+
+double converter_sends(const struct chip *chip, enum wire wire)
+{
+    struct port_timing timing = converter_timing(chip);
+
+    if (wire == WIRE_CLOCK)
+        return timing.clocks_per_word ? timing.clock_hz / timing.clocks_per_word : 0;
+    return strobe_hz(&timing, wire == WIRE_HSYNC ? STROBE_H : STROBE_V);
+}
+
+double converter_strobe_hz(const struct chip *chip, int strobe)
+{
+    struct port_timing timing = converter_timing(chip);
+
+    return strobe_hz(&timing, strobe);
+}
+
+double converter_strobe_clocks(const struct chip *chip, int strobe)
+{
+    struct strobe found = converter_timing(chip).strobes[strobe];
+
+    return found.driven ? found.in_line[0].length : 0;
+}
+
+double converter_strobe_lines(const struct chip *chip, int strobe)
+{
+    struct port_timing timing = converter_timing(chip);
+    const struct strobe *found = &timing.strobes[strobe];
+
+    return found->driven ? round(2.0 * found->in_frame[0].length / timing.clocks) / 2 : 0;
+}
+
+double converter_strobe_level(const struct chip *chip, int strobe)
+{
+    return converter_timing(chip).strobes[strobe].active_high;
+}
+
+struct channel_levels {
+    struct swing volts;
+    float gain;
+    float offset;
+    int max_code;
+};
+
+static struct channel_levels levels_of(const struct chip *chip, int channel)
+{
+    struct port_timing timing = converter_timing(chip);
+    struct conversion conversion;
+    struct swing swings[3];
+
+    converter_plan(chip, &timing, &conversion);
+    analogue_swings(&conversion.input, chip->time_ns, swings);
+
+    const struct converter_channel *found = &conversion.channels[channel];
+    return (struct channel_levels){swings[found->wire], found->gain, found->offset,
+                                   conversion.max_code};
+}
+
+static double code_for(const struct channel_levels *levels, double volts)
+{
+    return fmin(fmax(round(levels->gain * volts + levels->offset), 0), levels->max_code);
+}
+
+double converter_lowest_code(const struct chip *chip, int channel)
+{
+    struct channel_levels levels = levels_of(chip, channel);
+
+    return code_for(&levels, fmin(levels.volts.sync, levels.volts.low));
+}
+
+double converter_blanking_code(const struct chip *chip, int channel)
+{
+    struct channel_levels levels = levels_of(chip, channel);
+
+    return code_for(&levels, levels.volts.porch);
+}
+
+double converter_peak_code(const struct chip *chip, int channel)
+{
+    struct channel_levels levels = levels_of(chip, channel);
+
+    return code_for(&levels, levels.volts.high);
+}
+
+double converter_peak_v(const struct chip *chip, int channel)
+{
+    struct swing volts = levels_of(chip, channel).volts;
+
+    return nearest_millivolt(volts.high - volts.porch);
+}

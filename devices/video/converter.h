@@ -1,0 +1,137 @@
+/* What a converter tells the digitiser. As with an encoder, the chip never sees a pixel. */
+#ifndef DEVICES_VIDEO_CONVERTER_H
+#define DEVICES_VIDEO_CONVERTER_H
+
+#include "devices/video/analogue.h"
+#include "devices/video/bt656.h"
+#include "devices/video/strobe.h"
+
+enum { MIN_CLOCKS = 64, MAX_FRAME_CLOCKS = MAX_CLOCKS * MAX_LINES, MAX_CODES = 1024 };
+
+/* The bytes on a port repeat their pattern after this many clocks. */
+enum { SLOTS = 4 };
+
+/* An output line starts at the leading edge of the horizontal sync output. */
+struct port_timing {
+    double clock_hz;
+    int clocks_per_word; /* the next chip gets the clock divided by this; 0 for not at all */
+    const char *fault;   /* why there are no frames, as in "has no clock"; the rest is then zero */
+
+    struct scan scan;
+    int input_clocks; /* in a line of the source */
+    int clocks;
+    int lines;
+
+    /* Where in the source the output's frame starts, and how much later each line does. */
+    int origin;
+    int origin_line;
+    int slip;
+    int slipping_lines; /* from the start of the frame */
+
+    struct strobe strobes[STROBES];
+    uint8_t driven[3];  /* each port's bits */
+    struct bt656 codes; /* on port 0 */
+    int cb_clock;       /* Cb is on its port then, and every `cb_period` clocks after */
+    int cb_period;
+
+    struct window window;
+    enum space space;
+    int first_plane; /* the plane of that space which channel 0 carries */
+};
+
+struct converter_channel {
+    int wire;
+    float gain; /* from volts to codes */
+    float offset;
+    int delay;
+    const int16_t *taps; /* for filter_codes(), or NULL */
+    uint16_t words[MAX_CODES];
+    uint16_t sign_bit; /* set if the words are two's complement */
+};
+
+/* Some bits of a port's byte: a channel's word, shifted right, or left if that is negative. */
+struct byte_part {
+    uint8_t mask; /* 0 for none */
+    int channel;
+    int sample; /* from the first clock of the four */
+    int shift;
+};
+
+struct slot {
+    struct byte_part parts[2];
+    uint8_t constant;
+};
+
+struct conversion {
+    struct analogue input;
+    int max_code;
+    int word_bits;
+    struct converter_channel channels[3];
+    struct slot slots[3][SLOTS];
+    struct strobe top_bits[3]; /* where driven, each replaces bit 7 of its port */
+};
+
+struct converter {
+    struct port_timing (*timing)(const struct chip *chip);
+
+    /* It starts zeroed. With a fault in the timing it is still made, for its levels. */
+    void (*plan)(const struct chip *chip, const struct port_timing *timing,
+                 struct conversion *conversion);
+
+    struct field_list polarity_settings[STROBES];
+    struct field_list phase_settings;
+};
+
+struct port_timing converter_timing(const struct chip *chip);
+void converter_plan(const struct chip *chip, const struct port_timing *timing,
+                    struct conversion *conversion);
+
+/* For timing(): a frame of `lines`, of as many clocks as a line of the source. False for a fault.
+ */
+bool timing_begin(struct port_timing *timing, double clock_hz, struct scan scan, int lines);
+
+/* For a PLL that is not locked. How fast silicon would slip is not known. */
+int timing_unlocked_slip(const struct port_timing *timing);
+
+/* A sync output that is active in `span` of every line. */
+struct strobe timing_line_sync(const struct port_timing *timing, struct span span);
+
+/* One that is active for the source's vertical sync in each field, `delay` clocks into its line. */
+struct strobe timing_field_sync(const struct port_timing *timing, int delay);
+
+/* For plan(): a channel on a port of its own, byte for byte. */
+void conversion_pass_channel(struct conversion *conversion, int channel);
+
+/* For offer(): the scan and standard. A scan that no encoder has is an oddity. */
+struct offer timing_offer(const struct port_timing *timing);
+
+/* Fits struct video's sends(). */
+double converter_sends(const struct chip *chip, enum wire wire);
+
+/* Measurements, of a strobe_name. */
+double converter_strobe_hz(const struct chip *chip, int strobe);
+double converter_strobe_clocks(const struct chip *chip, int strobe);
+double converter_strobe_lines(const struct chip *chip, int strobe);
+double converter_strobe_level(const struct chip *chip, int strobe);
+
+// clang-format off
+#define SYNC_MEASUREMENTS(h, H, v, V) \
+    MEASURE_ONE(h "_hz", converter_strobe_hz, STROBE_H, H "'s pulses a second"), \
+    MEASURE_ONE(h "_clocks", converter_strobe_clocks, STROBE_H, "Their width"), \
+    MEASURE_ONE(h "_polarity", converter_strobe_level, STROBE_H, "Their level, so 0 is negative sync"), \
+    MEASURE_ONE(v "_hz", converter_strobe_hz, STROBE_V, V "'s pulses a second"), \
+    MEASURE_ONE(v "_lines", converter_strobe_lines, STROBE_V, "Their width"), \
+    MEASURE_ONE(v "_polarity", converter_strobe_level, STROBE_V, "Their level")
+#define EACH_CHANNEL(suffix, function, doc) \
+    MEASURE_ONE("y_" suffix, function, 0, "On the Y input, " doc), \
+    MEASURE_ONE("cb_" suffix, function, 1, "The same on Cb"), \
+    MEASURE_ONE("cr_" suffix, function, 2, "The same on Cr")
+// clang-format on
+
+/* Measurements of a channel's ADC codes, and what an automatic PIN_SIGNAL pin reads. */
+double converter_lowest_code(const struct chip *chip, int channel);
+double converter_blanking_code(const struct chip *chip, int channel);
+double converter_peak_code(const struct chip *chip, int channel);
+double converter_peak_v(const struct chip *chip, int channel);
+
+#endif

@@ -1,0 +1,30 @@
+/* The converters' core: turns a plan into the bytes on three ports, a line at a time. */
+#ifndef DEVICES_VIDEO_DIGITISER_H
+#define DEVICES_VIDEO_DIGITISER_H
+
+#include "devices/video/converter.h"
+
+/* Before and after a line: a filter's reach, and the samples that the last slots look ahead to. */
+enum { CODE_MARGIN = CODE_FILTER_REACH + 2 * SLOTS };
+
+struct digitiser {
+    struct port_timing timing;
+    struct conversion conversion;
+    struct sampler sampler;
+
+    uint8_t bytes_for[3][SLOTS][2][MAX_CODES]; /* each part of each slot, by ADC code */
+    int16_t sampled[MAX_CLOCKS];
+    int16_t unfiltered[CODE_MARGIN + MAX_CLOCKS + CODE_MARGIN];
+    int16_t codes[3][MAX_CLOCKS + CODE_MARGIN];
+    uint8_t levels[MAX_CLOCKS];
+    uint8_t ports[3][MAX_CLOCKS + SLOTS];
+};
+
+/* For the frame that starts at the chip's present time. A zeroed digitiser can be opened. */
+void digitiser_open(struct digitiser *digitiser, const struct kernels *kernels,
+                    const struct chip *chip);
+
+/* Fills `ports` with a line, counted from time zero. The timing must have no fault. */
+void digitiser_take_line(struct digitiser *digitiser, uint64_t line);
+
+#endif

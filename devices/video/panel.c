@@ -1,0 +1,148 @@
+#include "devices/video/panel.h"
+
+#include <string.h>
+
+/* A window is scaled to the screen, unless it has only a few lines to spare. */
+static int line_of_row(const struct window *window, int fields, int row, int height)
+{
+    int rows = window->lines * fields;
+
+    if (rows < height || rows > height + height / 50)
+        row = row * rows / height;
+    return window->first_line[row % fields] + row / fields;
+}
+
+static int clock_of_column(const struct window *window, int x)
+{
+    return window->across.start + x * window->across.length / SCREEN_WIDTH;
+}
+
+static void put_row(const struct kernels *kernels, uint8_t bytes[3][SCREEN_WIDTH],
+                    const struct matrix *matrix, struct screen *screen, int row)
+{
+    kernels->convert(
+        (uint8_t *[]){screen->planes[0][row], screen->planes[1][row], screen->planes[2][row]},
+        (const uint8_t *[]){bytes[0], bytes[1], bytes[2]}, SCREEN_WIDTH, matrix);
+}
+
+/* Where the bits of one word lie on the ports. */
+struct recipe {
+    int count;
+    struct piece {
+        int port;
+        int slot;
+        uint8_t mask;
+        int shift;
+    } pieces[SLOTS];
+};
+
+static struct recipe recipe_for(const struct conversion *conversion, int channel, int sample)
+{
+    struct recipe recipe = {0};
+    unsigned found = 0;
+
+    for (int i = 0; i < 3 * SLOTS * 2 && recipe.count < SLOTS; i++) {
+        int port = i / (SLOTS * 2);
+        int slot = i / 2 % SLOTS;
+        struct byte_part part = conversion->slots[port][slot].parts[i % 2];
+        unsigned bits = part.shift < 0 ? part.mask >> -part.shift : part.mask << part.shift;
+
+        if (part.channel == channel && part.sample == sample && (bits & ~found)) {
+            recipe.pieces[recipe.count++] = (struct piece){port, slot, part.mask, part.shift};
+            found |= bits;
+        }
+    }
+    return recipe;
+}
+
+/* A sample that is not sent repeats the one before it, or else the first that is. */
+static struct recipe nearest_recipe(const struct conversion *conversion, int channel, int slot)
+{
+    struct recipe recipe = {0};
+
+    for (int i = 0; recipe.count == 0 && i < SLOTS; i++)
+        recipe = recipe_for(conversion, channel, i <= slot ? slot - i : i);
+    return recipe;
+}
+
+static void read_channel(const struct digitiser *digitiser, int channel,
+                         const struct recipe recipes[SLOTS], const int *clocks, uint8_t *bytes)
+{
+    const struct conversion *conversion = &digitiser->conversion;
+
+    /* As for Cr, which 10-bit output lacks. */
+    if (recipes->count == 0) {
+        memset(bytes, colour_byte(COLOUR_BLACK, 0, digitiser->timing.space, channel), SCREEN_WIDTH);
+        return;
+    }
+    for (int x = 0; x < SCREEN_WIDTH; x++) {
+        const struct recipe *recipe = &recipes[clocks[x] % SLOTS];
+        int group = clocks[x] - clocks[x] % SLOTS;
+        unsigned word = 0;
+
+        for (const struct piece *piece = recipe->pieces; piece < recipe->pieces + recipe->count;
+             piece++) {
+            unsigned bits = digitiser->ports[piece->port][group + piece->slot] & piece->mask;
+
+            word |= piece->shift < 0 ? bits >> -piece->shift : bits << piece->shift;
+        }
+        bytes[x] = (uint8_t)((word ^ conversion->channels[channel].sign_bit) >>
+                             (conversion->word_bits - 8));
+    }
+}
+
+void panel_show_ports(struct digitiser *digitiser, uint64_t frame, struct screen *screen)
+{
+    const struct port_timing *timing = &digitiser->timing;
+    const struct window *window = &timing->window;
+    struct matrix matrix = colour_matrix(timing->space, SPACE_YCBCR);
+    struct recipe recipes[3][SLOTS];
+    uint8_t bytes[3][SCREEN_WIDTH];
+    int clocks[SCREEN_WIDTH];
+
+    if (window->across.length <= 0 || window->lines <= 0) {
+        screen_show_no_signal(screen);
+        return;
+    }
+    screen_clear(screen, timing->scan.kind->picture);
+    for (int x = 0; x < SCREEN_WIDTH; x++)
+        clocks[x] = wrap(clock_of_column(window, x), timing->clocks);
+    for (int i = 0; i < 3 * SLOTS; i++)
+        recipes[i / SLOTS][i % SLOTS] =
+            nearest_recipe(&digitiser->conversion, i / SLOTS, i % SLOTS);
+
+    for (int row = 0; row < screen->height; row++) {
+        int line = line_of_row(window, scan_fields(&timing->scan), row, screen->height);
+
+        digitiser_take_line(digitiser, frame * (uint64_t)timing->lines + (uint64_t)line);
+        for (int channel = 0; channel < 3; channel++)
+            read_channel(digitiser, channel, recipes[channel], clocks,
+                         bytes[(channel + timing->first_plane) % 3]);
+        put_row(digitiser->sampler.kernels, bytes, &matrix, screen, row);
+    }
+}
+
+void panel_show_rgb(struct sampler *sampler, uint64_t frame, const double black_v[3],
+                    double white_v, struct screen *screen)
+{
+    const struct scan *scan = &sampler->analogue->scan;
+    struct window window = scan_window(scan, sampler->clocks);
+    struct matrix matrix = colour_matrix(SPACE_RGB, SPACE_YCBCR);
+    uint8_t bytes[3][SCREEN_WIDTH];
+    int16_t codes[MAX_CLOCKS];
+    double gain = UINT8_MAX / white_v;
+
+    screen_clear(screen, scan->kind->picture);
+    for (int row = 0; row < screen->height; row++) {
+        int line = line_of_row(&window, scan_fields(scan), row, screen->height);
+
+        sampler_take_line(sampler, frame * (uint64_t)scan_lines(scan) + (uint64_t)line);
+        for (int wire = 0; wire < 3; wire++) {
+            sampler->kernels->quantise(codes, sampler->wires[wire], sampler->clocks, (float)gain,
+                                       (float)(-gain * black_v[wire]), UINT8_MAX);
+            for (int x = 0; x < SCREEN_WIDTH; x++)
+                bytes[wire][x] = (uint8_t)codes[clock_of_column(&window, x)];
+        }
+        put_row(sampler->kernels, bytes, &matrix, screen, row);
+    }
+}

@@ -1,0 +1,16 @@
+/* Monitors for the chips that make no composite video. Each is set up for the format that is sent.
+ */
+#ifndef DEVICES_VIDEO_PANEL_H
+#define DEVICES_VIDEO_PANEL_H
+
+#include "devices/video/digitiser.h"
+#include "devices/video/screen.h"
+
+/* Reads a frame back from the bytes on the ports of an open digitiser. */
+void panel_show_ports(struct digitiser *digitiser, uint64_t frame, struct screen *screen);
+
+/* From an open sampler of R, G and B. White is `white_v` above black. */
+void panel_show_rgb(struct sampler *sampler, uint64_t frame, const double black_v[3],
+                    double white_v, struct screen *screen);
+
+#endif

@@ -1,0 +1,91 @@
+#include "devices/video/scan.h"
+
+#include <math.h>
+
+#include "devices/core/model.h"
+#include "devices/core/timing.h"
+
+/* ITU-R BT.601 and BT.1358, and SMPTE 274M and 296M at half their pixel clock. */
+// clang-format off
+static const struct scan_kind kinds[] = {
+    /*                                 halves  dots sync start width  vertical sync  top  rows */
+    {"480i",  &ntsc, NTSC_LINE_HZ,      525,   858,  63,  122,  720,   6,  6,        38,  480},
+    {"576i",  &pal,  PAL_LINE_HZ,       625,   864,  63,  132,  720,   0,  5,        44,  576},
+    {"480p",  &ntsc, 2 * NTSC_LINE_HZ, 1050,   858,  63,  122,  720,  12, 12,        72,  480},
+    {"576p",  &pal,  2 * PAL_LINE_HZ,  1250,   864,  64,  132,  720,   0, 10,        88,  576},
+    {"1080i", &ntsc, 33750,            1125,  1100,  22,   96,  960,   0, 10,        40, 1080},
+    {"720p",  &ntsc, 45000,            1500,   825,  20,  130,  640,   0, 10,        50,  720},
+};
+// clang-format on
+
+enum { MIN_HALVES = 200, MAX_HALVES = 2 * MAX_SCAN_LINES };
+
+/* Datasheets round their rates, so 15734 Hz and 60 Hz must pass for 480i. */
+#define ROUNDING 0.002
+
+struct scan scan_for(double line_hz, double field_hz)
+{
+    const struct scan_kind *nearest = kinds;
+    double halves = field_hz > 0 ? 2 * line_hz / field_hz : 0;
+
+    for (const struct scan_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
+        if (field_hz > 0 ? fabs(kind->halves - halves) < fabs(nearest->halves - halves)
+                         : fabs(kind->line_hz - line_hz) < fabs(nearest->line_hz - line_hz))
+            nearest = kind;
+    }
+    if (field_hz == 0 || fabs(halves / nearest->halves - 1) < ROUNDING)
+        halves = nearest->halves;
+    if (line_hz == 0 || halves < MIN_HALVES || halves > MAX_HALVES)
+        return (struct scan){kinds, 0, kinds->halves};
+
+    bool may_interlace = nearest->halves % 2 && halves <= MAX_SCAN_LINES;
+    return (struct scan){nearest, line_hz,
+                         (int)(may_interlace ? lround(halves) : 2 * lround(halves / 2))};
+}
+
+int scan_fields(const struct scan *scan)
+{
+    return 1 + scan->halves % 2;
+}
+
+int scan_lines(const struct scan *scan)
+{
+    return scan->halves * scan_fields(scan) / 2;
+}
+
+int scan_clocks(const struct scan *scan, int dots, int clocks)
+{
+    return (dots * clocks + scan->kind->dots / 2) / scan->kind->dots;
+}
+
+int scan_line_after(const struct scan *scan, int field, int halves)
+{
+    return (scan->kind->vsync_half + field * scan->halves + halves + 1) / 2;
+}
+
+struct span scan_sync(const struct scan *scan, int clocks)
+{
+    return (struct span){0, scan_clocks(scan, scan->kind->sync_width, clocks)};
+}
+
+struct window scan_window(const struct scan *scan, int clocks)
+{
+    const struct scan_kind *kind = scan->kind;
+
+    return (struct window){
+        {scan_clocks(scan, kind->start, clocks), scan_clocks(scan, kind->width, clocks)},
+        {scan_line_after(scan, 0, kind->top), scan_line_after(scan, 1, kind->top)},
+        kind->rows / (1 + kind->halves % 2),
+    };
+}
+
+int span_overlap(struct span pulse, struct span part, int clocks)
+{
+    int start = wrap(pulse.start, clocks);
+    int total = 0;
+
+    for (int line = 0; line < 2; line++, part.start += clocks)
+        total += (int)fmax(
+            fmin(start + pulse.length, part.start + part.length) - fmax(start, part.start), 0);
+    return total;
+}
