@@ -75,7 +75,7 @@ static const struct pin pins[] = {
     MEASURE_ONE("b_" suffix, function, 2, "The same for B")
 
 static const struct measurement measurements[] = {
-    EACH_OUTPUT("out_v", an5394_out_v, "for the source's brightest grey, or for the volts on the input pins"),
+    EACH_OUTPUT("out_v", an5394_out_v, "at its highest in the picture"),
     EACH_OUTPUT("black_v", an5394_black_v, "for black within that picture"),
     EACH_OUTPUT("blanking_v", an5394_blanking_v, "on the back porch"),
     EACH_OUTPUT("ik_pulse_v", an5394_ik_pulse_v, "during its auto cut-off pulse; 0 if it has none"),

@@ -71,11 +71,17 @@ static double pulse_v(const struct chip *chip, int channel)
         IK_PULSE_MAX_V);
 }
 
+/* Its pulses are timed from HP and VP. */
+static bool loop_runs(const struct chip *chip)
+{
+    return !field_get(chip, cutoff_manual) && an5394_scan(chip).line_hz > 0;
+}
+
 struct reference_pulse an5394_ik_pulse(const struct chip *chip, int channel)
 {
     int halves = field_get(chip, sw_1h_2h) ? 4 : 2;
 
-    if (field_get(chip, cutoff_manual))
+    if (!loop_runs(chip))
         return (struct reference_pulse){0};
     return (struct reference_pulse){{FIRST_PULSE_HALF + channel * halves, halves},
                                     (float)pulse_v(chip, channel)};
@@ -83,9 +89,9 @@ struct reference_pulse an5394_ik_pulse(const struct chip *chip, int channel)
 
 double an5394_pedestal_v(const struct chip *chip, int channel)
 {
-    double base_v = field_get(chip, cutoff_manual) ? manual_cutoff_v(chip, channel)
-                                                   : pulse_v(chip, channel) - pulse_height_v(chip) +
-                                                         temperature_v(chip, channel, 0x80);
+    double base_v = !loop_runs(chip) ? manual_cutoff_v(chip, channel)
+                                     : pulse_v(chip, channel) - pulse_height_v(chip) +
+                                           temperature_v(chip, channel, 0x80);
 
     return base_v + BRIGHTNESS_RANGE_V * ((int)field_get(chip, brightness) - 0x80) / 0xff -
            an5394_abl_v(chip);

@@ -181,11 +181,13 @@ struct rgb_stage an5394_rgb_stage(const struct chip *chip)
     return stage;
 }
 
-/* OSDC1 and OSDC2: 1 dB down at 40h and 12 dB at 01h, with straight lines between. */
+/* OSDC1 and OSDC2: 1 dB down at 40h and 12 dB at 01h, with straight lines between. 00h mutes. */
 struct rgb_stage an5394_osd_stage(const struct chip *chip)
 {
     int from_middle = (int)field_get(chip, contrast) - 0x40;
 
+    if (field_get(chip, contrast) == 0)
+        return plain_stage(0);
     return plain_stage(OTHER_GAIN * acl_factor(chip) *
                        (0.891 + (from_middle > 0 ? 0.109 : 0.640) * from_middle / 63));
 }

@@ -94,22 +94,27 @@ static struct analogue plan(const struct chip *chip)
     return output;
 }
 
+static double highest_v(const struct chip *chip, const struct analogue *output, int channel)
+{
+    struct swing swings[3];
+
+    analogue_swings(output, chip->time_ns, swings);
+    return nearest_millivolt(swings[channel].high);
+}
+
 double an5394_out_v(const struct chip *chip, int channel)
 {
     struct analogue output = plan(chip);
-    struct swing swings[3];
 
-    analogue_swings(&output, chip->time_ns, swings);
-    return nearest_millivolt(swings[channel].high);
+    return highest_v(chip, &output, channel);
 }
 
 double an5394_black_v(const struct chip *chip, int channel)
 {
     struct analogue output = plan(chip);
-    float volts[3];
 
-    analogue_process(&output, (float[3]){0}, volts);
-    return nearest_millivolt(volts[channel]);
+    output.matrix = (struct matrix){0};
+    return highest_v(chip, &output, channel);
 }
 
 double an5394_blanking_v(const struct chip *chip, int channel)
@@ -121,8 +126,7 @@ double an5394_ik_pulse_v(const struct chip *chip, int channel)
 {
     struct reference_pulse pulse = plan(chip).pulses[channel];
 
-    return pulse.halves.length > 0 && an5394_scan(chip).line_hz > 0 ? nearest_millivolt(pulse.level)
-                                                                    : 0;
+    return pulse.halves.length > 0 ? nearest_millivolt(pulse.level) : 0;
 }
 
 static double gun_cutoff_v(const struct chip *chip, int channel)

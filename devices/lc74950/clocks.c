@@ -5,7 +5,7 @@
 
 #define LOCK_TIME_NS (3 * NS_PER_MS)
 
-static unsigned multiplier(const struct chip *chip)
+unsigned lc74950_multiplier(const struct chip *chip)
 {
     return (field_get(chip, HPLDIV) & 0x0fff) + 2;
 }
@@ -29,7 +29,7 @@ double lc74950_wanted_vco_hz(const struct chip *chip)
                               ? pin_pulse_hz(chip, HSIN)
                               : pin_value(chip, CLKIN) / (field_get(chip, CLKINDIV) + 1);
 
-    return reference_hz * multiplier(chip) * 2 * output_divider(chip);
+    return reference_hz * lc74950_multiplier(chip) * 2 * output_divider(chip);
 }
 
 double lc74950_vco_hz(const struct chip *chip)

@@ -86,6 +86,12 @@ static const struct measurement measurements[] = {
 };
 // clang-format on
 
+static void wake(struct chip *chip, unsigned channels)
+{
+    for (; channels; channels &= channels - 1)
+        chip->state[WOKE_AT_NS + __builtin_ctz(channels)] = chip->time_ns;
+}
+
 static void write_byte(struct chip *chip, uint8_t value)
 {
     uint64_t before = lc74950_pll_settings(chip);
@@ -94,8 +100,7 @@ static void write_byte(struct chip *chip, uint8_t value)
     registers_write(chip, chip->pointer++, value);
     if (lc74950_pll_settings(chip) != before)
         lc74950_unlock_pll(chip);
-    for (unsigned woken = asleep & lc74950_awake_channels(chip); woken; woken &= woken - 1)
-        chip->state[WOKE_AT_NS + __builtin_ctz(woken)] = chip->time_ns;
+    wake(chip, asleep & lc74950_awake_channels(chip));
 }
 
 static double vsync_hz(const struct chip *chip)
@@ -124,6 +129,8 @@ static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t he
     (void)old;
     if (pin == (field_get(chip, CLKSEL) == H_LOCK_PLL ? HSIN : CLKIN))
         lc74950_unlock_pll(chip);
+    if (pin == PDWN && pin_high(chip, PDWN))
+        wake(chip, lc74950_awake_channels(chip));
     lc74950_check_power_up(chip, pin, held_ns);
 }
 

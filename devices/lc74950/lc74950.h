@@ -94,6 +94,7 @@ extern const struct clamp_pulse lc74950_clamp_pulses[2];
 bool lc74950_converting(const struct chip *chip); /* some converter is out of standby */
 
 /* clocks.c */
+unsigned lc74950_multiplier(const struct chip *chip);
 bool lc74950_pll_powered(const struct chip *chip);
 double lc74950_wanted_vco_hz(const struct chip *chip); /* whether or not the VCO can reach it */
 double lc74950_vco_hz(const struct chip *chip);

@@ -107,6 +107,8 @@ struct port_timing lc74950_timing(const struct chip *chip)
                     (lc74950_misreads_hsin(chip) ? scan_sync(&scan, timing.clocks).length : 0);
     timing.slip = timing_unlocked_slip(&timing);
     timing.slipping_lines = (int)fmin(ceil(lc74950_unlocked_s(chip) * scan.line_hz), timing.lines);
+    if (lc74950_hsout_is_feedback(chip) && isinf(lc74950_unlocked_s(chip)))
+        timing.line_hz = timing.clock_hz / lc74950_multiplier(chip);
     timing.strobes[STROBE_H] = hsout(chip, &timing);
     timing.strobes[STROBE_V] = vsout(chip, &timing);
     place_window(chip, &timing);

@@ -73,10 +73,10 @@ void tc90a58_describe_ports(const struct chip *chip, struct port_timing *timing)
     timing->space = sends_rgb(chip) ? SPACE_LIMITED_RGB : SPACE_YCBCR;
     if (is_serial(chip) || format == MODE_R601_16) {
         timing->cb_period = 4;
-        timing->cb_clock = is_serial(chip) && field_get(chip, REG5);
+        timing->cb_clock = (is_serial(chip) && field_get(chip, REG5)) - timing->first_slot;
     } else if (format <= MODE_SPECIAL_422) {
         timing->cb_period = 2;
-        timing->cb_clock = (int)field_get(chip, REG10);
+        timing->cb_clock = (int)field_get(chip, REG10) - timing->first_slot;
     }
 }
 
@@ -207,8 +207,10 @@ struct offer tc90a58_offer(const struct chip *chip)
     offer.format.words[LAYOUT] = (uint8_t)layout(chip);
     offer.format.words[CHROMA_CODING] = field_get(chip, REG6) ? TWOS_COMPLEMENT : OFFSET_BINARY;
     offer.format.words[RGB_RANGE] = LIMITED_RGB;
-    if (timing.codes.standard == &pal)
-        offer.format.words[STANDARD] = PAL_601;
+    if (timing.codes.standard)
+        offer.format.words[STANDARD] = timing.codes.standard == &pal ? PAL_601 : NTSC_601;
+    if (field_get(chip, CKOUTSTP))
+        return odd(offer, "no clock", (struct field_list)FIELDS(CKOUTSTP));
     if (field_get(chip, M10B))
         return odd(offer, "two channels of 10 bits", (struct field_list)FIELDS(M10B));
     if (is_411(tc90a58_format(chip)) && !is_serial(chip))

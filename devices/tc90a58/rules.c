@@ -24,6 +24,8 @@ const struct rule tc90a58_rules[] = {
     [VGSTA_POLARITY] = {"vgsta-polarity", CONDITION,
         "with the noise gate on, VGSTA must be 0 for positive VDIN and 1 for negative"},
     [VRTMG_RANGE] = {"vrtmg-range", CONDITION, "a frame must have 1 to 1023 lines"},
+    [R601_STANDARD] = {"r601-standard", CONDITION,
+        "the R601 and R656 formats need 480i with NTPAL at 0, or 576i with it at 1 (Note 9)"},
     [HRTMG_MISMATCH] = {"hrtmg-mismatch", CONDITION,
         "with HRESVAR, HRTMG must be the clocks in a line less 1, or the picture slants"},
     [FIELDS_SWAPPED] = {"fields-swapped", CONDITION,
@@ -105,6 +107,10 @@ static void judge_timing(const struct chip *chip)
         judge_polarity(chip, VDIN, VDIN_POLARITY, VDPO);
     if (timing.fault || !tc90a58_hpll_in_range(chip))
         return;
+    if (field_get(chip, MODE) > MODE_444 && timing_close(timing.clock_hz, 27e6) &&
+        timing.scan.kind->halves != (field_get(chip, NTPAL) ? pal : ntsc).halves)
+        REPORT(R601_STANDARD, "NTPAL selects %s, and the syncs are %s's", field_words(chip, NTPAL),
+               timing.scan.kind->name);
     if (field_get(chip, HRESVAR) && (int)field_get(chip, HRTMG) + 1 != timing.input_clocks)
         REPORT(HRTMG_MISMATCH, "HRTMG is %u, and a line has %d clocks", field_get(chip, HRTMG),
                timing.input_clocks);

@@ -17,7 +17,7 @@ unsigned tc90a58_hd_polarity_field(const struct chip *chip)
 /* After its inverter, a sync is wanted negative: then an output with no inversion always is. */
 static bool arrives_positive(const struct chip *chip, unsigned polarity, unsigned inverter)
 {
-    return !pin_is_auto(chip, polarity) && pin_high(chip, polarity) != field_get(chip, inverter);
+    return pin_high(chip, polarity) != field_get(chip, inverter);
 }
 
 bool tc90a58_misreads_hdin(const struct chip *chip)
@@ -27,7 +27,8 @@ bool tc90a58_misreads_hdin(const struct chip *chip)
 
 bool tc90a58_misreads_vdin(const struct chip *chip)
 {
-    return !tc90a58_vd_is_internal(chip) && arrives_positive(chip, VDIN_POLARITY, VDPO);
+    return !tc90a58_vd_is_internal(chip) && !pin_is_auto(chip, VDIN_POLARITY) &&
+           arrives_positive(chip, VDIN_POLARITY, VDPO);
 }
 
 /* The width of a spike that is wide enough to be taken for a sync, or 0. */
@@ -117,7 +118,7 @@ static struct strobe passed_vd(const struct chip *chip, const struct port_timing
                                                          timing->origin_line * timing->clocks);
     int fields = scan_fields(&timing->scan);
 
-    strobe.active_high = tc90a58_misreads_vdin(chip);
+    strobe.active_high = arrives_positive(chip, VDIN_POLARITY, VDPO);
     for (int field = 0; field < fields; field++) {
         if (!field_get(chip, VDOSELGT) || spike_passes_gate(chip, &timing->scan, field))
             strobe.in_frame[fields + field] =
@@ -158,10 +159,13 @@ static void place_line(const struct chip *chip, struct port_timing *timing)
     timing->origin = -porch - eav;
     if (tc90a58_shows_bars(chip))
         return;
-    if (field_get(chip, HDSELB))
+    if (field_get(chip, HDSELB)) {
         timing->origin = THROUGH_DELAY - DATA_DELAY;
-    else
+    } else {
         timing->origin += counter_start(chip, timing) + (int)field_get(chip, HDSTA) - DATA_DELAY;
+        timing->first_slot = coded ? 0 : (int)field_get(chip, HDSTA) % SLOTS;
+        timing->line_hz = timing->scan.line_hz * timing->input_clocks / timing->clocks;
+    }
     timing->origin_line = counter_lag(chip, timing);
     timing->slip = tc90a58_hpll_in_range(chip) ? timing->clocks - timing->input_clocks
                                                : timing_unlocked_slip(timing);

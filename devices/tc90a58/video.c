@@ -131,7 +131,7 @@ static const struct converter converter = {
     .timing = tc90a58_timing,
     .plan = plan,
     .polarity_settings = {[STROBE_H] = FIELDS(HDPOQ), [STROBE_V] = FIELDS(VDPOQ)},
-    .phase_settings = FIELDS(MODE, REG5, REG10),
+    .phase_settings = FIELDS(MODE, HDSTA, REG5, REG10),
 };
 
 const struct video tc90a58_video = {

@@ -97,49 +97,41 @@ void analogue_cut(struct analogue *analogue, int wire)
     analogue->sync[wire] = analogue->porch[wire] = analogue->pulses[wire].level = rest;
 }
 
-void analogue_process(const struct analogue *analogue, const float inputs[3], float wires[3])
+static void render(const struct kernels *kernels, const struct analogue *analogue,
+                   const struct matrix *matrix, const uint8_t *const pixels[3], int count,
+                   float *const inputs[3], float *const wires[3])
 {
-    portable_kernels.process_rgb((float *[]){wires, wires + 1, wires + 2},
-                                 (const float *[]){inputs, inputs + 1, inputs + 2}, 1,
-                                 &analogue->stage);
-}
-
-/* What the wires carry for one colour of the source. */
-static void probe(const struct analogue *analogue, const float ycbcr[3], float wires[3])
-{
-    struct matrix to_bytes = colour_matrix(SPACE_YCBCR, space_of(analogue));
-    struct matrix matrix = matrix_then(&to_bytes, &analogue->matrix);
-    float inputs[3];
-
-    matrix_apply(&matrix, ycbcr, analogue->processed ? inputs : wires);
+    kernels->to_levels(analogue->processed ? inputs : wires, pixels, count, &no_limits, matrix);
     if (analogue->processed)
-        analogue_process(analogue, inputs, wires);
+        kernels->process_rgb(wires, (const float *const *)inputs, count, &analogue->stage);
 }
 
-/* A wire of Y, R, G or B is taken to be at its extremes in the darkest and brightest greys. */
 void analogue_swings(const struct analogue *analogue, uint64_t time_ns, struct swing swings[3])
 {
     const struct scan *scan = &analogue->scan;
-    int fields = scan_fields(scan);
     uint64_t frame = (uint64_t)(((double)time_ns + 1) / 1e9 * scan->line_hz / scan_lines(scan));
-    struct survey survey =
-        survey_source(&analogue->source, frame * fields, scan->kind->picture->field_hz);
-    float mean[3];
+    float inputs[3][SURVEY_PIXELS];
+    float wires[3][SURVEY_PIXELS];
+    struct survey survey;
 
-    probe(analogue, survey.mean, mean);
+    survey_source(&survey, &analogue->source, space_of(analogue),
+                  frame * (uint64_t)scan_fields(scan), scan->kind->picture->field_hz);
+
+    struct matrix to_bytes = colour_matrix(survey.space, space_of(analogue));
+    struct matrix matrix = matrix_then(&to_bytes, &analogue->matrix);
+    render(&portable_kernels, analogue, &matrix,
+           (const uint8_t *[]){survey.planes[0], survey.planes[1], survey.planes[2]}, survey.count,
+           (float *[]){inputs[0], inputs[1], inputs[2]}, (float *[]){wires[0], wires[1], wires[2]});
     for (int wire = 0; wire < 3; wire++) {
-        bool difference = wire > 0 && analogue->signals != RGB && !analogue->processed;
-        int plane = difference ? wire : 0;
-        float colour[3] = {survey.mean[0], 128, 128};
-        float low[3];
-        float high[3];
+        struct swing *swing = &swings[wire];
 
-        colour[plane] = survey.low[plane];
-        probe(analogue, colour, low);
-        colour[plane] = survey.high[plane];
-        probe(analogue, colour, high);
-        swings[wire] = (struct swing){analogue->sync[wire], analogue->porch[wire], low[wire],
-                                      mean[wire], high[wire]};
+        *swing =
+            (struct swing){analogue->sync[wire], analogue->porch[wire], INFINITY, 0, -INFINITY};
+        for (int i = 0; i < survey.count; i++) {
+            swing->low = fmin(swing->low, wires[wire][i]);
+            swing->mean += (double)wires[wire][i] / survey.count;
+            swing->high = fmax(swing->high, wires[wire][i]);
+        }
     }
 }
 
@@ -188,11 +180,7 @@ static void draw_picture(struct sampler *sampler, uint64_t field, int row)
                       sampler->wires[2] + at.start};
     float *inputs[] = {sampler->inputs[0], sampler->inputs[1], sampler->inputs[2]};
 
-    sampler->kernels->to_levels(analogue->processed ? inputs : wires, pixels.of, at.length,
-                                &no_limits, &analogue->matrix);
-    if (analogue->processed)
-        sampler->kernels->process_rgb(wires, (const float *const *)inputs, at.length,
-                                      &analogue->stage);
+    render(sampler->kernels, analogue, &analogue->matrix, pixels.of, at.length, inputs, wires);
 }
 
 /* Vertical sync is broad pulses, with no equalising pulses around them. */

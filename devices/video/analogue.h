@@ -61,9 +61,6 @@ void analogue_take_pin(struct analogue *analogue, int wire, const struct chip *c
 /* Nothing is connected. */
 void analogue_cut(struct analogue *analogue, int wire);
 
-/* One sample through the stage. */
-void analogue_process(const struct analogue *analogue, const float inputs[3], float wires[3]);
-
 /* One wire's levels. The last three are of the picture. */
 struct swing {
     double sync;

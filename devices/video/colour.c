@@ -60,15 +60,6 @@ struct matrix matrix_then(const struct matrix *first, const struct matrix *secon
     return both;
 }
 
-void matrix_apply(const struct matrix *matrix, const float in[3], float out[3])
-{
-    for (int i = 0; i < 3; i++) {
-        const float *row = matrix->rows[i];
-
-        out[i] = row[0] * in[0] + row[1] * in[1] + row[2] * in[2] + row[3];
-    }
-}
-
 uint8_t colour_byte(unsigned colour, float level, enum space space, int channel)
 {
     struct matrix matrix = colour_matrix(SPACE_RGB, space);

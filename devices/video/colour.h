@@ -21,8 +21,6 @@ struct matrix colour_matrix(enum space from, enum space to);
 /* `first`, and then `second`. */
 struct matrix matrix_then(const struct matrix *first, const struct matrix *second);
 
-void matrix_apply(const struct matrix *matrix, const float in[3], float out[3]);
-
 /* The eight bars, white to black, as bits: 4 is red, 2 green, 1 blue. */
 enum { BAR_COUNT = 8, COLOUR_BLACK = 0, COLOUR_BLUE = 1, COLOUR_WHITE = 7 };
 extern const uint8_t bar_colours[BAR_COUNT];

@@ -32,6 +32,7 @@ bool timing_begin(struct port_timing *timing, double clock_hz, struct scan scan,
         return false;
     timing->input_clocks = timing->clocks = (int)clocks;
     timing->lines = lines;
+    timing->line_hz = scan.line_hz;
     return true;
 }
 
@@ -108,7 +109,7 @@ static double strobe_hz(const struct port_timing *timing, int name)
     if (name == STROBE_V)
         return timing->scan.line_hz * pulses(strobe->in_frame, FRAME_SPANS) / timing->lines;
     return strobe->in_line[0].length < timing->clocks
-               ? timing->scan.line_hz * pulses(strobe->in_line, LINE_SPANS)
+               ? timing->line_hz * pulses(strobe->in_line, LINE_SPANS)
                : 0;
 }
 

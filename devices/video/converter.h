@@ -21,6 +21,7 @@ struct port_timing {
     int input_clocks; /* in a line of the source */
     int clocks;
     int lines;
+    double line_hz; /* the source's, unless a counter that has lost it makes the sync */
 
     /* Where in the source the output's frame starts, and how much later each line does. */
     int origin;
@@ -31,6 +32,7 @@ struct port_timing {
     struct strobe strobes[STROBES];
     uint8_t driven[3];  /* each port's bits */
     struct bt656 codes; /* on port 0 */
+    int first_slot;     /* at a line's first clock */
     int cb_clock;       /* Cb is on its port then, and every `cb_period` clocks after */
     int cb_period;
 

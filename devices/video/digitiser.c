@@ -32,6 +32,7 @@ void digitiser_open(struct digitiser *digitiser, const struct kernels *kernels,
     sampler_open(&digitiser->sampler, kernels, &digitiser->conversion.input,
                  digitiser->timing.input_clocks);
     for (int port = 0; port < 3; port++) {
+        digitiser->ports[port] = digitiser->slots[port] + digitiser->timing.first_slot;
         for (int slot = 0; slot < SLOTS; slot++)
             build_tables(digitiser, port, slot);
     }
@@ -56,7 +57,7 @@ static void convert_channel(struct digitiser *digitiser, int index, int origin)
     const struct converter_channel *channel = &digitiser->conversion.channels[index];
     int period = digitiser->timing.input_clocks;
     int count = digitiser->timing.clocks + 2 * SLOTS;
-    int start = origin - channel->delay;
+    int start = origin - digitiser->timing.first_slot - channel->delay;
 
     kernels->quantise(digitiser->sampled, digitiser->sampler.wires[channel->wire], period,
                       channel->gain, channel->offset, digitiser->conversion.max_code);
@@ -73,12 +74,12 @@ static void convert_channel(struct digitiser *digitiser, int index, int origin)
 static void fill_slot(struct digitiser *digitiser, int port, int index)
 {
     const struct byte_part *parts = digitiser->conversion.slots[port][index].parts;
-    uint8_t *restrict bytes = digitiser->ports[port] + index;
+    uint8_t *restrict bytes = digitiser->slots[port] + index;
     const int16_t *first = digitiser->codes[parts[0].channel] + parts[0].sample;
     const int16_t *second = digitiser->codes[parts[1].channel] + parts[1].sample;
     const uint8_t *first_table = digitiser->bytes_for[port][index][0];
     const uint8_t *second_table = digitiser->bytes_for[port][index][1];
-    long clocks = digitiser->timing.clocks;
+    long clocks = digitiser->timing.first_slot + digitiser->timing.clocks;
 
     for (long x = 0; x < clocks; x += SLOTS)
         bytes[x] = first_table[first[x]];
@@ -95,7 +96,7 @@ static void fill_port(struct digitiser *digitiser, int port, int line)
     int clocks = timing->clocks;
 
     if (!driven) {
-        memset(bytes, 0, (size_t)clocks);
+        memset(digitiser->slots[port], 0, (size_t)clocks + SLOTS);
         return;
     }
     for (int slot = 0; slot < SLOTS; slot++)

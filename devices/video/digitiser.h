@@ -17,7 +17,8 @@ struct digitiser {
     int16_t unfiltered[CODE_MARGIN + MAX_CLOCKS + CODE_MARGIN];
     int16_t codes[3][MAX_CLOCKS + CODE_MARGIN];
     uint8_t levels[MAX_CLOCKS];
-    uint8_t ports[3][MAX_CLOCKS + SLOTS];
+    uint8_t slots[3][MAX_CLOCKS + 2 * SLOTS]; /* from the slot 0 at or before the line's start */
+    uint8_t *ports[3];                        /* from its start */
 };
 
 /* For the frame that starts at the chip's present time. A zeroed digitiser can be opened. */

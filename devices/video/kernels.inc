@@ -165,7 +165,7 @@ static void process_planes(float *restrict red, float *restrict green, float *re
         float c = smaller(larger(third[i], s.low[2]), s.high[2]);
         float sunk = smaller(s.stretch * excess(s.stretch_below - y), s.most_stretch);
         float lost = s.squeeze * excess(y - s.knee);
-        float colour = 1 - s.colour_squeeze * lost / (size_of(y) + 1e-3F);
+        float colour = excess(1 - s.colour_squeeze * lost / (size_of(y) + 1e-3F));
         float text = s.text_blue * excess(y - s.text_above) *
                      excess(1 - (size_of(b) + size_of(c)) / s.grey_within);
 

@@ -82,7 +82,7 @@ static void read_channel(const struct digitiser *digitiser, int channel,
 
         for (const struct piece *piece = recipe->pieces; piece < recipe->pieces + recipe->count;
              piece++) {
-            unsigned bits = digitiser->ports[piece->port][group + piece->slot] & piece->mask;
+            unsigned bits = digitiser->slots[piece->port][group + piece->slot] & piece->mask;
 
             word |= piece->shift < 0 ? bits >> -piece->shift : bits << piece->shift;
         }
@@ -106,7 +106,7 @@ void panel_show_ports(struct digitiser *digitiser, uint64_t frame, struct screen
     }
     screen_clear(screen, timing->scan.kind->picture);
     for (int x = 0; x < SCREEN_WIDTH; x++)
-        clocks[x] = wrap(clock_of_column(window, x), timing->clocks);
+        clocks[x] = timing->first_slot + wrap(clock_of_column(window, x), timing->clocks);
     for (int i = 0; i < 3 * SLOTS; i++)
         recipes[i / SLOTS][i % SLOTS] =
             nearest_recipe(&digitiser->conversion, i / SLOTS, i % SLOTS);

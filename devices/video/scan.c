@@ -29,6 +29,9 @@ struct scan scan_for(double line_hz, double field_hz)
     double halves = field_hz > 0 ? 2 * line_hz / field_hz : 0;
 
     for (const struct scan_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
+        /* By their line rate alone, computer modes must not be taken for 50 Hz. */
+        if (field_hz == 0 && kind->picture == &pal && fabs(line_hz / kind->line_hz - 1) > ROUNDING)
+            continue;
         if (field_hz > 0 ? fabs(kind->halves - halves) < fabs(nearest->halves - halves)
                          : fabs(kind->line_hz - line_hz) < fabs(nearest->line_hz - line_hz))
             nearest = kind;

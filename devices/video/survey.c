@@ -1,52 +1,51 @@
 #include "devices/video/survey.h"
 
-#include <math.h>
-
-#include "devices/video/colour.h"
-
-enum { SURVEY_ROWS = 16, SURVEY_COLUMNS = 64 };
-
-static const struct survey patterns[PATTERNS] = {
-    [PATTERN_BARS] = {{16, 16, 16}, {125.5F, 128, 128}, {235, 240, 240}},
-    [PATTERN_WHITE] = {{235, 128, 128}, {235, 128, 128}, {235, 128, 128}},
-    [PATTERN_BLACK] = {{16, 128, 128}, {16, 128, 128}, {16, 128, 128}},
-    [PATTERN_RAMP] = {{1, 128, 128}, {127.5F, 128, 128}, {254, 128, 128}},
-    [PATTERN_ZONEPLATE] = {{16, 128, 128}, {125.5F, 128, 128}, {235, 128, 128}},
-};
-
 /* The middle of share `index` of `shares`. */
 static int middle(int index, int shares, int size)
 {
     return (2 * index + 1) * size / (2 * shares);
 }
 
-static struct survey survey_clip(const struct clip *clip, uint64_t frame)
+static void survey_clip(struct survey *survey, const struct clip *clip, uint64_t frame)
 {
-    struct matrix matrix = colour_matrix(clip->rgb ? SPACE_RGB : SPACE_YCBCR, SPACE_YCBCR);
-    struct survey survey = {.low = {255, 255, 255}};
-    uint8_t row[3][CLIP_MAX_WIDTH];
+    uint8_t row[CLIP_MAX_WIDTH];
 
-    for (int i = 0; i < SURVEY_ROWS; i++) {
-        for (int plane = 0; plane < 3; plane++)
-            clip->read_row(clip, frame, plane, middle(i, SURVEY_ROWS, clip->height), row[plane]);
-        for (int j = 0; j < SURVEY_COLUMNS; j++) {
-            int x = middle(j, SURVEY_COLUMNS, clip->width);
-            float pixel[3];
+    survey->space = clip->rgb ? SPACE_RGB : SPACE_YCBCR;
+    survey->count = SURVEY_PIXELS;
+    for (int plane = 0; plane < 3; plane++) {
+        uint8_t *pixel = survey->planes[plane];
 
-            matrix_apply(&matrix, (float[]){row[0][x], row[1][x], row[2][x]}, pixel);
-            for (int plane = 0; plane < 3; plane++) {
-                survey.low[plane] = fminf(survey.low[plane], pixel[plane]);
-                survey.high[plane] = fmaxf(survey.high[plane], pixel[plane]);
-                survey.mean[plane] += pixel[plane] / (SURVEY_ROWS * SURVEY_COLUMNS);
-            }
+        for (int i = 0; i < SURVEY_ROWS; i++) {
+            clip->read_row(clip, frame, plane, middle(i, SURVEY_ROWS, clip->height), row);
+            for (int j = 0; j < SURVEY_COLUMNS; j++)
+                *pixel++ = row[middle(j, SURVEY_COLUMNS, clip->width)];
         }
     }
-    return survey;
 }
 
-struct survey survey_source(const struct source *source, uint64_t field, double field_hz)
+/* The ramp and the zone plate spend as long near one end as near the other. */
+static void survey_pattern(struct survey *survey, enum pattern pattern)
 {
-    const struct clip *clip = source->clip;
+    survey->count = BAR_COUNT;
+    for (int i = 0; i < BAR_COUNT; i++) {
+        bool white = pattern == PATTERN_WHITE || (pattern != PATTERN_BLACK && i % 2);
+        unsigned colour = pattern == PATTERN_BARS ? bar_colours[i]
+                          : white                 ? COLOUR_WHITE
+                                                  : COLOUR_BLACK;
 
-    return clip ? survey_clip(clip, clip_frame(clip, field, field_hz)) : patterns[source->pattern];
+        for (int plane = 0; plane < 3; plane++)
+            survey->planes[plane][i] = colour_byte(colour, 1, survey->space, plane);
+        if (pattern == PATTERN_RAMP && survey->space == SPACE_YCBCR)
+            survey->planes[0][i] = white ? 254 : 1;
+    }
+}
+
+void survey_source(struct survey *survey, const struct source *source, enum space space,
+                   uint64_t field, double field_hz)
+{
+    survey->space = space;
+    if (source->clip)
+        survey_clip(survey, source->clip, clip_frame(source->clip, field, field_hz));
+    else
+        survey_pattern(survey, source->pattern);
 }

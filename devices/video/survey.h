@@ -1,17 +1,23 @@
-/* A picture's range and average, as the slow detectors and clamps of a chip see them. */
+/* A few pixels that stand for a picture, for the slow detectors and clamps of a chip. */
 #ifndef DEVICES_VIDEO_SURVEY_H
 #define DEVICES_VIDEO_SURVEY_H
 
+#include "devices/video/colour.h"
 #include "devices/video/source.h"
 
-/* In BT.601 Y, Cb and Cr. */
+enum { SURVEY_ROWS = 16, SURVEY_COLUMNS = 64, SURVEY_PIXELS = SURVEY_ROWS * SURVEY_COLUMNS };
+
 struct survey {
-    float low[3];
-    float mean[3];
-    float high[3];
+    enum space space;
+    int count;
+    uint8_t planes[3][SURVEY_PIXELS];
 };
 
-/* It reads only a few rows of a clip, so it is quick enough for the bus to wait on. */
-struct survey survey_source(const struct source *source, uint64_t field, double field_hz);
+/*
+ * A pattern comes in `space`, and a clip in its own. It reads so few rows of a clip that the bus
+ * can wait for it.
+ */
+void survey_source(struct survey *survey, const struct source *source, enum space space,
+                   uint64_t field, double field_hz);
 
 #endif

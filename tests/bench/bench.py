@@ -162,21 +162,24 @@ def render(build: Path, what: str, chip: str, writes: str, frame_bytes: int) -> 
         vi2c = (build / "bin/vi2c", "--socket", socket)
         numbers(*vi2c, "source", chip, "zoneplate")
         numbers(*vi2c, "xfer", *writes.split())
-        ours, peer = medians([[seconds_for_bytes(size, *vi2c, "capture", chip, "-", "--frames", "300"),
-                               seconds_for_bytes(size, *ffmpeg)] for _ in range(3)])
+        ours, peer = medians([
+            [seconds_for_bytes(size, *vi2c, "capture", chip, "-", "--frames", "300"),
+             seconds_for_bytes(size, *ffmpeg)] for _ in range(3)])
         peak_kb = process_figures(pid)[1]
     speed = 300 * 1001 / 30000 / ours
-    return report(what, f"{speed:.1f} times real time; {peak_kb / 1e3:.0f} MB; ffmpeg ratio {peer / ours:.1f}",
+    return report(what, f"{speed:.1f} times real time; {peak_kb / 1e3:.0f} MB; "
+                  f"ffmpeg ratio {peer / ours:.1f}",
                   "4 times, 64 MB", speed >= 4 and peak_kb < 64_000)
 
 
 def renders(build: Path) -> bool:
+    filters = "w3@0x4d 0x18 0x1b 1 w2 0x14"
     return all([render(build, *case) for case in [
         ("AN5394FB, 480i", "an5394", "w2@0x42 0x19 0x01", 858 * 525 * 6),
         ("LC74950BG, 13.5 MHz", "lc74950", "w2@0x4c 0 0x0a", 858 * 525 * 3),
         ("LC74950BG, 27 MHz", "lc74950", "w2@0x4c 0 0x0a w3@0x4c 0x28 0x36 0xb2", 1716 * 525 * 3),
-        ("TC90A58F, R656, filtered", "tc90a58", "w2@0x4d 0x14 0x70 w2 0 0x38 w3 0x18 0x1b 1", 1716 * 525),
-        ("TC90A58F, 4:4:4, filtered", "tc90a58", "w2@0x4d 0x14 0x40 w2 0 0x20 w3 0x18 0x1b 1", 1896 * 525 * 3)]])
+        ("TC90A58F, R656, filtered", "tc90a58", f"{filters} 0x70 w2 0 0x38", 1716 * 525),
+        ("TC90A58F, 4:4:4, filtered", "tc90a58", f"{filters} 0x40 w2 0 0x20", 1896 * 525 * 3)]])
 
 
 def watch(build: Path, chain: Path | None = None) -> bool:

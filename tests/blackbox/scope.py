@@ -13,6 +13,10 @@ BARS = 255 * np.array([[1, 1, 1], [1, 1, 0], [0, 1, 1], [0, 1, 0],
 BAR_CODES = np.array([[235, 128, 128], [210, 16, 146], [170, 166, 16], [145, 54, 34],
                       [106, 202, 222], [81, 90, 240], [41, 240, 110], [16, 128, 128]])
 
+# The control tables' standard settings from 00h, with colour at unit gain and no corrections.
+AN5394_NEUTRAL = (0x00, 0x3c, 0x40, 0x80, 0x40, 0x80, 0x80, 0x80, 0, 0, 0, 0xa8, 0xff, 0xff, 0xff,
+                  0x88, 0x88, 0x88, 0x88, 0x00, 0x2e, 0x00, 0x00, 0x40, 0x40, 0x01, 0x7e)
+
 
 def runs(mask):
     """Where each run of True starts, and its length."""

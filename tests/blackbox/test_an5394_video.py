@@ -1,21 +1,18 @@
-"""The AN5394FB's waveforms and picture. Its electrical characteristics have a suite of their own."""
+"""The AN5394FB's waveforms and picture. Its electrical characteristics have their own suite."""
 
 import numpy as np
+from PIL import Image
 
-from scope import BARS, VideoCase, bar_colours
+from scope import AN5394_NEUTRAL, BARS, VideoCase, bar_colours
 
 CHIP = "an5394"
 LINE = 100
-
-# The control tables' standard settings, with the B-Y axis at unit gain and no corrections.
-STANDARD = (0x00, 0x3c, 0x40, 0x80, 0x40, 0x80, 0x80, 0x80, 0, 0, 0, 0xa8, 0xff, 0xff, 0xff,
-            0x88, 0x88, 0x88, 0x88, 0x00, 0x2e, 0x00, 0x00, 0x40, 0x40, 0x01, 0x7e)
 
 
 class Processor(VideoCase):
     def setUp(self):
         super().setUp()
-        self.write(0x42, STANDARD)
+        self.write(0x42, AN5394_NEUTRAL)
 
     def volts(self):
         return self.capture(CHIP).reshape(525, -1, 3) / 1000
@@ -27,7 +24,8 @@ class Processor(VideoCase):
             self.assert_near(line[167::90], 3 + 1.9 * BARS / 255, 0.1)
             self.assert_near(line[:122], 1.4, 0)
         self.assert_near(bar_colours(self.snap(CHIP)), 0.95 * BARS, 10)
-        self.assert_near(self.capture(CHIP, "--output", "G") / 1000, self.volts()[..., 1].ravel(), 0)
+        self.assert_near(self.capture(CHIP, "--output", "G") / 1000,
+                         self.volts()[..., 1].ravel(), 0)
         self.assertEqual(self.finding_ids(), [])
 
     def test_the_wrong_input_matrix_shows_and_is_named(self):
@@ -35,6 +33,12 @@ class Processor(VideoCase):
         self.write(0x42, (0x14, 0x00))
         self.assertGreater(self.volts()[LINE, 167 + 5 * 90, 0], 5.5)
         self.assertRegex(self.listing("findings")[0]["message"], "says y-ry-by.* set for ypbpr-hd")
+
+    def test_the_detectors_and_pins_read_what_is_on_the_wires(self):
+        Image.new("RGB", (1, 1), (0, 255, 0)).save(self.folder / "green.png")
+        self.vi2c("source", CHIP, "green.png")
+        volts = [float(self.vi2c("pin", CHIP, pin).stdout) for pin in ("Y_IN", "R_IN", "G_IN")]
+        self.assert_near(volts, [0.7 * 0.7152, 0, 0.7], 0.001)
 
     def test_a_fixed_tube_shows_brightness_and_cut_off(self):
         self.vi2c("source", CHIP, "black")
@@ -59,8 +63,10 @@ class Processor(VideoCase):
 
     def test_switch_pins_take_levels_and_signal_pins_negative_volts(self):
         self.pins(CHIP, ys=1, OSD_R="350mV", OSD_G="-0.1")
-        self.assertEqual([self.vi2c("pin", CHIP, name).stdout for name in ("YS", "OSD_G")], ["5\n", "-0.1\n"])
-        self.assert_near(self.volts()[LINE, 400], 2.96 + 5.8 * 0.891 * np.array([0.35, -0.1, 0]), 0.01)
+        self.assertEqual([self.vi2c("pin", CHIP, name).stdout for name in ("YS", "OSD_G")],
+                         ["5\n", "-0.1\n"])
+        wanted = 2.96 + 5.8 * 0.891 * np.array([0.35, -0.1, 0])
+        self.assert_near(self.volts()[LINE, 400], wanted, 0.01)
         self.pins(CHIP, ys="1V", VCC1=0)
         self.assertFalse(self.volts().any())
         self.assertIn("-0.9 to 2 V", self.vi2c("pin", CHIP, "Y_IN", "-1", status=2).stderr)

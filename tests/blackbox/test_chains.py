@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from scope import BARS, VideoCase, bar_colours
+from scope import AN5394_NEUTRAL, BARS, VideoCase, bar_colours
 from support import ROOT, VI2C, VI2CD, Case
 
 EXAMPLES = ROOT / "examples" / "chains"
@@ -40,13 +40,17 @@ class Examples(VideoCase):
     def test_tc90a58_to_ml86640(self):
         self.start("tc90a58-ml86640")
         for address, wrong, right, finding, words in [
-                (0x4d, (0, 0x30), (0, 0x38), "source-format", "adc sends ycbcr8 .MODE 6.* encoder is set for bt656 .*MLTDAT 0"),
-                (0x44, (0, 0x00), (0, 0x04), "source-format", "sends bt656 .MODE 7.* ycbcr16 .*IMODSEL2 0"),
+                (0x4d, (0, 0x30), (0, 0x38), "source-format",
+                 "adc sends ycbcr8 .MODE 6.* encoder is set for bt656 .*MLTDAT 0"),
+                (0x44, (0, 0x00), (0, 0x04), "source-format",
+                 "sends bt656 .MODE 7.* ycbcr16 .*IMODSEL2 0"),
                 (0x44, (1, 0x08), (1, 0x00), "source-format", "sends ntsc .NTPAL 0.* pal .NPSEL 1"),
                 (0x44, (0, 0x44), (0, 0x04), "source-format", "ports-0.* ports-1 .PORT_CHG 1"),
-                (0x4d, (0x17, 0x20), (0x17, 0), "source-format", "twos-complement .REG6 1.* offset-binary .IN2S 0"),
+                (0x4d, (0x17, 0x20), (0x17, 0), "source-format",
+                 "twos-complement .REG6 1.* offset-binary .IN2S 0"),
                 (0x4d, (0x1a, 0x80), (0x1a, 0), "source-format", "Y in two's complement .REG12 1"),
                 (0x4d, (0x1b, 0x40), (0x1b, 0), "source-format", "high impedance"),
+                (0x4d, (0x1c, 0x10), (0x1c, 0), "source-format", "no clock .CKOUTSTP 1"),
                 (0x4d, (0x17, 0x40), (0x17, 0), "chroma-phase", "REG5 1"),
                 (0x4d, (0x14, 0x40), (0x14, 0x70), "clock-mismatch", "29.83")]:
             with self.subTest(words):
@@ -55,16 +59,20 @@ class Examples(VideoCase):
     def test_lc74950_to_ml86640(self):
         self.start("lc74950-ml86640")
         for address, wrong, right, finding, words in [
-                (0x44, (1, 0x06), (1, 0x04), "source-format", "ycbcr24 .SELYCRGB 0.* rgb24 .*IRGBSEL 1"),
-                (0x4c, (3, 0x88), (3, 0x08), "sync-polarity", "positive horizontal sync .HSOUTINV 1"),
+                (0x44, (1, 0x06), (1, 0x04), "source-format",
+                 "ycbcr24 .SELYCRGB 0.* rgb24 .*IRGBSEL 1"),
+                (0x4c, (3, 0x88), (3, 0x08), "sync-polarity",
+                 "positive horizontal sync .HSOUTINV 1"),
                 (0x4c, (0x29, 0xff), (0x29, 0x58), "clock-mismatch", "CLK is 16.1")]:
             with self.subTest(words):
                 self.expect_break(address, wrong, right, f"ml86640.{finding}", words)
 
     def test_lc74950_to_msm7650(self):
         self.start("lc74950-msm7650")
-        self.expect_break(0x46, (0, 0x90), (0, 0x80), "msm7650.source-format", "syncs for a slave.* master")
-        self.expect_break(0x46, (0, 0xc0), (0, 0x80), "msm7650.source-format", "offset-binary.* twos-complement")
+        self.expect_break(0x46, (0, 0x90), (0, 0x80), "msm7650.source-format",
+                          "syncs for a slave.* master")
+        self.expect_break(0x46, (0, 0xc0), (0, 0x80), "msm7650.source-format",
+                          "offset-binary.* twos-complement")
 
 
 class Wiring(VideoCase):
@@ -85,7 +93,7 @@ class Wiring(VideoCase):
                 self.assertEqual(self.finding_ids(), [])
 
     def test_each_row_keeps_its_place_in_both_standards(self):
-        for rows, tc00, ml00, ml01 in [(480, 0x38, 0x04, 0), (576, 0x78, 0x04, 8), (576, 0x70, 0x0c, 8)]:
+        for rows, tc00, ml00, ml01 in [(480, 0x38, 4, 0), (576, 0x78, 4, 8), (576, 0x70, 0x0c, 8)]:
             dots = np.zeros((rows, 720), "u1")
             dots[101, 200:220] = dots[rows - 4, 600:620] = 255
             Image.fromarray(dots).save(self.folder / "dots.png")
@@ -105,19 +113,30 @@ class Wiring(VideoCase):
         self.assertLess(error(self.snap("msm7650")), 3.5)
         self.assertEqual(self.finding_ids(), [])
 
+    def test_hdsta_moves_sync_against_the_chroma(self):
+        self.vi2c("source", "msm7650", "tc90a58")
+        self.write(0x4d, (0x14, 0x70), (0, 0x28))
+        self.write(0x46, (0, 0x80))
+        self.assertEqual(self.finding_ids(), ["msm7650.chroma-phase"])
+        self.write(0x4d, (6, 14 << 3))
+        self.assertLess(max(error(self.snap(chip)) for chip in ("tc90a58", "msm7650")), 3.5)
+        self.assertEqual(self.finding_ids(), [])
+
     def test_a_format_tells_of_the_tracks_only(self):
         self.vi2c("source", "ml86640", "--format", "ports-3 reversed-bits")
         self.write(0x4d, (0x14, 0xf0), (0, 0x20))
         self.write(0x44, (0, 0xe0, 0x04))
         self.assertLess(error(self.snap("ml86640")), 2.5)
-        self.assertIn("all but the wiring", self.vi2c("source", "ml86640", "--format", "pal", status=2).stderr)
+        self.assertIn("all but the wiring",
+                      self.vi2c("source", "ml86640", "--format", "pal", status=2).stderr)
 
     def test_clocks_and_syncs_come_along_until_the_chain_is_cut(self):
         def encoder():
             return self.listing("status")["chips"][1]
 
         self.write(0x4d, (0x14, 0xf0), (0, 0x40))
-        self.assertEqual([self.vi2c("pin", "ml86640", pin).stdout for pin in ("CLK", "VSYNC_L")], ["13500000\n", "50\n"])
+        self.assertEqual([self.vi2c("pin", "ml86640", pin).stdout for pin in ("CLK", "VSYNC_L")],
+                         ["13500000\n", "50\n"])
         self.assertEqual((encoder()["source"], encoder()["input"]), ("chip", "tc90a58"))
         self.pins("tc90a58", RESN=0)
         self.assertIn("no clock", self.vi2c("xfer", "w0@0x44", status=1).stderr)
@@ -128,8 +147,7 @@ class Wiring(VideoCase):
     def test_three_chips_in_a_row(self):
         self.vi2c("source", "an5394", EXAMPLES / "house.png")
         self.vi2c("source", "tc90a58", "an5394")
-        self.write(0x42, (0x00, 0x3c, 0x40, 0x80, 0x43, 0x80, 0x80, 0x80, 0, 0, 0, 0xa8, 0xff, 0xff, 0xff,
-                          0x88, 0x88, 0x88, 0x88, 0x00, 0x2e, 0x00, 0x00, 0x40, 0x40, 0x01, 0x7e))
+        self.write(0x42, AN5394_NEUTRAL, (0x03, 0x43))
         self.write(0x4d, (0x14, 0xf0), (0, 0x24))
         self.write(0x44, (1, 0x06, 0, 0x0b))
         self.assertGreater(error(self.snap("ml86640")), 50)
@@ -153,15 +171,18 @@ class Refusals(Case):
         for text, line, reason in [
                 ("[ml86640]\ninput = ML86640", 2, "loop"),
                 ("[tc90a58]\ninput = ml86640\n[ml86640]\ninput = tc90a58", 4, "loop"),
-                ("[msm7650]\n[ml86640]\ninput = msm7650", 3, "gives analogue composite video, and the ML86640 takes digital"),
+                ("[msm7650]\n[ml86640]\ninput = msm7650", 3,
+                 "gives analogue composite video, and the ML86640 takes digital"),
                 ("[lc74950]\ninput = tc90a58\n[tc90a58]", 2, "gives digital video"),
                 ("[an5394]\ninput = lc74950\n[lc74950]", 2, "takes analogue Y, R-Y and B-Y"),
                 ("[an5394]\n[ml86640]\ninput = an5394", 3, "no board could wire"),
                 ("[ml86640]\ninput = adc", 2, "another chip"),
                 ("[ml86640]\nformat = bt656\ninput = tc90a58\n[tc90a58]", 2, "all but the wiring")]:
             board.write_text(text)
-            self.assertRegex(self.run_program(VI2CD, "--board", board, status=1).stderr, f"board.ini:{line}: .*{reason}")
+            self.assertRegex(self.run_program(VI2CD, "--board", board, status=1).stderr,
+                             f"board.ini:{line}: .*{reason}")
 
     def test_the_same_on_a_running_board(self):
-        done = self.shell("vi2c source ml86640 tc90a58; vi2c source tc90a58 ml86640 || vi2c source msm7650 ml86640", status=2)
+        done = self.shell("vi2c source ml86640 tc90a58; vi2c source tc90a58 ml86640 ||"
+                          "vi2c source msm7650 ml86640", status=2)
         self.assertRegex(done.stderr, "loop.*\n.*no board could wire")

@@ -79,7 +79,8 @@ class Converter(VideoCase):
         before = self.frame()[LINE]
         self.set((1, 0x8a, 0x3f))
         for port, clocks in enumerate([2, 7, 3]):
-            self.assertTrue(np.array_equal(self.frame()[LINE, :, port], np.roll(before[:, port], clocks)))
+            self.assertTrue(np.array_equal(self.frame()[LINE, :, port],
+                                           np.roll(before[:, port], clocks)))
         self.set((1, 0x8f, 0x7f, 0x0f))
         self.assertTrue(np.array_equal(self.frame()[LINE], before))
         for port, register in enumerate([0x21, 0x23, 0x25]):

@@ -50,7 +50,8 @@ class Formats(ConverterCase):
         self.set((0, mode << 3), (0x17, 0, 0, 0, 0), *registers)
         got = self.line(len(ports)).reshape(CLOCKS, -1).T
         for port, columns in zip(got, ports):
-            self.assertTrue(np.array_equal(port, np.stack(columns, axis=1).ravel()), (mode, registers))
+            self.assertTrue(np.array_equal(port, np.stack(columns, axis=1).ravel()),
+                            (mode, registers))
 
     def test_422(self):
         y, cb, cr = self.y, self.cb, self.cr
@@ -59,13 +60,16 @@ class Formats(ConverterCase):
         self.expect(0, [y], [cr[0::2], cb[0::2]], registers=[(0x17, 0x10)])
         self.expect(0, [y], [cb[1::2], cr[0::2]], registers=[(0x19, 0x0a)])
         self.expect(0, [y], [cb[0::2], cr[1::2]], registers=[(0x19, 0x48)])
-        self.expect(0, [y ^ 128], [cb[0::2] ^ 128, cr[0::2] ^ 128], registers=[(0x17, 0x20), (0x1a, 0x80)])
-        self.expect(0, [y[0::2]] * 2, [cb[0::4], cr[0::4], cb[2::4], cr[0::4]], registers=[(0x19, 0x80)])
+        self.expect(0, [y ^ 128], [cb[0::2] ^ 128, cr[0::2] ^ 128],
+                    registers=[(0x17, 0x20), (0x1a, 0x80)])
+        self.expect(0, [y[0::2]] * 2, [cb[0::4], cr[0::4], cb[2::4], cr[0::4]],
+                    registers=[(0x19, 0x80)])
 
     def test_411(self):
         trg = [np.full(CLOCKS // 4, level) for level in (0x80, 0, 0, 0)]
         for reg17, lows in [(0x00, (6, 4, 2, 0)), (0x80, (4, 6, 0, 2)), (0x10, (2, 0, 6, 4))]:
-            pairs = [(self.cb[0::4] >> low & 3) << 6 | (self.cr[0::4] >> low & 3) << 4 for low in lows]
+            pairs = [(self.cb[0::4] >> low & 3) << 6 | (self.cr[0::4] >> low & 3) << 4
+                     for low in lows]
             self.expect(2, [self.y], pairs, trg, registers=[(0x17, reg17)])
         for reg17, lows in [(0x00, (0, 4)), (0x80, (4, 0))]:
             halves = [(c >> low & 15) << 4 for c in (self.cb[0::4], self.cr[2::4]) for low in lows]
@@ -92,7 +96,8 @@ class Formats(ConverterCase):
         y, cb = rout << 2 | gout >> 6, (gout & 3) << 8 | bout
         self.assert_near(y / 4, self.y, 0.5)
         self.assert_near(cb / 4, self.cb, 0.5)
-        self.pins(CHIP, AIN_Y=f"{1.32 * (0x2a7 - 64) / 1024}", AIN_I=f"{1.32 * (0x159 - 512) / 1024}")
+        self.pins(CHIP, AIN_Y=f"{1.32 * (0x2a7 - 64) / 1024}",
+                  AIN_I=f"{1.32 * (0x159 - 512) / 1024}")
         self.assertEqual(list(self.line(3)[900]), [0x2a7 >> 2, 0b11000001, 0x59])
 
     def test_high_impedance(self):
@@ -103,23 +108,27 @@ class Formats(ConverterCase):
             self.expect(4, *wanted, registers=[(0x1b, 1 << bit)])
         self.expect(4, [self.y], [self.cr], registers=[(0x1b, 0x39)])
         for output in ["GOUT", "HDOUT"]:
-            self.assertIn("high impedance", self.vi2c("capture", CHIP, "x", "--output", output, status=1).stderr)
+            self.assertIn("high impedance",
+                          self.vi2c("capture", CHIP, "x", "--output", output, status=1).stderr)
 
     def test_y_delay_and_the_way_round_the_filters(self):
         self.expect(4, [np.roll(self.y, 14)], [self.cb], [self.cr], registers=[(0x17, 14)])
-        self.expect(4, [np.roll(self.y, -8)], [self.cb], [np.roll(self.cr, -8)], registers=[(0x18, 0x44)])
+        self.expect(4, [np.roll(self.y, -8)], [self.cb], [np.roll(self.cr, -8)],
+                    registers=[(0x18, 0x44)])
 
 
 class Bt656(ConverterCase):
     def test_a_capture_passes_the_standard_and_ffmpeg_shows_bars(self):
         self.require(shutil.which("ffmpeg"), "ffmpeg")
-        for reg00, lines, generator in [(0x38, 525, 0), (0x78, 625, 0), (0x38, 525, 2), (0x78, 625, 2)]:
+        for reg00, lines, generator in [(0x38, 525, 0), (0x78, 625, 0), (0x38, 525, 2),
+                                        (0x78, 625, 2)]:
             self.vi2c("source", CHIP, "black" if generator else "bars")
             self.set((0, reg00), (0x2a, generator))
             frames = bt656.parse(self.ports(CHIP, 2 * lines, 1, "--frames", 2), lines)
             video = bt656.weave(frames[1])
             video.astype("u1").tofile(self.folder / "video.uyvy")
-            self.run_program("ffmpeg", "-nostdin", "-v", "error", "-y", "-f", "rawvideo", "-pix_fmt", "uyvy422",
+            self.run_program("ffmpeg", "-nostdin", "-v", "error", "-y", "-f", "rawvideo",
+                             "-pix_fmt", "uyvy422",
                              "-s", f"720x{len(video)}", "-i", "video.uyvy", "video.png")
             with Image.open(self.folder / "video.png") as image:
                 picture = np.asarray(image).astype(int)
@@ -200,7 +209,8 @@ class Syncs(ConverterCase):
 
     def test_through_mode_passes_hd_15_clocks_late_with_its_polarity(self):
         self.pins(CHIP, HDIN_POLARITY=1)
-        for reg02, reg03, level in [(0x40, 0x01, 1), (0x48, 0x01, 0), (0x40, 0x05, 0), (0x48, 0x05, 1)]:
+        for reg02, reg03, level in [(0x40, 0x01, 1), (0x48, 0x01, 0), (0x40, 0x05, 0),
+                                    (0x48, 0x05, 1)]:
             self.set((0, 0x01, 0, reg02, reg03))
             self.assertEqual(self.pulses("HDOUT", level)[0], (0, 126))
         self.assertEqual(self.get(CHIP, "hdout_delay_clocks"), 15)
@@ -219,18 +229,20 @@ class Syncs(ConverterCase):
         clean = self.ports(CHIP, 525, 2)
         self.set((0x14, 0x78))
         for pin, direct in [("HDIN_SPIKE", 0x03), ("VDIN_SPIKE", 0x09)]:
-            for width, reg03, upset in [(7, 0x01, False), (8, 0x01, True), (1, direct, True), (0, 0x01, False)]:
+            for width, reg03, upset in [(7, 0x01, False), (8, 0x01, True), (1, direct, True),
+                                        (0, 0x01, False)]:
                 self.pins(CHIP, **{pin: width})
                 self.set((3, reg03))
                 self.assertEqual(np.array_equal(self.ports(CHIP, 525, 2), clean), not upset)
 
     def test_the_gate_keeps_noise_from_the_counter_and_from_gated_vdout(self):
         clean = self.ports(CHIP, 525, 2)
-        self.pins(CHIP, VDIN_SPIKE=20)
+        self.pins(CHIP, VDIN_SPIKE=20, VDIN_POLARITY=0)
+        self.set((9, 0x84))
         self.set((0x0f, 0x07, 0x81, 0xe1))  # 240 lines in each field
         self.assertTrue(np.array_equal(self.ports(CHIP, 525, 2), clean))
         self.assertEqual(len(self.pulses("VDOUT")), 4)
-        self.set((9, 0x90))
+        self.set((9, 0x94))
         self.assertEqual(len(self.pulses("VDOUT")), 2)
         self.set((0x0f, 0x01))
         self.assertEqual(len(self.pulses("VDOUT")), 3)

@@ -122,17 +122,17 @@ static const struct row rows[] = {
     {"delta IK", AUTO_CUTOFF "IK:5", "IK:0", "g_ik_pulse_v", DIFFERENCE, 2.5, 3.7},
 
     /* The design reference data and the figures have no limits, so these are within 5 %. */
-    {"DYIN1",   "Y_IN:1.4", "Y_IN:2", "g_out_v", DIFFERENCE, 0, 0},
     {"DOUT",    FULL, "Y_IN:1.4", "g_out_v", DIFFERENCE, 4.18, 4.62},
     {"APLS",    WHITE, "DI:2.1", "APL_DET", LEVEL, 0, 0},
     {"APLS",    WHITE, "BLK:2.1", "APL_DET", LEVEL, 0, 0},
-    {"DCIN1",   "14=00 R_Y_IN:0.7", "R_Y_IN:1", "r_out_v", DIFFERENCE, 0, 0},
     {"CCONT",   "R_Y_IN:0.2 03=00", FULL, "r_out_v", DECIBELS, 26, INFINITY},
     {"delta VP(Ys)", "", "YS:5", "g_out_v", DIFFERENCE, -0.042, -0.038},
     {"delta VP(Ym)", "", "YM:5", "g_out_v", DIFFERENCE, -0.042, -0.038},
     {"delta VP(RGB)", "G_IN:0", "RGB_SW:5", "g_out_v", DIFFERENCE, -0.042, -0.038},
     {"delta VP(RGB+Ym)", "G_IN:0", "RGB_SW:5 YM:5", "g_out_v", DIFFERENCE, -0.0525, -0.0475},
     {"delta VCLP, times GRGB", FULL "RGB_SW:5 R_IN:0 16=00", "16=7f", "r_out_v", DIFFERENCE, 1.10, 1.22},
+    {"delta VCLP, times GRGB", FULL "RGB_SW:5 B_IN:0 17=00", "17=7f", "b_out_v", DIFFERENCE, 1.10, 1.22},
+    {"contrast 00h", "YS:5 03=00", "OSD_G:0.7", "g_out_v", DIFFERENCE, 0, 0},
     {"delta VP(CONT), (COLOR), (TINT)", "00=00 01=00 03=00", "00=7f 01=7f 03=7f", "r_out_v", DIFFERENCE, 0, 0},
     {"cut-off overlap", "07=e1 0a=00", "07=00 0a=40", "r_out_v", DIFFERENCE, -0.003, 0.003},
     {"colour temperature", "0b=00", "0b=ff", "r_out_v", DIFFERENCE, 0.608, 0.672},
@@ -240,6 +240,36 @@ static double response(const char *pin, double input_v, const char *output)
     return moved_v;
 }
 
+/* The dynamic ranges, at a contrast that keeps the outputs within theirs. */
+static const struct {
+    const char *symbol, *conditions, *pin, *output;
+    double reach_v, beyond_v;
+} ranges[] = {
+    {"DYIN1", "", "Y_IN", "g_out_v", 1.4, 2},
+    {"DCIN1", "14=00", "R_Y_IN", "r_out_v", 0.7, 2},
+    {"DCIN1", "14=00", "B_Y_IN", "b_out_v", -0.7, -0.9},
+    {"DCIN2", "14=20", "R_Y_IN", "r_out_v", 1.1, 2},
+    {"DCIN3", "14=10", "B_Y_IN", "b_out_v", 0.7, 2},
+    {"DOSD", "YS:5 03=01", "OSD_R", "r_out_v", 1.5, 2},
+    {"DRGB", "RGB_SW:5 B_IN:0", "B_IN", "b_out_v", 1.5, 2},
+};
+
+START_TEST(each_input_is_linear_up_to_its_range_and_no_further)
+{
+    const char *pin = ranges[_i].pin;
+    const char *output = ranges[_i].output;
+
+    set_up("03=10");
+    apply(ranges[_i].conditions);
+
+    double full_v = response(pin, ranges[_i].reach_v, output);
+    expect_within(ranges[_i].symbol, full_v / response(pin, ranges[_i].reach_v / 2, output), 1.98,
+                  2.02);
+    expect_within(ranges[_i].symbol, response(pin, ranges[_i].beyond_v, output) / full_v, 0.99,
+                  1.01);
+}
+END_TEST
+
 START_TEST(b_y_axis_gain_spans_its_range)
 {
     set_up(BRIGHT "13=c0");
@@ -302,16 +332,18 @@ START_TEST(pin_40_doubles_or_removes_the_chroma_correction)
 END_TEST
 
 /* YsTH, RGBTH, YmTH, CLPTH, BLKTH, NTH, DTH, VTH and HTH, each with something that shows it. */
-static const char *const thresholds[][2] = {
-    {"YS", "g_out_v"},
-    {"RGB_SW", "g_out_v"},
-    {"YM", "g_out_v"},
-    {"CLP", "g_out_v"},
-    {"BLK", "g_out_v"},
-    {"NECK", "g_out_v"},
-    {"DI", "APL_DET"},
-    {"VP_HEIGHT", "g_ik_pulse_v"},
-    {"HP_HEIGHT", "g_ik_pulse_v"},
+static const char *const thresholds[][3] = {
+    {"YS", "g_out_v", ""},
+    {"RGB_SW", "g_out_v", ""},
+    {"YM", "g_out_v", ""},
+    {"CLP", "g_out_v", ""},
+    {"CLP", "g_out_v", "RGB_SW:5"},
+    {"CLP", "g_out_v", "YS:5 OSD_G:0.2"},
+    {"BLK", "g_out_v", ""},
+    {"NECK", "g_out_v", ""},
+    {"DI", "APL_DET", ""},
+    {"VP_HEIGHT", "g_ik_pulse_v", ""},
+    {"HP_HEIGHT", "g_ik_pulse_v", ""},
 };
 
 START_TEST(each_switch_turns_between_0_9_and_2_1_volts)
@@ -320,6 +352,7 @@ START_TEST(each_switch_turns_between_0_9_and_2_1_volts)
     double seen[LENGTH(levels_v)];
 
     set_up(AUTO_CUTOFF GREY);
+    apply(thresholds[_i][2]);
     for (size_t i = 0; i < LENGTH(levels_v); i++) {
         set_pin("an5394", thresholds[_i][0], levels_v[i]);
         seen[i] = volts(thresholds[_i][1]);
@@ -371,6 +404,8 @@ START_TEST(auto_cut_off_brings_each_output_to_its_gun)
     apply(AUTO_CUTOFF);
     ck_assert_double_eq_tol(volts("r_black_v"), 2.6, 0.002);
     ck_assert_double_eq_tol(volts("b_black_v"), 3.2, 0.002);
+    apply("HP:0");
+    ck_assert_double_gt(volts("r_black_v"), 2.9);
 }
 END_TEST
 
@@ -378,6 +413,7 @@ void add_tests(TCase *tests)
 {
     use_default_board(tests);
     add_table_test(tests, each_row_lands_between_its_minimum_and_maximum, rows);
+    add_table_test(tests, each_input_is_linear_up_to_its_range_and_no_further, ranges);
     tcase_add_test(tests, b_y_axis_gain_spans_its_range);
     tcase_add_test(tests, tint_and_the_r_y_axis_turn_through_their_angles);
     tcase_add_test(tests, the_pedestals_match_and_the_ik_pulse_stands_above_them);

@@ -252,6 +252,10 @@ START_TEST(a_channel_takes_500_ms_to_come_out_of_standby)
     ck_assert_int_lt(get("lc74950", "cb_peak_code"), 350);
     step(400 * MS);
     ck_assert_int_ge(get("lc74950", "cb_peak_code"), 383);
+    set_pin("lc74950", "PDWN", 0);
+    set_pin("lc74950", "PDWN", 1);
+    step(100 * MS);
+    ck_assert_int_lt(get("lc74950", "y_peak_code"), 350);
 }
 END_TEST
 

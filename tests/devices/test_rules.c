@@ -153,6 +153,8 @@ static const struct {
     {"tc90a58.sync-polarity", "pin tc90a58 HDIN_POLARITY 1; w 4d 02 40", "pin tc90a58 HDIN_POLARITY 1; w 4d 02 42"},
     {"tc90a58.sync-polarity", "pin tc90a58 VDIN_POLARITY 1; w 4d 03 01", "pin tc90a58 VDIN_POLARITY 1; w 4d 03 11"},
     {"tc90a58.source-format", "format tc90a58 rgb; w 4d 00 20", "format tc90a58 rgb; w 4d 00 24"},
+    {"tc90a58.r601-standard", "w 4d 14 30; w 4d 00 38", "w 4d 14 70; w 4d 00 38"},
+    {"tc90a58.r601-standard", "pin tc90a58 HDIN 15625; pin tc90a58 VDIN 50; w 4d 14 80; w 4d 00 38", "w 4d 14 80; w 4d 00 78"},
     {"tc90a58.hrtmg-mismatch", "w 4d 14 44", "w 4d 14 74"},
     {"tc90a58.fields-swapped", "w 4d 14 70; w 4d 12 40", "w 4d 14 70; w 4d 12 40 08"},
     {"tc90a58.clamp-pulse", "w 4d 0e c1", "w 4d 0e c1; w 4d 14 70"},

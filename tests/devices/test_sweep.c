@@ -58,6 +58,7 @@ static const struct setup {
 
     {"an5394", "pin an5394 ABL_ACL 4; pin an5394 INPUT_LEVEL 1.4; w 42 03 60; w 42 19 41"},
     {"an5394", "pin an5394 RGB_SW 5; w 42 02 ff 7f; w 42 18 00 40"},
+    {"an5394", "pin an5394 B_Y_IN 0; pin an5394 R_Y_IN 0"},
     {"an5394", "pin an5394 Y_IN 0.3; w 42 03 50; w 42 19 40"},
 };
 // clang-format on
