@@ -63,7 +63,7 @@ endif()
 add_library(vi2c-devices SHARED)
 target_link_libraries(vi2c-devices PRIVATE devices)
 
-sources_in(daemon_sources daemon daemon/media)
+sources_in(daemon_sources daemon daemon/*)
 add_executable(vi2cd ${daemon_sources})
 target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
                       PkgConfig::PNG Threads::Threads)
@@ -91,10 +91,10 @@ target_link_options(vi2c-preload PRIVATE -Wl,-z,defs
 set_target_properties(vi2c-preload PROPERTIES NO_ASAN ON
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/vi2c)
 
-sources_in(cli_sources client/cli)
+sources_in(cli_sources client/cli client/trap)
 add_executable(vi2c ${cli_sources})
 target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="../lib/vi2c/libvi2c-preload.so")
-target_link_libraries(vi2c client i2cdev proto PkgConfig::JANSSON PkgConfig::SECCOMP)
+target_link_libraries(vi2c client i2cdev proto PkgConfig::JANSSON PkgConfig::SECCOMP Threads::Threads)
 add_dependencies(vi2c vi2cd vi2c-preload)
 
 if(VI2C_TESTS)

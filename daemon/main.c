@@ -10,6 +10,7 @@
 #include "daemon/log.h"
 #include "daemon/server.h"
 #include "daemon/socket_file.h"
+#include "daemon/usbip/usbip.h"
 #include "proto/quantity.h"
 
 enum { EXIT_USAGE = 2, CONTINUE = -1 };
@@ -23,6 +24,8 @@ static const char usage[] =
     "  --clock real|manual  follow the wall (default), or move only by `vi2c step` and bus "
     "traffic\n"
     "  --socket PATH        where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
+    "  --usbip[=HOST:PORT]  be an i2c-tiny-usb adapter for `usbip attach -b 1-1` "
+    "(default: " USBIP_DEFAULT_ADDRESS ")\n"
     "  --ready-fd N         once serving, write a line to descriptor N, not to standard error\n"
     "  --help, --version\n";
 
@@ -30,6 +33,7 @@ struct options {
     const char *board;
     const char *socket;
     bool manual;
+    struct tcp_address usbip; /* of size 0 if it is off */
     int ready_fd;
 };
 
@@ -42,13 +46,11 @@ static int wrong_call(const char *problem, const char *word)
 /* Returns CONTINUE or an exit status. */
 static int parse_options(int argc, char **argv, struct options *options)
 {
-    static const struct option known[] = {{"board", required_argument, NULL, 'b'},
-                                          {"clock", required_argument, NULL, 'c'},
-                                          {"socket", required_argument, NULL, 's'},
-                                          {"ready-fd", required_argument, NULL, 'r'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {0}};
+    static const struct option known[] = {
+        {"board", required_argument, NULL, 'b'},    {"clock", required_argument, NULL, 'c'},
+        {"socket", required_argument, NULL, 's'},   {"usbip", optional_argument, NULL, 'u'},
+        {"ready-fd", required_argument, NULL, 'r'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},        {0}};
     uint64_t fd = 0;
 
     for (int option = 0; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
@@ -63,6 +65,12 @@ static int parse_options(int argc, char **argv, struct options *options)
             break;
         case 's':
             options->socket = optarg;
+            break;
+        case 'u':
+            if (!tcp_parse_address(optarg ? optarg : "", USBIP_DEFAULT_ADDRESS, &options->usbip))
+                return wrong_call("--usbip takes HOST:PORT, as in --usbip=" USBIP_DEFAULT_ADDRESS
+                                  ", not",
+                                  optarg);
             break;
         case 'r':
             if (!parse_integer(optarg, &fd) || fd > INT_MAX)
@@ -97,10 +105,11 @@ static bool run_loop(struct event_base *base, struct server *server, const bool 
     return true;
 }
 
-static void announce(const struct options *options, const char *path)
+static void announce(const struct options *options, const char *path, const struct usbip *usbip)
 {
     if (options->ready_fd < 0) {
-        log_line("ready on %s", path);
+        log_line("ready on %s%s%s", path, usbip ? ", and USB/IP on " : "",
+                 usbip ? usbip_address(usbip) : "");
         return;
     }
     dprintf(options->ready_fd, "ready\n");
@@ -118,12 +127,16 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     struct rig rig;
     struct server *server =
         rig_start(&rig, board, options->manual) ? server_new(base, &rig, socket.fd) : NULL;
-    if (server)
-        announce(options, socket.address.sun_path);
-
-    bool served = server && run_loop(base, server, stopping);
-    if (!served)
+    struct usbip *usbip =
+        server && options->usbip.size ? usbip_new(base, &rig, &options->usbip) : NULL;
+    bool served = server && (usbip || !options->usbip.size);
+    if (served)
+        announce(options, socket.address.sun_path, usbip);
+    if (!server || (served && !run_loop(base, server, stopping))) {
         log_line("the event loop failed");
+        served = false;
+    }
+    usbip_free(usbip);
     server_free(server);
     rig_stop(&rig);
     socket_file_close(&socket);

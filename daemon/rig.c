@@ -9,6 +9,7 @@ bool rig_start(struct rig *rig, struct vi2c_board *board, bool manual)
     /* Transfers end far sooner than on a wire; charging their time would outrun the wall. */
     board->bus.instant = !manual;
     *rig = (struct rig){board, manual, monotonic_ns(), PTHREAD_MUTEX_INITIALIZER, jobs_new()};
+    TAILQ_INIT(&rig->waiters);
     return rig->jobs != NULL;
 }
 
@@ -27,6 +28,32 @@ void rig_lock(struct rig *rig)
 void rig_unlock(struct rig *rig)
 {
     pthread_mutex_unlock(&rig->lock);
+}
+
+bool rig_wait_for_bus(struct rig *rig, struct bus_waiter *waiter)
+{
+    if (rig->board->bus.busy && !waiter->waiting) {
+        TAILQ_INSERT_TAIL(&rig->waiters, waiter, link);
+        waiter->waiting = true;
+    }
+    return waiter->waiting;
+}
+
+void rig_cancel_wait(struct rig *rig, struct bus_waiter *waiter)
+{
+    if (waiter->waiting)
+        TAILQ_REMOVE(&rig->waiters, waiter, link);
+    waiter->waiting = false;
+}
+
+void rig_resume_waiters(struct rig *rig)
+{
+    while (!TAILQ_EMPTY(&rig->waiters) && !rig->board->bus.busy) {
+        struct bus_waiter *waiter = TAILQ_FIRST(&rig->waiters);
+
+        rig_cancel_wait(rig, waiter);
+        waiter->resume(waiter->context);
+    }
 }
 
 void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input,

@@ -3,8 +3,17 @@
 #define DAEMON_RIG_H
 
 #include <pthread.h>
+#include <sys/queue.h>
 
 #include "devices/core/board.h"
+
+/* A master with a transfer to make while another has the bus. */
+struct bus_waiter {
+    TAILQ_ENTRY(bus_waiter) link;
+    bool waiting;
+    void (*resume)(void *context);
+    void *context;
+};
 
 struct rig {
     struct vi2c_board *board;
@@ -12,6 +21,7 @@ struct rig {
     uint64_t epoch_ns; /* the monotonic clock at board time zero */
     pthread_mutex_t lock;
     struct jobs *jobs;
+    TAILQ_HEAD(, bus_waiter) waiters;
 };
 
 /* The rig borrows the board. Stop it whether or not it started. */
@@ -21,6 +31,16 @@ void rig_stop(struct rig *rig);
 /* Gives the board to this thread, with its time brought up to the wall on the real clock. */
 void rig_lock(struct rig *rig);
 void rig_unlock(struct rig *rig);
+
+/*
+ * For the event loop's thread, with the rig unlocked. Most ports make a whole transfer at once, and
+ * ask first: if another is between its START and its STOP, this queues the waiter and returns true.
+ */
+bool rig_wait_for_bus(struct rig *rig, struct bus_waiter *waiter);
+void rig_cancel_wait(struct rig *rig, struct bus_waiter *waiter);
+
+/* A port that has held the bus across turns of the loop calls this after its STOP. */
+void rig_resume_waiters(struct rig *rig);
 
 /*
  * With the rig locked. The chip takes a reference of its own to the clip. With an `input` that has

@@ -1,6 +1,7 @@
 /*
  * A request is acted on only once it has arrived whole, so no client ever holds the bus. A client
  * whose reply is not yet sent is not read from, so each holds at most one request and one reply.
+ * Nor is one whose transfer waits for another port to let go of the bus.
  */
 #include "daemon/server.h"
 
@@ -24,6 +25,7 @@ struct client {
     struct evbuffer *output;
     struct enclosures enclosures;
     struct mailbox *mailbox;
+    struct bus_waiter waiter;
     struct spin spin;
     LIST_ENTRY(client) busy_link;
     uint64_t busy_until_ns; /* 0 while it is not in the server's busy list */
@@ -46,6 +48,7 @@ static void client_free(struct client *client)
     LIST_REMOVE(client, link);
     if (client->busy_until_ns)
         LIST_REMOVE(client, busy_link);
+    rig_cancel_wait(client->server->rig, &client->waiter);
     mailbox_file_release(client->mailbox);
     client->server->client_count--;
     if (client->readable)
@@ -79,6 +82,14 @@ static void mark_busy(struct client *client)
         LIST_INSERT_HEAD(&client->server->busy, client, busy_link);
     spin_end(&client->spin, true);
     client->busy_until_ns = spin_begin(&client->spin);
+}
+
+static bool must_wait(struct client *client, unsigned type)
+{
+    if (type != PROTO_TRANSFER || !rig_wait_for_bus(client->server->rig, &client->waiter))
+        return false;
+    event_del(client->readable);
+    return true;
 }
 
 /* These return false when the client must be dropped. */
@@ -153,6 +164,8 @@ static bool answer_mailbox(struct client *client)
     if (size < PROTO_HEADER_SIZE || size > sizeof frame || evbuffer_get_length(client->output) > 0)
         return false;
     memcpy(frame, mailbox->frame, size);
+    if (must_wait(client, proto_read_header(frame).type))
+        return true;
     size = request_answer(server->rig, proto_read_header(frame).type,
                           cursor_over(frame + PROTO_HEADER_SIZE, size - PROTO_HEADER_SIZE),
                           &client->enclosures, server->reply);
@@ -178,7 +191,7 @@ static bool answer_requests(struct client *client)
 
         if (!header_is_usable(client, &header))
             return false;
-        if (evbuffer_get_length(client->input) < size)
+        if (evbuffer_get_length(client->input) < size || must_wait(client, header.type))
             break;
 
         uint8_t *frame = evbuffer_pullup(client->input, (ssize_t)size);
@@ -216,6 +229,16 @@ static void on_writable(evutil_socket_t fd, short events, void *context)
         client_free(client);
 }
 
+static void on_bus_free(void *context)
+{
+    struct client *client = context;
+    bool posted = client->mailbox && mailbox_has_request(client->mailbox);
+
+    if (event_add(client->readable, NULL) < 0 || (posted && !answer_mailbox(client)) ||
+        !answer_requests(client))
+        client_free(client);
+}
+
 static void add_client(struct server *server, int fd)
 {
     struct client *client = calloc(1, sizeof *client);
@@ -227,6 +250,7 @@ static void add_client(struct server *server, int fd)
     client->server = server;
     client->fd = fd;
     client->enclosures = (struct enclosures){-1, -1};
+    client->waiter = (struct bus_waiter){.resume = on_bus_free, .context = client};
     client->spin = server->fresh_spin;
     client->readable = event_new(server->base, fd, EV_READ | EV_PERSIST, on_readable, client);
     client->writable = event_new(server->base, fd, EV_WRITE | EV_PERSIST, on_writable, client);
@@ -317,7 +341,7 @@ bool server_poll(struct server *server)
         /* Closing comes first, so that a request posted at the last moment is still seen. */
         if (mailbox && quiet)
             mailbox_move(mailbox, MAILBOX_OPEN, MAILBOX_CLOSED);
-        if (mailbox && mailbox_has_request(mailbox)) {
+        if (mailbox && mailbox_has_request(mailbox) && !client->waiter.waiting) {
             if (!answer_mailbox(client))
                 client_free(client);
         } else if (quiet) {

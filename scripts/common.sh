@@ -8,6 +8,7 @@ build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjan
 driver_packages=(i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go libzvbi-dev ffmpeg
     python3-numpy python3-pil)
+guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
 lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8)
 
 # Installs those of the named Debian packages that are missing.
@@ -41,9 +42,13 @@ need_to_run() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}"
 }
 
+need_for_guest() {
+    install_packages "${build_packages[@]}" "${driver_packages[@]}" "${guest_packages[@]}"
+}
+
 need_to_test() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
-        "${lint_packages[@]}"
+        "${guest_packages[@]}" "${lint_packages[@]}"
 }
 
 # build FOLDER [CMAKE_OPTION...]

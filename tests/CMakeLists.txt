@@ -45,6 +45,12 @@ foreach(name i2cdev library node processes smbus)
             UNDER $<TARGET_FILE:vi2c> run --clock manual -- ${without_preload})
 endforeach()
 
+# The same cases by the other route.
+foreach(name i2cdev node processes smbus)
+  add_test(NAME trap/${name} COMMAND $<TARGET_FILE:vi2c> run --trap --clock manual --
+           $<TARGET_FILE:test_client_${name}>)
+endforeach()
+
 # Programs for the black-box tests to run, each built in just the way that its name says.
 function(add_program name source)
   add_executable(${name} programs/${source})
@@ -54,6 +60,10 @@ add_program(read_id read_id.c)
 add_program(read_id_asan read_id.c -fsanitize=address)
 add_program(read_id_static read_id.c -static)
 add_program(guard_probe guard_probe.c -static)
+add_program(i2c_calls i2c_calls.c)
+add_program(i2c_calls_static i2c_calls.c -static)
+add_program(without_seccomp without_seccomp.c)
+target_link_libraries(without_seccomp PkgConfig::SECCOMP)
 
 pkg_check_modules(ZVBI REQUIRED IMPORTED_TARGET zvbi-0.2)
 add_program(zvbi_slice zvbi_slice.c)
@@ -74,7 +84,7 @@ add_test(NAME docs/chips COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs --che
          $<TARGET_FILE:chip_reference>)
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
-foreach(name dev_reads in_process steps umockdev_run)
+foreach(name dev_reads in_process other_calls steps umockdev_run)
   add_executable(bench_${name} bench/${name}.c)
 endforeach()
 target_link_libraries(bench_in_process vi2c-devices)

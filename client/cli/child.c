@@ -13,10 +13,16 @@
 
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127, EXIT_SIGNAL_BASE = 128 };
 
-_Noreturn static void become_command(char **words, bool guarded, pid_t parent)
+_Noreturn static void become_command(char **words, bool guarded, const struct trap *trap,
+                                     pid_t parent)
 {
-    int result = guarded ? guard_real_buses() : 0;
+    int result = !guarded ? 0 : trap ? guard_foreign_calls() : guard_real_buses();
+    const char *refusal = trap ? trap_enter(trap) : NULL;
 
+    if (refusal)
+        _exit(complain(EXIT_FAILURE,
+                       "the kernel refused the filter that --trap needs, so %s was not run: %s",
+                       words[0], refusal));
     if (result < 0)
         complain(0, "warning: the kernel refused the filter that closes real I2C buses (%s)",
                  strerror(-result));
@@ -35,6 +41,16 @@ static bool needs_passing(const siginfo_t *info)
            (info->si_signo == SIGHUP && getsid(0) == getpid());
 }
 
+/* Under a trap, the command's orphans are ours too. */
+static bool reap(pid_t child, int *status)
+{
+    pid_t reaped = 0;
+
+    while ((reaped = waitpid(-1, status, WNOHANG | WUNTRACED)) > 0 && reaped != child)
+        continue;
+    return reaped == child;
+}
+
 static struct child_end supervise(pid_t child, const sigset_t *watched)
 {
     bool terminal_interrupt = false;
@@ -48,7 +64,7 @@ static struct child_end supervise(pid_t child, const sigset_t *watched)
             terminal_interrupt |= info.si_signo == SIGINT && info.si_code == SI_KERNEL;
             if (needs_passing(&info))
                 kill(child, info.si_signo);
-        } else if (waitpid(child, &status, WNOHANG | WUNTRACED) == child) {
+        } else if (reap(child, &status)) {
             if (!WIFSTOPPED(status))
                 break;
             if (WSTOPSIG(status) == SIGTSTP)
@@ -61,7 +77,7 @@ static struct child_end supervise(pid_t child, const sigset_t *watched)
                               terminal_interrupt && WTERMSIG(status) == SIGINT};
 }
 
-struct child_end child_run(char **words, bool guarded)
+struct child_end child_run(char **words, bool guarded, const struct trap_plan *trapped)
 {
     static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,  SIGUSR1,
                                   SIGUSR2, SIGALRM, SIGTSTP, SIGCONT, SIGWINCH, SIGPIPE};
@@ -78,16 +94,21 @@ struct child_end child_run(char **words, bool guarded)
     sigprocmask(SIG_BLOCK, &watched, &before);
 
     sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
-    pid_t child = fork();
+    struct trap *trap = trapped ? trap_new(trapped) : NULL;
+    pid_t child = trapped && !trap ? -1 : fork();
     if (child == 0) {
         signal(SIGCHLD, on_child);
         sigprocmask(SIG_SETMASK, &before, NULL);
-        become_command(words, guarded, parent);
+        become_command(words, guarded, trap, parent);
     }
-    if (child > 0)
-        return supervise(child, &watched);
-    return (struct child_end){
-        complain(EXIT_CANNOT_RUN, "cannot run %s: %s", words[0], strerror(errno)), false};
+
+    struct child_end end = {EXIT_CANNOT_RUN, false};
+    if (child > 0 && (!trap || trap_serve(trap)))
+        end = supervise(child, &watched);
+    else
+        complain(0, "cannot run %s: %s", words[0], strerror(errno));
+    trap_free(trap);
+    return end;
 }
 
 void child_pass_interrupt(void)

@@ -3,13 +3,16 @@
 
 #include <stdbool.h>
 
+#include "client/trap/trap.h"
+
 struct child_end {
     int status;       /* as a shell gives it: 128 and the number, for a signal */
     bool interrupted; /* by Ctrl-C at the terminal */
 };
 
-/* Runs a command in our own process group and terminal, passing on the signals sent to us. */
-struct child_end child_run(char **words, bool guarded);
+/* Runs a command in our own process group and terminal, passing on the signals sent to us.
+ * `trapped` may be NULL. */
+struct child_end child_run(char **words, bool guarded, const struct trap_plan *trapped);
 
 /* Ends this process by SIGINT, so that a calling shell stops too. */
 void child_pass_interrupt(void);

@@ -25,7 +25,8 @@ static const struct command {
     const char *help;
 } commands[] = {
     {"run", command_run, 1, INT_MAX,
-     TAKES(BOARD) | TAKES(CLOCK) | TAKES(BUS) | TAKES(ADAPTER) | TAKES(STRICT) | TAKES(REAL_BUSES),
+     TAKES(BOARD) | TAKES(CLOCK) | TAKES(BUS) | TAKES(ADAPTER) | TAKES(STRICT) | TAKES(REAL_BUSES) |
+         TAKES(TRAP),
      "[OPTIONS] -- COMMAND...", "run a program with the virtual bus at /dev/i2c-1",
      "Starts a private daemon, or joins the one at --socket. Findings go to standard error when\n"
      "COMMAND ends, and the exit status is COMMAND's.\n\n"
@@ -37,6 +38,9 @@ static const struct command {
      "                     eremoteio: both are EREMOTEIO\n"
      "                     smbus: SMBus calls only; I2C_RDWR, read and write are EOPNOTSUPP\n"
      "  --strict           exit 3 if COMMAND succeeds but leaves findings\n"
+     "  --trap             catch system calls in place of libc's functions, which reaches static "
+     "and\n"
+     "                     Go programs; it is chosen anyway if COMMAND itself is one\n"
      "  --real-buses       leave the machine's own I2C buses, and sudo, usable by COMMAND\n"},
     {"status", command_status, 0, 0, TAKES(JSON), "[--json]",
      "show each chip's address, mode and output", JSON_HELP},
@@ -99,6 +103,7 @@ static const struct option options[OPTION_COUNT + 1] = {
     [OPTION_ADAPTER] = {"adapter", required_argument},
     [OPTION_STRICT] = {"strict", no_argument},
     [OPTION_REAL_BUSES] = {"real-buses", no_argument},
+    [OPTION_TRAP] = {"trap", no_argument},
     [OPTION_FORMAT] = {"format", required_argument},
     [OPTION_FRAMES] = {"frames", required_argument},
     [OPTION_OUTPUT] = {"output", required_argument},

@@ -5,6 +5,7 @@
 
 #include "client/cli/child.h"
 #include "client/cli/cli.h"
+#include "client/cli/guard.h"
 #include "client/cli/stage.h"
 #include "client/i2cdev/adapter.h"
 #include "client/i2cdev/executable.h"
@@ -47,17 +48,27 @@ static void reach_i2c_tools(void)
     free(longer);
 }
 
-static int check_command(const char *name)
+static int choose_route(const struct invocation *call, struct stage_plan *plan)
 {
+    const char *name = call->words[0];
     char path[PATH_MAX];
-    const char *obstacle = executable_find(name, path) ? executable_obstacle(path) : NULL;
+    const struct obstacle *obstacle =
+        executable_find(name, path) ? executable_obstacle(path) : NULL;
 
-    if (!obstacle)
-        return EXIT_SUCCESS;
-    return complain(EXIT_FAILURE,
-                    "%s %s, so it cannot be given the virtual bus and was not run; vi2c run needs "
-                    "an ordinary 64-bit program that calls a dynamically linked libc",
-                    name, obstacle);
+    if (obstacle && !obstacle->yields_to_trap)
+        return complain(
+            EXIT_FAILURE,
+            "%s %s, so it cannot be given the virtual bus and was not run; vi2c run needs "
+            "an ordinary 64-bit program",
+            name, obstacle->words);
+    plan->trapped = obstacle || call->options[OPTION_TRAP];
+    if (plan->trapped && guard_is_up())
+        return complain(
+            EXIT_FAILURE,
+            "%s needs --trap, which cannot work inside another vi2c run, and was not run; "
+            "give the outer one --trap, and run it directly",
+            name);
+    return EXIT_SUCCESS;
 }
 
 /* Counts the findings seen after `*serial`, and moves it on. -1 if they cannot be had. */
@@ -83,7 +94,8 @@ static int take_findings(struct vi2c_client *client, json_int_t *serial, bool pr
     return count;
 }
 
-static struct child_end run_on_stage(const struct invocation *call, const struct stage *stage)
+static struct child_end run_on_stage(const struct invocation *call, const struct stage_plan *plan,
+                                     const struct stage *stage)
 {
     struct vi2c_client *client = vi2c_client_new(stage->socket);
     struct child_end end = {EXIT_FAILURE, false};
@@ -93,7 +105,10 @@ static struct child_end run_on_stage(const struct invocation *call, const struct
     if (!client) {
         complain(EXIT_FAILURE, "out of memory");
     } else if (take_findings(client, &serial, false) >= 0) {
-        end = child_run(call->words, !call->options[OPTION_REAL_BUSES]);
+        bool guarded = !call->options[OPTION_REAL_BUSES];
+        struct trap_plan trap = {stage->node, adapter_find(plan->adapter), stage->socket, guarded};
+
+        end = child_run(call->words, guarded, plan->trapped ? &trap : NULL);
 
         int count = take_findings(client, &serial, true);
         if (end.status == EXIT_SUCCESS && call->options[OPTION_STRICT] && count != 0)
@@ -112,11 +127,11 @@ int command_run(struct invocation *call)
 
     reach_i2c_tools();
     if (status == EXIT_SUCCESS)
-        status = check_command(call->words[0]);
+        status = choose_route(call, &plan);
     if (status != EXIT_SUCCESS)
         return status;
     if (stage_open(&stage, &plan))
-        end = run_on_stage(call, &stage);
+        end = run_on_stage(call, &plan, &stage);
     stage_close(&stage);
     if (end.interrupted)
         child_pass_interrupt();

@@ -84,8 +84,7 @@ static bool write_line(const char *folder, const char *name, const char *line)
     return (file && fclose(file) == 0) || failed("write", path);
 }
 
-/* The preloaded library shows this in place of /sys/class/i2c-dev. */
-static bool make_sysfs(const struct stage *stage, unsigned bus)
+static bool make_sysfs(struct stage *stage, unsigned bus)
 {
     char sysfs[PATH_MAX];
     char adapter[PATH_MAX];
@@ -96,8 +95,8 @@ static bool make_sysfs(const struct stage *stage, unsigned bus)
     snprintf(numbers, sizeof numbers, "%d:%u", I2CDEV_MAJOR, bus);
     if (mkdir(sysfs, 0700) < 0 || mkdir(adapter, 0700) < 0)
         return failed("make", adapter);
-    return write_line(adapter, "name", ADAPTER_TITLE) && write_line(adapter, "dev", numbers) &&
-           setenv(ENV_SYSFS, sysfs, 1) == 0;
+    stage->node = node_make(bus, sysfs);
+    return write_line(adapter, "name", ADAPTER_TITLE) && write_line(adapter, "dev", numbers);
 }
 
 static bool extend_variable(const char *name, const char *addition)
@@ -124,6 +123,11 @@ static bool export_environment(const struct stage *stage, const struct stage_pla
     char link[PATH_MAX];
     char bus[16];
 
+    /* With no bus named, a library that an outer `vi2c run` preloaded lets every call through. */
+    if (setenv("VI2C_SOCKET", stage->socket, 1) < 0 || unsetenv(ENV_BUS) < 0)
+        return failed("set", "the environment");
+    if (plan->trapped)
+        return true;
     if (!find_beside_us(VI2C_PRELOAD_FROM_BIN, library))
         return false;
 
@@ -136,7 +140,7 @@ static bool export_environment(const struct stage *stage, const struct stage_pla
     snprintf(bus, sizeof bus, "%u", plan->bus);
     return (extend_variable("LD_PRELOAD", linked ? link : library) &&
             extend_variable("ASAN_OPTIONS", "verify_asan_link_order=0") &&
-            setenv("VI2C_SOCKET", stage->socket, 1) == 0 && setenv(ENV_BUS, bus, 1) == 0 &&
+            setenv(ENV_SYSFS, stage->node.sysfs, 1) == 0 && setenv(ENV_BUS, bus, 1) == 0 &&
             setenv(ENV_ADAPTER, plan->adapter, 1) == 0) ||
            failed("set", "the environment");
 }

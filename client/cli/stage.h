@@ -11,17 +11,21 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+#include "client/i2cdev/node.h"
+
 struct stage_plan {
     const char *socket; /* of a daemon to join; NULL starts one */
     const char *board;
     const char *clock;
     const char *adapter;
     unsigned bus;
+    bool trapped; /* else the library is preloaded */
 };
 
 struct stage {
     char folder[96];
     char socket[PATH_MAX];
+    struct node node;
     pid_t keeper;
     int lifeline;
 };

@@ -67,25 +67,29 @@ static bool is_go(int fd, const Elf64_Ehdr *header)
            memmem(names, size, marker, sizeof marker);
 }
 
-static const char *elf_obstacle(int fd, const struct stat *status)
+static const struct obstacle *elf_obstacle(int fd, const struct stat *status)
 {
+    static const struct obstacle narrow = {"is a 32-bit program", false};
+    static const struct obstacle go = {"is written in Go", true};
+    static const struct obstacle alone = {"is statically linked", true};
+    static const struct obstacle privileged = {"is set-user-ID or set-group-ID", false};
     Elf64_Ehdr header;
 
     if (!read_at(fd, &header, sizeof header, 0) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
         return NULL;
     if (header.e_ident[EI_CLASS] != ELFCLASS64)
-        return "is a 32-bit program";
+        return &narrow;
     if (is_go(fd, &header))
-        return "is written in Go, whose system calls bypass libc as a static program's do";
+        return &go;
     if (!has_dynamic_loader(fd, &header))
-        return "is statically linked";
+        return &alone;
     if (((status->st_mode & S_ISUID) && status->st_uid != getuid()) ||
         ((status->st_mode & S_ISGID) && status->st_gid != getgid()))
-        return "is set-user-ID or set-group-ID";
+        return &privileged;
     return NULL;
 }
 
-const char *executable_obstacle(const char *path)
+const struct obstacle *executable_obstacle(const char *path)
 {
     char line[FIRST_LINE_SIZE + 1];
     struct stat status;
@@ -98,7 +102,7 @@ const char *executable_obstacle(const char *path)
 
         ssize_t size = pread(fd, line, FIRST_LINE_SIZE, 0);
         bool script = size > 2 && line[0] == '#' && line[1] == '!';
-        const char *obstacle = script ? NULL : elf_obstacle(fd, &status);
+        const struct obstacle *obstacle = script ? NULL : elf_obstacle(fd, &status);
         close(fd);
         if (!script)
             return obstacle;

@@ -8,7 +8,12 @@
 /* Finds `name` as execvp() would. */
 bool executable_find(const char *name, char path[PATH_MAX]);
 
-/* Why it cannot, such as "is statically linked", or NULL. A script is judged by its interpreter. */
-const char *executable_obstacle(const char *path);
+struct obstacle {
+    const char *words; /* such as "is statically linked" */
+    bool yields_to_trap;
+};
+
+/* Why it cannot, or NULL. A script is judged by its interpreter. */
+const struct obstacle *executable_obstacle(const char *path);
 
 #endif

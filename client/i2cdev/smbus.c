@@ -38,7 +38,18 @@ static uint8_t packet_error_code(const struct vi2c_message *messages, size_t cou
     return (uint8_t)crc;
 }
 
-/* `data` is union i2c_smbus_data as bytes: callers may pass only as much of it as they use. */
+/* How much of the caller's union i2c_smbus_data is copied, in or out. */
+static const size_t payload_sizes[] = {[BYTE] = 1,
+                                       [WORD] = 2,
+                                       [COUNTED_BLOCK] = sizeof(union i2c_smbus_data),
+                                       [PLAIN_BLOCK] = sizeof(union i2c_smbus_data)};
+
+/* Older kernels let an empty block through; 6.1.195 does not. */
+static bool is_block_size(uint8_t size)
+{
+    return size >= 1 && size <= I2C_SMBUS_BLOCK_MAX;
+}
+
 static int append_payload(struct vi2c_message *message, enum payload payload, const uint8_t *data)
 {
     uint8_t *end = message->data + message->length;
@@ -55,7 +66,7 @@ static int append_payload(struct vi2c_message *message, enum payload payload, co
     } else if (payload != NOTHING) {
         bool counted = payload == COUNTED_BLOCK;
 
-        if (data[0] > I2C_SMBUS_BLOCK_MAX)
+        if (!is_block_size(data[0]))
             return -EINVAL;
         memcpy(end, data + !counted, data[0] + (size_t)counted);
         message->length = (uint16_t)(message->length + data[0] + counted);
@@ -63,13 +74,11 @@ static int append_payload(struct vi2c_message *message, enum payload payload, co
     return 0;
 }
 
-static int plan_read(struct vi2c_message *message, enum payload payload,
-                     const struct i2c_smbus_ioctl_data *call)
+static int plan_read(struct vi2c_message *message, enum payload payload, const uint8_t *data)
 {
     if (payload == PLAIN_BLOCK) {
-        message->length = call->size == I2C_SMBUS_I2C_BLOCK_BROKEN ? I2C_SMBUS_BLOCK_MAX
-                                                                   : *(const uint8_t *)call->data;
-        return message->length > I2C_SMBUS_BLOCK_MAX ? -EINVAL : 0;
+        message->length = data[0];
+        return is_block_size(data[0]) ? 0 : -EINVAL;
     }
     if (payload == COUNTED_BLOCK)
         message->flags |= VI2C_COUNTED;
@@ -119,25 +128,32 @@ int i2cdev_smbus(struct i2cdev *file, const struct i2c_smbus_ioctl_data *call)
     /* "Send byte" carries its byte as the command, and "receive byte" has no command. */
     enum payload payload = call->size == I2C_SMBUS_BYTE && !reads ? NOTHING : operation->payload;
     bool has_command = call->size > I2C_SMBUS_BYTE || (call->size == I2C_SMBUS_BYTE && !reads);
-    uint8_t *data = (uint8_t *)call->data;
-    if (payload != NOTHING && !data)
+    uint8_t data[sizeof *call->data] = {0};
+    if (payload != NOTHING && !call->data)
         return -EINVAL;
+    if ((sends_payload || call->size == I2C_SMBUS_I2C_BLOCK_DATA) &&
+        !file->copy_in(file, data, call->data, payload_sizes[payload]))
+        return -EFAULT;
+    if (call->size == I2C_SMBUS_I2C_BLOCK_BROKEN && reads)
+        data[0] = I2C_SMBUS_BLOCK_MAX;
 
+    uint16_t address = file->state & I2CDEV_ADDRESS;
     uint8_t out[I2C_SMBUS_BLOCK_MAX + 3] = {call->command};
     uint8_t in[I2C_SMBUS_BLOCK_MAX + 2] = {0};
-    struct vi2c_message both[] = {{file->address, 0, has_command, out},
-                                  {file->address, VI2C_READ, 0, in}};
+    struct vi2c_message both[] = {{address, 0, has_command, out}, {address, VI2C_READ, 0, in}};
     if ((sends_payload && append_payload(&both[0], payload, data) < 0) ||
-        (reads && plan_read(&both[1], payload, call) < 0))
+        (reads && plan_read(&both[1], payload, data) < 0))
         return -EINVAL;
-    if (file->ten_bit)
+    if (file->state & I2CDEV_TEN_BIT)
         return -EOPNOTSUPP;
 
     struct vi2c_message *messages = reads && !has_command ? &both[1] : &both[0];
     size_t count = reads && has_command ? 2 : 1;
-    bool checked = file->pec && call->size != I2C_SMBUS_QUICK && payload != PLAIN_BLOCK;
+    bool checked =
+        (file->state & I2CDEV_PEC) && call->size != I2C_SMBUS_QUICK && payload != PLAIN_BLOCK;
     int result = (checked ? transfer_checked : i2cdev_transfer)(file, messages, count);
-    if (result == 0 && reads)
-        deliver(&both[1], payload, data);
-    return result;
+    if (result < 0 || !reads)
+        return result;
+    deliver(&both[1], payload, data);
+    return file->copy_out(file, call->data, data, payload_sizes[payload]) ? 0 : -EFAULT;
 }

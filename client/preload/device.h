@@ -13,6 +13,7 @@
 
 #include <stdbool.h>
 #include <sys/types.h>
+#include <sys/uio.h>
 
 /* Leaves errno alone. */
 bool is_device(int fd);
@@ -21,5 +22,6 @@ int device_open(int flags);
 int device_ioctl(int fd, unsigned request, void *argument);
 ssize_t device_read(int fd, void *buffer, size_t size);
 ssize_t device_write(int fd, const void *buffer, size_t size);
+ssize_t device_move_pieces(int fd, bool reading, const struct iovec *pieces, int count);
 
 #endif

@@ -10,11 +10,11 @@
 static struct settings current;
 static bool loaded;
 
-static void copy_variable(const char *name, char *to, size_t size)
+static const char *variable(const char *name)
 {
     const char *value = getenv(name);
 
-    snprintf(to, size, "%s", value ? value : "");
+    return value ? value : "";
 }
 
 const struct settings *settings(void)
@@ -26,10 +26,9 @@ const struct settings *settings(void)
     const char *bus = getenv(ENV_BUS);
     current.adapter = adapter_find(getenv(ENV_ADAPTER));
     current.active = bus && current.adapter;
-    current.bus = bus ? (unsigned)strtoul(bus, NULL, 10) : 0;
-    snprintf(current.node, sizeof current.node, "i2c-%u", current.bus);
-    copy_variable("VI2C_SOCKET", current.socket, sizeof current.socket);
-    copy_variable(ENV_SYSFS, current.sysfs, sizeof current.sysfs);
+    if (current.active)
+        current.node = node_make((unsigned)strtoul(bus, NULL, 10), variable(ENV_SYSFS));
+    snprintf(current.socket, sizeof current.socket, "%s", variable("VI2C_SOCKET"));
     loaded = true;
     return &current;
 }

@@ -3,17 +3,22 @@
 #define CLIENT_PRELOAD_SETTINGS_H
 
 #include "client/i2cdev/adapter.h"
+#include "client/i2cdev/node.h"
 
 struct settings {
     bool active; /* false outside `vi2c run`: every call passes through */
-    unsigned bus;
-    char node[16]; /* "i2c-1" */
+    struct node node;
     const struct adapter *adapter;
     char socket[128];
-    char sysfs[128];
 };
 
 const struct settings *settings(void);
+
+static inline const char *place_find(struct place *place, int directory, const char *path,
+                                     bool follow)
+{
+    return node_find_place(&settings()->node, place, directory, path, follow);
+}
 
 /* One line on standard error, after "vi2c: ". It leaves errno and stdio alone. */
 __attribute__((format(printf, 1, 2))) void warn_user(const char *format, ...);

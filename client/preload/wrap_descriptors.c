@@ -6,7 +6,6 @@
 #include "client/i2cdev/i2cdev.h"
 #include "client/preload/device.h"
 #include "client/preload/interpose.h"
-#include "client/preload/paths.h"
 #include "client/preload/settings.h"
 
 static int open_place(int directory, const char *path, int flags, mode_t mode)
@@ -16,8 +15,7 @@ static int open_place(int directory, const char *path, int flags, mode_t mode)
 
     place_find(&place, directory, path, !(flags & O_NOFOLLOW));
     if (place.other_bus && !atomic_flag_test_and_set(&hinted))
-        warn_user("%s is not the virtual bus, which is /dev/%s; choose its number with --bus", path,
-                  settings()->node);
+        warn_user(OTHER_BUS_HINT, path, settings()->node.name);
     return place.device ? device_open(flags) : real()->openat(directory, place.path, flags, mode);
 }
 
@@ -150,32 +148,12 @@ static ssize_t wrap_fortified_pread(int fd, void *buffer, size_t size, off_t off
 EXPORT(__pread_chk, wrap_fortified_pread);
 EXPORT(__pread64_chk, wrap_fortified_pread);
 
-/* The kernel makes a transfer of each piece, and stops at one that falls short. */
-static ssize_t transfer_pieces(int fd, const struct iovec *pieces, int count, bool reading)
-{
-    ssize_t total = 0;
-
-    for (const struct iovec *piece = pieces; piece < pieces + count; piece++) {
-        if (piece->iov_len == 0)
-            continue;
-
-        ssize_t done = reading ? device_read(fd, piece->iov_base, piece->iov_len)
-                               : device_write(fd, piece->iov_base, piece->iov_len);
-        if (done < 0)
-            return total > 0 ? total : -1;
-        total += done;
-        if ((size_t)done < piece->iov_len)
-            break;
-    }
-    return total;
-}
-
 static ssize_t wrap_readv(int fd, const struct iovec *pieces, int count)
 {
     int saved_errno = errno;
     ssize_t result = real()->readv(fd, pieces, count);
 
-    return bounced(fd, result, saved_errno) ? transfer_pieces(fd, pieces, count, true) : result;
+    return bounced(fd, result, saved_errno) ? device_move_pieces(fd, true, pieces, count) : result;
 }
 EXPORT(readv, wrap_readv);
 
@@ -184,7 +162,7 @@ static ssize_t wrap_writev(int fd, const struct iovec *pieces, int count)
     int saved_errno = errno;
     ssize_t result = real()->writev(fd, pieces, count);
 
-    return bounced(fd, result, saved_errno) ? transfer_pieces(fd, pieces, count, false) : result;
+    return bounced(fd, result, saved_errno) ? device_move_pieces(fd, false, pieces, count) : result;
 }
 EXPORT(writev, wrap_writev);
 

@@ -1,10 +1,8 @@
 /* Putting the device node into listings of /dev. */
-#include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "client/preload/interpose.h"
-#include "client/preload/paths.h"
 #include "client/preload/settings.h"
 
 enum { MAX_LISTINGS = 64 };
@@ -29,22 +27,8 @@ static struct listing *swap_listing(DIR *from, DIR *to)
 
 static void describe_node(struct dirent *entry)
 {
-    *entry = (struct dirent){.d_ino = 1, .d_reclen = sizeof *entry, .d_type = DT_CHR};
-    snprintf(entry->d_name, sizeof entry->d_name, "%s", settings()->node);
-}
-
-/* Whether this is /dev, and no real node of that name is there to be listed. */
-static bool lacks_node(int directory, const char *path)
-{
-    int saved_errno = errno;
-    char node[32];
-
-    snprintf(node, sizeof node, "/dev/%s", settings()->node);
-
-    bool lacks = settings()->active && is_dev_directory(directory, path) &&
-                 real()->faccessat(AT_FDCWD, node, F_OK, AT_SYMLINK_NOFOLLOW) < 0;
-    errno = saved_errno;
-    return lacks;
+    *entry = (struct dirent){.d_ino = NODE_INODE, .d_reclen = sizeof *entry, .d_type = DT_CHR};
+    snprintf(entry->d_name, sizeof entry->d_name, "%s", settings()->node.name);
 }
 
 static DIR *wrap_opendir(const char *path)
@@ -59,7 +43,8 @@ static struct dirent *wrap_readdir(DIR *directory)
 {
     struct dirent *entry = real()->readdir(directory);
 
-    if (entry || swap_listing(directory, directory) || !lacks_node(dirfd(directory), ""))
+    if (entry || swap_listing(directory, directory) ||
+        !node_is_missing_from(&settings()->node, dirfd(directory), ""))
         return entry;
 
     struct listing *listing = swap_listing(NULL, directory);
@@ -95,7 +80,8 @@ static int wrap_scandir(const char *path, struct dirent ***list, entry_filter ke
     int count = real()->scandir(place_find(&place, AT_FDCWD, path, false), list, keep, order);
 
     describe_node(&node);
-    if (count < 0 || !lacks_node(AT_FDCWD, path) || (keep && !keep(&node)))
+    if (count < 0 || !node_is_missing_from(&settings()->node, AT_FDCWD, path) ||
+        (keep && !keep(&node)))
         return count;
 
     struct dirent **longer = reallocarray(*list, (size_t)count + 1, sizeof(void *));

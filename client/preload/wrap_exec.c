@@ -26,10 +26,11 @@ static void check_program(const char *name, bool search, char *const *environmen
 
     if (name && settings()->active && !is_valgrind(environment) &&
         (!search || executable_find(name, path))) {
-        const char *obstacle = executable_obstacle(search ? path : name);
+        const struct obstacle *obstacle = executable_obstacle(search ? path : name);
 
         if (obstacle)
-            warn_user("%s %s, so it cannot reach the virtual bus", name, obstacle);
+            warn_user("%s %s, so it cannot reach the virtual bus%s", name, obstacle->words,
+                      obstacle->yields_to_trap ? " without vi2c run --trap" : "");
     }
     errno = saved_errno;
 }

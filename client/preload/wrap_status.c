@@ -2,15 +2,10 @@
 #include <limits.h>
 #include <stdint.h>
 #include <string.h>
-#include <sys/sysmacros.h>
 
 #include "client/preload/device.h"
 #include "client/preload/interpose.h"
-#include "client/preload/paths.h"
 #include "client/preload/settings.h"
-
-#define DEVICE_MODE (S_IFCHR | 0660)
-#define DEVICE_INODE 0x76693263
 
 static bool names_descriptor(const char *path, int flags)
 {
@@ -19,13 +14,9 @@ static bool names_descriptor(const char *path, int flags)
 
 static int device_status(struct stat *status)
 {
-    if (real()->fstatat(AT_FDCWD, "/dev/null", status, 0) < 0)
+    if (real()->fstatat(AT_FDCWD, NODE_STAND_IN, status, 0) < 0)
         return -1;
-    status->st_mode = DEVICE_MODE;
-    status->st_ino = DEVICE_INODE;
-    status->st_rdev = makedev(I2CDEV_MAJOR, settings()->bus);
-    status->st_uid = geteuid();
-    status->st_gid = getegid();
+    node_disguise_status(&settings()->node, status);
     return 0;
 }
 
@@ -68,14 +59,9 @@ static int wrap_statx(int directory, const char *path, int flags, unsigned mask,
     place_find(&place, directory, path, !(flags & AT_SYMLINK_NOFOLLOW));
     if (!place.device && !(names_descriptor(path, flags) && is_device(directory)))
         return real()->statx(directory, place.path, flags, mask, status);
-    if (real()->statx(AT_FDCWD, "/dev/null", flags, mask, status) < 0)
+    if (real()->statx(AT_FDCWD, NODE_STAND_IN, flags, mask, status) < 0)
         return -1;
-    status->stx_mode = DEVICE_MODE;
-    status->stx_ino = DEVICE_INODE;
-    status->stx_rdev_major = I2CDEV_MAJOR;
-    status->stx_rdev_minor = settings()->bus;
-    status->stx_uid = geteuid();
-    status->stx_gid = getegid();
+    node_disguise_statx(&settings()->node, status);
     return 0;
 }
 EXPORT(statx, wrap_statx);
@@ -130,7 +116,7 @@ static char *wrap_realpath(const char *path, char *resolved)
     place_find(&place, AT_FDCWD, path, true);
     if (!place.device)
         return real()->realpath(place.path, resolved);
-    snprintf(place.text, sizeof place.text, "/dev/%s", settings()->node);
+    snprintf(place.text, sizeof place.text, "/dev/%s", settings()->node.name);
     return resolved ? memcpy(resolved, place.text, strlen(place.text) + 1) : strdup(place.text);
 }
 EXPORT(realpath, wrap_realpath);

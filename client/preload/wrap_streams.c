@@ -5,7 +5,7 @@
 
 #include "client/preload/device.h"
 #include "client/preload/interpose.h"
-#include "client/preload/paths.h"
+#include "client/preload/settings.h"
 
 /* The buffer has the size that libc gives a real device's, since that decides what is read. */
 struct cookie {

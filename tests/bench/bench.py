@@ -38,12 +38,24 @@ def report(what: str, figure: str, target: str, met: bool) -> bool:
 
 def register_reads(build: Path) -> bool:
     reader = build / "tests/bench_dev_reads"
-    ours, peer = medians([numbers(build / "bin/vi2c", "run", "--", reader)
-                          + numbers("umockdev-wrapper", build / "tests/bench_umockdev_run", reader)
-                          for _ in range(ROUNDS)])
-    return report("register read, vi2c run",
-                  f"{ours / 1e3:.1f} us; umockdev {peer / 1e3:.0f} us; ratio {peer / ours:.1f}",
-                  "10 times", peer / ours >= 10)
+    *ours, peer = medians([numbers(build / "bin/vi2c", "run", "--", reader)
+                           + numbers(build / "bin/vi2c", "run", "--trap", "--", reader)
+                           + numbers("umockdev-wrapper", build / "tests/bench_umockdev_run", reader)
+                           for _ in range(ROUNDS)])
+    return all([report(f"register read, {route}",
+                       f"{each / 1e3:.1f} us; umockdev {peer / 1e3:.0f} us; "
+                       f"ratio {peer / each:.1f}", f"{target} times", peer / each >= target)
+                for route, each, target in zip(["vi2c run", "--trap"], ours, [10, 3])])
+
+
+def other_calls(build: Path) -> bool:
+    caller = build / "tests/bench_other_calls"
+    both = medians([numbers(build / "bin/vi2c", "run", "--trap", "--", caller) + numbers(caller)
+                    for _ in range(ROUNDS)])
+    for call, trapped, alone in zip(["getppid", "read of a file", "stat"], both, both[3:]):
+        print(f"{call + ', --trap':<30}{trapped / 1e3:.1f} us; without vi2c {alone / 1e3:.1f} us; "
+              f"ratio {trapped / alone:.1f}", flush=True)
+    return True
 
 
 def in_process(build: Path) -> bool:
@@ -223,8 +235,9 @@ def stalled_readers(build: Path) -> bool:
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")
-    results = [bench(build) for bench in (register_reads, in_process, start_up, steps, idle,
-                                          capture, renders, watch, watch_chains, stalled_readers)]
+    results = [bench(build) for bench in (register_reads, other_calls, in_process, start_up, steps,
+                                          idle, capture, renders, watch, watch_chains,
+                                          stalled_readers)]
     return 0 if all(results) else 1
 
 

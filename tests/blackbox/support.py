@@ -63,6 +63,8 @@ class Wire:
 
 
 class Case(unittest.TestCase):
+    route = ()  # options that shell() and python() give to vi2c run
+
     def setUp(self):
         self.folder = Path(tempfile.mkdtemp(prefix="vi2c-test-"))
         self.addCleanup(shutil.rmtree, self.folder)
@@ -76,9 +78,9 @@ class Case(unittest.TestCase):
         if not available:
             (self.fail if os.environ.get("CI") else self.skipTest)(f"needs {what}")
 
-    def run_program(self, *words, status=0, **options):
+    def run_program(self, *words, status=0, timeout=HANG_S, **options):
         done = subprocess.run([str(word) for word in words], env=self.env, cwd=self.folder,
-                              capture_output=True, text=True, timeout=HANG_S, **options)
+                              capture_output=True, text=True, timeout=timeout, **options)
         self.assertEqual(done.returncode, status, f"{words}\n{done.stdout}{done.stderr}")
         return done
 
@@ -86,10 +88,10 @@ class Case(unittest.TestCase):
         return self.run_program(VI2C, *words, **options)
 
     def shell(self, script, *flags, **options):
-        return self.vi2c("run", *flags, "--", "sh", "-ec", script, **options)
+        return self.vi2c("run", *self.route, *flags, "--", "sh", "-ec", script, **options)
 
     def python(self, script, *flags, **options):
-        return self.vi2c("run", *flags, "--", PYTHON, "-c", script, **options)
+        return self.vi2c("run", *self.route, *flags, "--", PYTHON, "-c", script, **options)
 
     def listing(self, *words):
         return json.loads(self.vi2c(*words, "--json").stdout)
@@ -106,7 +108,8 @@ class Case(unittest.TestCase):
         """Starts vi2cd. Unless the test ends it, it must exit cleanly, so leaks are caught."""
         self.env["VI2C_SOCKET"] = str(self.socket)
         process = self.spawn(VI2CD, *flags, **options)
-        self.assertIn("ready", read_line(process.stderr))
+        self.ready = read_line(process.stderr)
+        self.assertIn("ready", self.ready)
         self.addCleanup(self.stop_daemon, process)
         return process
 

@@ -7,7 +7,7 @@ import shutil
 import signal
 from pathlib import Path
 
-from support import BUILD, HANG_S, PROGRAMS, PYTHON, ROOT, VI2C, Case, read_line, wait_until
+from support import BUILD, HANG_S, PROGRAMS, PYTHON, VI2C, Case, read_line, wait_until
 
 
 class Run(Case):
@@ -23,23 +23,26 @@ class Run(Case):
         return found
 
     def started(self, script):
-        process = self.spawn(VI2C, "run", "--", "sh", "-c", script)
+        process = self.spawn(VI2C, "run", *self.route, "--", "sh", "-c", script)
         self.assertEqual(read_line(process.stdout), "up\n")
         return process
 
     def test_the_status_is_the_commands(self):
         self.shell("exit 42", status=42)
         self.shell("kill -TERM $$", status=128 + signal.SIGTERM)
-        self.assertIn("cannot run no-such", self.vi2c("run", "no-such", status=127).stderr)
-        self.vi2c("run", "--", "/dev/null", status=126)
+        self.assertIn("cannot run no-such",
+                      self.vi2c("run", *self.route, "no-such", status=127).stderr)
+        self.vi2c("run", *self.route, "--", "/dev/null", status=126)
         self.assertEqual(self.leftovers(), [])
 
     def test_input_and_options_go_to_the_command(self):
-        self.assertEqual(self.vi2c("run", "head", "-n", "1", input="a\nb\n").stdout, "a\n")
+        self.assertEqual(self.vi2c("run", *self.route, "head", "-n", "1", input="a\nb\n").stdout,
+                         "a\n")
 
     def test_the_command_inherits_no_descriptor_of_ours(self):
         listing = ("ls", "/proc/self/fd")
-        self.assertEqual(self.vi2c("run", *listing).stdout, self.run_program(*listing).stdout)
+        self.assertEqual(self.vi2c("run", *self.route, *listing).stdout,
+                         self.run_program(*listing).stdout)
 
     def test_strict_turns_findings_into_status_3(self):
         wrong = "i2cset -y 1 0x44 0x10 0xc0"
@@ -90,7 +93,7 @@ class Run(Case):
             seen += os.read(terminal, 1)
 
     def test_ctrl_c_comes_once_and_spares_the_daemon(self):
-        child, terminal = self.on_terminal(VI2C, "run", "--", PYTHON, "-c", """
+        child, terminal = self.on_terminal(VI2C, "run", *self.route, "--", PYTHON, "-c", """
 import os, signal, smbus2
 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 print("terminal", os.isatty(0), flush=True)
@@ -134,39 +137,20 @@ print("from", first.si_pid, signal.sigtimedwait([signal.SIGINT], 0.2),
         return tree / "bin" / "vi2c"
 
     def test_it_works_from_a_path_that_ld_preload_cannot_spell(self):
-        done = self.run_program(self.copy_of_the_build(), "run", "i2cget", "-y", 1, "0x44", "0x3a")
+        done = self.run_program(self.copy_of_the_build(), "run", *self.route, "i2cget", "-y", 1,
+                                "0x44", "0x3a")
         self.assertEqual(done.stdout, "0x86\n")
 
     def test_it_needs_no_root(self):
         nobody = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
         self.folder.chmod(0o777)
-        done = self.run_program(self.copy_of_the_build(), "run", "i2cget", "-y", 1, "0x44", "0x3a",
+        done = self.run_program(self.copy_of_the_build(), "run", *self.route, "i2cget", "-y", 1,
+                                "0x44", "0x3a",
                                 **nobody)
         self.assertEqual((done.stdout, done.stderr), ("0x86\n", ""))
 
 
 class OutOfReach(Case):
-    def refused(self, program, cause):
-        done = self.vi2c("run", "--", program, status=1)
-        self.assertEqual(done.stdout, "")
-        self.assertRegex(done.stderr, f"{cause}.* was not run")
-
-    def test_a_static_program_is_refused_even_as_an_interpreter(self):
-        self.refused(PROGRAMS / "read_id_static", "statically linked")
-        shutil.copy(PROGRAMS / "read_id_static", self.folder / "static")
-        script = self.folder / "script"
-        script.write_text("#! ./static -x\n")
-        script.chmod(0o755)
-        self.refused(script, "statically linked")
-
-    def test_a_go_program_is_refused_however_it_is_linked(self):
-        self.require(shutil.which("go"), "Go")
-        self.env.update(GOCACHE=str(BUILD / "go-cache"), GOPATH=str(self.folder), GOPROXY="off")
-        for mode in ["exe", "pie"]:
-            self.run_program(shutil.which("go"), "build", "-buildmode", mode, "-o", mode,
-                             ROOT / "tests" / "programs" / "hello.go")
-            self.refused(self.folder / mode, "written in Go")
-
     def test_a_static_child_is_named_and_kept_off_real_buses(self):
         done = self.shell(f"'{PROGRAMS}/guard_probe'; true")
         self.assertEqual(done.stdout, "ENOTTY\n")
@@ -182,7 +166,7 @@ class OutOfReach(Case):
         program = self.folder / "narrow"
         program.write_bytes(b"\x7fELF\x01".ljust(64, b"\0"))
         program.chmod(0o755)
-        self.refused(program, "32-bit")
+        self.assertRegex(self.vi2c("run", program, status=1).stderr, "32-bit.* was not run")
 
     def test_another_bus_number_gets_a_hint(self):
         done = self.shell("cat /dev/i2c-999999", status=1)

@@ -129,7 +129,7 @@ START_TEST(creat_freopen_and_the_old_stat_know_the_node)
     ck_assert_int_eq(ioctl(fd, I2C_SLAVE, 0x44), 0);
     ck_assert_int_eq(write(fd, "\x09\x12", 2), 2);
     ck_assert_int_eq(get("ml86640", "CVBSGAINY"), 0x12);
-    ck_assert(freopen(BUS, "r", stdin) == NULL && errno == EOPNOTSUPP);
+    ck_assert_int_eq(freopen(BUS, "r", stdin) ? 0 : errno, is_trapped() ? 0 : EOPNOTSUPP);
     ck_assert_int_eq(old_stat(1, BUS, &status), 0);
     ck_assert_uint_eq(status.st_rdev, makedev(89, 1));
 }

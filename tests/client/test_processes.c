@@ -129,12 +129,14 @@ START_TEST(forking_amid_transfers_neither_hangs_nor_crosses_replies)
 }
 END_TEST
 
+/* Under a trap, the kernel fails with EINTR a call that is interrupted before we have taken it. */
 START_TEST(a_signal_handler_may_transfer_too)
 {
+    struct sigaction action = {.sa_handler = read_once, .sa_flags = is_trapped() ? SA_RESTART : 0};
     int own = open_chip(LC74950);
 
     shared_fd = open_chip(ML86640);
-    sigaction(SIGALRM, &(struct sigaction){.sa_handler = read_once}, NULL);
+    sigaction(SIGALRM, &action, NULL);
     setitimer(ITIMER_REAL, &(struct itimerval){{0, 1000}, {0, 1000}}, NULL);
     while (replies < 100)
         wrong_replies += read_register(own, 0x01) != LC74950_01H;

@@ -110,7 +110,7 @@ START_TEST(a_block_count_outside_1_to_32_is_eproto)
     ck_assert_int_eq(ERROR_OF(smbus(fd, I2C_SMBUS_READ, AT, I2C_SMBUS_BLOCK_DATA, data)),
                      valid ? 0 : EPROTO);
     ck_assert_int_eq(bytes_on_the_wire(), 3 + 4 + (valid ? counts[_i] : 0));
-    for (size_t i = valid ? counts[_i] + 1U : 0; i < sizeof data; i++)
+    for (size_t i = valid ? sizeof *data : 0; i < sizeof data; i++)
         ck_assert_uint_eq(((uint8_t *)data)[i], 0x5a);
 }
 END_TEST

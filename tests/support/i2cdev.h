@@ -6,6 +6,8 @@
 #include <fcntl.h>
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
+#include <stdbool.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -15,6 +17,12 @@
 
 /* A call's errno, or 0 if it succeeded. */
 #define ERROR_OF(call) ((call) < 0 ? errno : 0)
+
+/* Only the preloaded library is told the bus's number. */
+static inline bool is_trapped(void)
+{
+    return getenv("VI2C_BUS") == NULL;
+}
 
 static inline int open_chip(unsigned long address)
 {
