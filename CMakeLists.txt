@@ -39,6 +39,7 @@ pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
+pkg_check_modules(USB REQUIRED IMPORTED_TARGET libusb-1.0)
 
 # Sets `variable` to the C files in the given folders.
 function(sources_in variable)
@@ -64,9 +65,12 @@ add_library(vi2c-devices SHARED)
 target_link_libraries(vi2c-devices PRIVATE devices)
 
 sources_in(daemon_sources daemon daemon/*)
-add_executable(vi2cd ${daemon_sources})
-target_link_libraries(vi2cd devices proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
-                      PkgConfig::PNG Threads::Threads)
+list(FILTER daemon_sources EXCLUDE REGEX "/daemon/main\\.c$")
+add_library(daemon STATIC ${daemon_sources} $<TARGET_OBJECTS:devices>)
+target_link_libraries(daemon PUBLIC proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
+                      PkgConfig::PNG PkgConfig::USB Threads::Threads m)
+add_executable(vi2cd daemon/main.c)
+target_link_libraries(vi2cd daemon)
 
 sources_in(client_sources client/lib)
 add_library(client OBJECT ${client_sources})

@@ -30,6 +30,7 @@ struct loader {
     const char *path;
     unsigned line;
     bool seen_bus;
+    struct port_choices *choices;
     struct section sections[BOARD_MAX_CHIPS]; /* each chip's */
 };
 
@@ -100,7 +101,8 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 
     if (lookup_pin(board, chip, entry->key, &ref) < 0) {
         board_fail(board, EINVAL,
-                   "unknown key \"%s\"; the %s takes chip, address, input, format%s and its pins:",
+                   "unknown key \"%s\"; the %s takes chip, address, input, format, port, bridge%s "
+                   "and its pins:",
                    entry->key, chip->model->part,
                    chip->model->undefined_at_power_on ? ", seed" : "");
         for (size_t pin = 0; pin < chip->model->pins.count; pin++)
@@ -117,7 +119,7 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 static int load_key(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
 {
     loader->line = entry->line;
-    if (name_matches(entry->key, "chip", "address input format"))
+    if (name_matches(entry->key, "chip", "address input format port bridge"))
         return 0;
     if (!name_equal(entry->key, "seed") || !chip->model->undefined_at_power_on)
         return load_pin(loader, chip, entry);
@@ -212,6 +214,30 @@ static int load_source(struct loader *loader, struct chip *chip, const struct se
                          &chip->source.format);
 }
 
+static int load_port(struct loader *loader, const struct section *section,
+                     struct port_choice *choice)
+{
+    const struct ini_entry *port = find_key(section, "port");
+    const struct ini_entry *bridge = find_key(section, "bridge");
+    uint64_t number = 0;
+
+    if (bridge) {
+        loader->line = bridge->line;
+        if (!port)
+            return board_fail(loader->board, EINVAL, "bridge needs a line such as port = 0");
+        snprintf(choice->serial, sizeof choice->serial, "%.*s", USB_TEXT_SIZE - 1,
+                 strchr(bridge->value, ':') ? strchr(bridge->value, ':') + 1 : bridge->value);
+    }
+    if (!port)
+        return 0;
+    choice->line = loader->line = port->line;
+    if (!parse_integer(port->value, &number) || number > UINT8_MAX)
+        return board_fail(loader->board, EINVAL,
+                          "port is a bridge's port number, such as 0, not \"%s\"", port->value);
+    choice->port = (unsigned)number;
+    return 0;
+}
+
 static int load_chip(struct loader *loader, const struct section *section)
 {
     struct vi2c_board *board = loader->board;
@@ -239,9 +265,10 @@ static int load_chip(struct loader *loader, const struct section *section)
 
     result = board_attach_chip(board, &chip);
     loader->line = (result == -EADDRINUSE && address ? address : section->heading)->line;
-    if (result == 0)
-        loader->sections[board->chip_count - 1] = *section;
-    return result;
+    if (result < 0)
+        return result;
+    loader->sections[board->chip_count - 1] = *section;
+    return load_port(loader, section, &loader->choices->chips[board->chip_count - 1]);
 }
 
 static int load_sections(struct loader *loader, const struct ini_file *file)
@@ -274,11 +301,13 @@ static int load_sections(struct loader *loader, const struct ini_file *file)
     return 0;
 }
 
-struct vi2c_board *board_file_load(const char *path)
+struct vi2c_board *board_file_load(const char *path, struct port_choices *choices)
 {
     struct ini_file *file = ini_file_read(path);
     struct loader loader = {.board = file ? vi2c_board_new() : NULL, .path = path, .line = 1};
 
+    loader.choices = choices;
+    *choices = (struct port_choices){path};
     if (file && !loader.board)
         log_line("out of memory");
     if (loader.board && load_sections(&loader, file) < 0) {

@@ -2,9 +2,9 @@
 #ifndef DAEMON_BOARD_FILE_H
 #define DAEMON_BOARD_FILE_H
 
-#include "devices/vi2c_board.h"
+#include "daemon/bridge/plan.h"
 
 /* Free it with rig_free_board(). NULL, after logging the file, line and remedy, if it is wrong. */
-struct vi2c_board *board_file_load(const char *path);
+struct vi2c_board *board_file_load(const char *path, struct port_choices *choices);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
+#include "devices/core/relay.h"
 #include "devices/core/rules.h"
 #include "devices/models.h"
 #include "proto/quantity.h"
@@ -127,6 +128,7 @@ int main(int argc, char **argv)
         print_heading("Common findings", "id | kind | rule");
         print_rules("CHIP", common_rules, COMMON_RULE_COUNT);
         print_rules("bus", bus_rules, BUS_RULE_COUNT);
+        print_rules("bridge", relay_rules, RELAY_RULE_COUNT);
     } else {
         fputs("usage: chip_reference CHIP|findings\n", stderr);
         return EXIT_FAILURE;

@@ -64,5 +64,6 @@ int command_source(struct invocation *call);
 int command_capture(struct invocation *call);
 int command_snap(struct invocation *call);
 int command_watch(struct invocation *call);
+int command_bridges(struct invocation *call);
 
 #endif

@@ -90,6 +90,10 @@ static const struct command {
     {"findings", command_findings, 0, 0, TAKES(JSON) | TAKES(CLEAR), "[--json] [--clear]",
      "list what the driver did against the datasheets",
      JSON_HELP "  --clear            then forget the events; a condition stays while it holds\n"},
+    {"bridges", command_bridges, 0, 0, TAKES(JSON), "[--json]",
+     "list the USB bridges that are attached",
+     "The first word of a line is what vi2cd --bridge takes. No daemon need be "
+     "running.\n\n" JSON_HELP},
 };
 
 static const struct option options[OPTION_COUNT + 1] = {
@@ -202,7 +206,7 @@ static int dispatch(const struct command *command, struct invocation *call)
 
 static int choose_command(struct invocation *call)
 {
-    char names[128] = "";
+    char names[256] = "";
 
     if (call->options[OPTION_VERSION])
         return puts("vi2c " VI2C_VERSION) < 0;

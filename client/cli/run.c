@@ -121,7 +121,7 @@ static struct child_end run_on_stage(const struct invocation *call, const struct
 int command_run(struct invocation *call)
 {
     struct child_end end = {EXIT_FAILURE, false};
-    struct stage_plan plan;
+    struct stage_plan plan = {0};
     struct stage stage;
     int status = make_plan(call, &plan);
 

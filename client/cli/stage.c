@@ -38,7 +38,7 @@ __attribute__((format(printf, 2, 3))) static const char *make_path(char path[PAT
 }
 
 /* Our other files are found from the program itself, so that the tree can be moved. */
-static bool find_beside_us(const char *relative, char found[PATH_MAX])
+bool find_beside_us(const char *relative, char found[PATH_MAX])
 {
     char self[PATH_MAX];
     char path[PATH_MAX];

@@ -36,4 +36,7 @@ bool stage_open(struct stage *stage, const struct stage_plan *plan);
 /* Returns once the daemon and the folder are gone. */
 void stage_close(struct stage *stage);
 
+/* A file of ours, by its path from this program's folder. False after saying why. */
+bool find_beside_us(const char *relative, char found[PATH_MAX]);
+
 #endif

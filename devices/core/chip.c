@@ -23,6 +23,8 @@ void chip_reset(struct chip *chip)
 {
     registers_reset(chip);
     memset(chip->state, 0, sizeof chip->state);
+    memset(chip->raised, 0xff, sizeof chip->raised);
+    chip->visits++;
     chip->pointer = 0;
     chip->configured = false;
 }
@@ -74,6 +76,7 @@ const char *chip_bus_start(struct chip *chip, bool read)
 {
     const struct model *model = chip->model;
 
+    chip->visits++;
     chip->message_bytes = 0;
     if (chip->halted) {
         chip_report(chip, &common_rules[RULE_NOT_RUNNING], 0, "the %s was addressed while it %s",

@@ -35,6 +35,11 @@ struct chip {
     uint8_t pointer;
     unsigned message_bytes; /* since the address byte, before the one in hand */
 
+    /* For a read that is replayed late; see relay.h. */
+    unsigned visits;                /* counts messages and resets */
+    uint8_t raised[REGISTER_SPACE]; /* read-clear bits set since the read was prepared */
+    bool replaying;                 /* a read leaves those */
+
     double pins[CHIP_MAX_PINS];
     uint64_t pin_changed_ns[CHIP_MAX_PINS]; /* TIME_NEVER: settled */
     uint8_t address;                        /* follows from the pins */

@@ -106,6 +106,14 @@ void field_set(struct chip *chip, unsigned field, unsigned value)
     chip->active[bits.reg] = merge(bits_mask(bits), value << bits.low, chip->active[bits.reg]);
 }
 
+void field_raise(struct chip *chip, unsigned field, unsigned flags)
+{
+    struct bits bits = chip->model->fields.rows[field].parts[0];
+
+    field_set(chip, field, field_get(chip, field) | flags);
+    chip->raised[bits.reg] |= (uint8_t)(flags << bits.low);
+}
+
 const char *register_name(const struct model *model, unsigned address)
 {
     for (size_t i = 0; i < model->registers.count; i++) {
@@ -175,7 +183,7 @@ void registers_report_unknown(const struct chip *chip, uint8_t address)
 {
     unsigned gap = address;
 
-    while (gap > 0 && !chip->map[gap - 1].present)
+    while (chip->findings && gap > 0 && !chip->map[gap - 1].present)
         gap--;
     chip_report(chip, &common_rules[RULE_UNKNOWN_SUBADDRESS], gap, "the %s has no register %02Xh",
                 chip->model->part, address);
@@ -254,7 +262,9 @@ uint8_t registers_read_next(struct chip *chip)
         registers_report_unknown(chip, address);
         return chip->model->unknown_reads_as;
     }
-    chip->written[address] &= (uint8_t)~masks->read_clear;
-    chip->active[address] &= (uint8_t)~masks->read_clear;
+
+    uint8_t kept = (uint8_t)(~masks->read_clear | (chip->replaying ? chip->raised[address] : 0));
+    chip->written[address] &= kept;
+    chip->active[address] &= kept;
     return value;
 }

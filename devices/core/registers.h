@@ -44,4 +44,7 @@ uint8_t field_register(const struct chip *chip, unsigned field);
 /* The chip itself changes a field of one register: at once, and with no finding. */
 void field_set(struct chip *chip, unsigned field, unsigned value);
 
+/* Sets flags in a read-clear field. */
+void field_raise(struct chip *chip, unsigned field, unsigned flags);
+
 #endif

@@ -60,7 +60,7 @@ void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t valu
     if ((*written & both) == both) {
         *written &= ~both;
         chip->state[CAPTION_PAIRS_PENDING] |= 1U << field;
-        field_set(chip, CCSTAT, field_get(chip, CCSTAT) | 1U << field);
+        field_raise(chip, CCSTAT, 1U << field);
     }
 }
 

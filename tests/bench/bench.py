@@ -17,7 +17,7 @@ CHAINS = Path(__file__).resolve().parents[2] / "examples/chains"
 
 
 def numbers(*words: str | Path) -> list[float]:
-    output = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+    output = subprocess.run(words, check=True, capture_output=True, text=True).stdout
     return [float(word) for word in output.split()]
 
 
@@ -56,6 +56,17 @@ def other_calls(build: Path) -> bool:
         print(f"{call + ', --trap':<30}{trapped / 1e3:.1f} us; without vi2c {alone / 1e3:.1f} us; "
               f"ratio {trapped / alone:.1f}", flush=True)
     return True
+
+
+def stretched_reads(build: Path) -> bool:
+    results = []
+    for ports in "14":
+        trips, own_ns = medians([numbers(build / "tests/bench_bridge", ports)
+                                 for _ in range(ROUNDS)])
+        results.append(report(f"stretched read, {ports} of 4 ports",
+                              f"{trips:.1f} USB round trips; {own_ns / 1e3:.1f} us in the daemon",
+                              "100 us", own_ns < 100_000))
+    return all(results)
 
 
 def in_process(build: Path) -> bool:
@@ -235,9 +246,9 @@ def stalled_readers(build: Path) -> bool:
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")
-    results = [bench(build) for bench in (register_reads, other_calls, in_process, start_up, steps,
-                                          idle, capture, renders, watch, watch_chains,
-                                          stalled_readers)]
+    results = [bench(build) for bench in (register_reads, other_calls, stretched_reads, in_process,
+                                          start_up, steps, idle, capture, renders, watch,
+                                          watch_chains, stalled_readers)]
     return 0 if all(results) else 1
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import select
 import shutil
 import socket
@@ -20,6 +21,7 @@ VI2CD = str(BUILD / "bin" / "vi2cd")
 PROGRAMS = BUILD / "tests"
 PYTHON = sys.executable
 HANG_S = 60
+GUEST_S = 840
 
 
 def wait_until(condition):
@@ -92,6 +94,12 @@ class Case(unittest.TestCase):
 
     def python(self, script, *flags, **options):
         return self.vi2c("run", *self.route, *flags, "--", PYTHON, "-c", script, **options)
+
+    def guest(self, *words, status=0):
+        self.require(shutil.which("qemu-system-x86_64") and platform.machine() == "x86_64",
+                     "QEMU, on x86-64")
+        self.env["VI2C_BUILD"] = str(BUILD)
+        return self.run_program(ROOT / "scripts/guest", *words, status=status, timeout=GUEST_S)
 
     def listing(self, *words):
         return json.loads(self.vi2c(*words, "--json").stdout)

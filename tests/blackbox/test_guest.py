@@ -1,13 +1,9 @@
 """USB/IP under Debian's kernel, by scripts/guest. That kernel also judges the other two routes."""
 
-import platform
 import re
 import shlex
-import shutil
 
 from support import BUILD, PROGRAMS, ROOT, Case
-
-GUEST_S = 280
 
 # Each call on which i2c-tiny-usb differs, as docs/dev-i2c.md lists them: its outcome, then ours.
 ADAPTER_DIFFERENCES = {
@@ -54,15 +50,7 @@ STEPS = {
 }
 
 
-class GuestCase(Case):
-    def guest(self, *words, status=0):
-        self.require(shutil.which("qemu-system-x86_64") and platform.machine() == "x86_64",
-                     "QEMU, on x86-64")
-        self.env["VI2C_BUILD"] = str(BUILD)
-        return self.run_program(ROOT / "scripts/guest", *words, status=status, timeout=GUEST_S)
-
-
-class Kernel(GuestCase):
+class Kernel(Case):
     said = None
 
     def setUp(self):
@@ -129,7 +117,7 @@ class Kernel(GuestCase):
                    self.said["calls"].splitlines())
 
 
-class Harness(GuestCase):
+class Harness(Case):
     def module(self, body):
         folder = self.folder / "my module"
         folder.mkdir()

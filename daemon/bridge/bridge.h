@@ -1,0 +1,15 @@
+/* The life of a bridge: it is found, set up, lost and found again, and at last let go. */
+#ifndef DAEMON_BRIDGE_BRIDGE_H
+#define DAEMON_BRIDGE_BRIDGE_H
+
+#include "daemon/bridge/plan.h"
+#include "daemon/rig.h"
+
+/* Runs the loop until the bridge serves. NULL, after logging the remedy, if it cannot. */
+struct bridge *bridge_open(struct event_base *base, struct rig *rig,
+                           const struct bridge_plan *plan);
+
+/* Runs the loop until its ports have been let go. Takes NULL. */
+void bridge_close(struct bridge *bridge);
+
+#endif

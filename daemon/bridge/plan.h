@@ -1,0 +1,32 @@
+/* Which chip answers on which port of which bridge, from the command line and the board file. */
+#ifndef DAEMON_BRIDGE_PLAN_H
+#define DAEMON_BRIDGE_PLAN_H
+
+#include "daemon/bridge/kind.h"
+
+enum { MAX_BRIDGES = BOARD_MAX_CHIPS };
+
+struct bridge_plan {
+    const struct bridge_kind *kind;
+    char serial[USB_TEXT_SIZE]; /* empty: the only one attached */
+    const struct chip *chips[BRIDGE_MAX_PORTS];
+};
+
+/* What a board file says of each chip. */
+struct port_choices {
+    const char *path;
+    struct port_choice {
+        unsigned line; /* 0 if it says nothing */
+        unsigned port;
+        char serial[USB_TEXT_SIZE];
+    } chips[BOARD_MAX_CHIPS];
+};
+
+/* "KIND" or "KIND:SERIAL". */
+bool plan_parse(const char *text, struct bridge_plan *plan);
+
+/* Fills in the plans' chips. False, after logging the remedy, if that cannot be done. */
+bool plan_ports(struct bridge_plan *plans, size_t count, const struct vi2c_board *board,
+                const struct port_choices *choices);
+
+#endif

@@ -1,0 +1,96 @@
+#include "daemon/options.h"
+
+#include <getopt.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "daemon/bridge/listing.h"
+#include "daemon/log.h"
+#include "daemon/usbip/usbip.h"
+#include "proto/quantity.h"
+
+#define SPELL_KIND(name) " " #name "[:SERIAL]"
+
+enum { EXIT_USAGE = 2 };
+
+static const char usage[] =
+    "Usage: vi2cd [OPTIONS]\n"
+    "\n"
+    "Serves a board of simulated video chips until SIGINT or SIGTERM.\n"
+    "\n"
+    "  --board FILE         the chips and their pins (default: all five chips)\n"
+    "  --clock real|manual  follow the wall (default), or move only by `vi2c step` and bus "
+    "traffic\n"
+    "  --socket PATH        where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
+    "  --usbip[=HOST:PORT]  be an i2c-tiny-usb adapter for `usbip attach -b 1-1` "
+    "(default: " USBIP_DEFAULT_ADDRESS ")\n"
+    "  --bridge KIND        put the chips on real wires, through" BRIDGE_KINDS(
+        SPELL_KIND) ";\n"
+                    "                       may be repeated\n"
+                    "  --list-bridges[=json]  as `vi2c bridges`\n"
+                    "  --ready-fd N         once serving, write a line to descriptor N, not to "
+                    "standard error\n"
+                    "  --help, --version\n";
+
+static int wrong_call(const char *problem, const char *word)
+{
+    log_line("%s \"%s\"; see vi2cd --help", problem, word);
+    return EXIT_USAGE;
+}
+
+int options_parse(int argc, char **argv, struct options *options)
+{
+    static const struct option known[] = {
+        {"board", required_argument, NULL, 'b'},    {"clock", required_argument, NULL, 'c'},
+        {"socket", required_argument, NULL, 's'},   {"usbip", optional_argument, NULL, 'u'},
+        {"bridge", required_argument, NULL, 'B'},   {"list-bridges", optional_argument, NULL, 'L'},
+        {"ready-fd", required_argument, NULL, 'r'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},        {0}};
+    uint64_t fd = 0;
+
+    for (int option = 0; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+        const char *value = optarg ? optarg : "";
+
+        switch (option) {
+        case 'b':
+            options->board = value;
+            break;
+        case 'c':
+            options->manual = strcasecmp(value, "manual") == 0;
+            if (!options->manual && strcasecmp(value, "real") != 0)
+                return wrong_call("--clock is real or manual, not", value);
+            break;
+        case 's':
+            options->socket = value;
+            break;
+        case 'u':
+            if (!tcp_parse_address(value, USBIP_DEFAULT_ADDRESS, &options->usbip))
+                return wrong_call(
+                    "--usbip takes HOST:PORT, as in --usbip=" USBIP_DEFAULT_ADDRESS ", not", value);
+            break;
+        case 'B':
+            if (options->bridge_count == MAX_BRIDGES)
+                return wrong_call("there are more bridges than a board has chips, at", value);
+            if (!plan_parse(value, &options->bridges[options->bridge_count++]))
+                return wrong_call("--bridge takes" BRIDGE_KINDS(SPELL_KIND) ", not", value);
+            break;
+        case 'L':
+            return list_bridges(strcasecmp(value, "json") == 0) ? EXIT_SUCCESS : EXIT_FAILURE;
+        case 'r':
+            if (!parse_integer(value, &fd) || fd > INT_MAX)
+                return wrong_call("--ready-fd is a descriptor's number, not", value);
+            options->ready_fd = (int)fd;
+            break;
+        case 'h':
+        case 'V':
+            fputs(option == 'h' ? usage : "vi2cd " VI2C_VERSION "\n", stdout);
+            return EXIT_SUCCESS;
+        default:
+            return wrong_call(option == ':' ? "a value must follow" : "unknown option",
+                              argv[optind - 1]);
+        }
+    }
+    return optind < argc ? wrong_call("unexpected argument", argv[optind]) : CONTINUE;
+}

@@ -1,0 +1,23 @@
+/* vi2cd's command line. */
+#ifndef DAEMON_OPTIONS_H
+#define DAEMON_OPTIONS_H
+
+#include "daemon/bridge/plan.h"
+#include "daemon/tcp.h"
+
+enum { CONTINUE = -1 };
+
+struct options {
+    const char *board;
+    const char *socket;
+    bool manual;
+    struct tcp_address usbip; /* of size 0 if it is off */
+    struct bridge_plan bridges[MAX_BRIDGES];
+    size_t bridge_count;
+    int ready_fd;
+};
+
+/* Returns CONTINUE, or an exit status if all has been said and done. */
+int options_parse(int argc, char **argv, struct options *options);
+
+#endif
