@@ -79,7 +79,7 @@ void usb_device_unplug(struct usb_device *device)
 static void describe_configuration(const struct usb_device *device, struct stream *out)
 {
     stream_put(out, (uint8_t[]){9, 2, 0, 0, STREAM_COUNT + 1, 1, 4, 0x80, 50}, 9);
-    for (uint8_t i = 0; i < STREAM_COUNT; i++) {
+    for (uint8_t i = 0; i < (uint8_t)STREAM_COUNT; i++) {
         bool is_dap = i == DAP_INTERFACE && device->firmware->age != NO_DATA_INTERFACE;
         uint8_t subclass = is_dap ? 0 : i == DAP_INTERFACE ? 0x52 : i == 1 ? 0x51 : 0x50;
         uint8_t protocol = is_dap ? 0 : i == 1 ? 2 : 1;
