@@ -40,6 +40,7 @@ pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 pkg_check_modules(USB REQUIRED IMPORTED_TARGET libusb-1.0)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 
 # Sets `variable` to the C files in the given folders.
 function(sources_in variable)
@@ -68,7 +69,7 @@ sources_in(daemon_sources daemon daemon/*)
 list(FILTER daemon_sources EXCLUDE REGEX "/daemon/main\\.c$")
 add_library(daemon STATIC ${daemon_sources} $<TARGET_OBJECTS:devices>)
 target_link_libraries(daemon PUBLIC proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
-                      PkgConfig::PNG PkgConfig::USB Threads::Threads m)
+                      PkgConfig::PNG PkgConfig::USB PkgConfig::ZLIB Threads::Threads m)
 add_executable(vi2cd daemon/main.c)
 target_link_libraries(vi2cd daemon)
 
@@ -95,11 +96,24 @@ target_link_options(vi2c-preload PRIVATE -Wl,-z,defs
 set_target_properties(vi2c-preload PROPERTIES NO_ASAN ON
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/vi2c)
 
-sources_in(cli_sources client/cli client/trap)
+sources_in(cli_sources client/cli client/script client/trap)
 add_executable(vi2c ${cli_sources})
 target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="../lib/vi2c/libvi2c-preload.so")
 target_link_libraries(vi2c client i2cdev proto PkgConfig::JANSSON PkgConfig::SECCOMP Threads::Threads)
 add_dependencies(vi2c vi2cd vi2c-preload)
+
+add_subdirectory(examples)
+
+# vi2c finds the suite by its path from bin/, in the build tree as in an installed one.
+file(GLOB suite CONFIGURE_DEPENDS tests/conformance/*.i2c)
+foreach(script ${suite})
+  get_filename_component(name ${script} NAME)
+  configure_file(${script} share/vi2c/conformance/${name} COPYONLY)
+endforeach()
+
+install(TARGETS vi2c vi2cd DESTINATION bin)
+install(TARGETS vi2c-preload DESTINATION lib/vi2c)
+install(FILES ${suite} DESTINATION share/vi2c/conformance)
 
 if(VI2C_TESTS)
   enable_testing()

@@ -14,8 +14,10 @@
  *     EIO        a data byte was NACKed         ETIMEDOUT  the daemon gave no answer for 5 s
  *     EPROTO     a block count of 0 or over 32  EACCES     the daemon is another user's
  *     ENOENT     unknown chip, field or pin     EBUSY      the daemon refused the connection
- *     EINVAL     a bad value                    EBADMSG    the two ends do not understand each
- * other EPERM      not possible on this board
+ *     EINVAL     a bad value                    EBADMSG    the ends misunderstand each other
+ *     EPERM      not possible on this board
+ *
+ * A transfer that a fault ends gives what Linux would: EAGAIN, ETIMEDOUT or EBUSY.
  *
  * A client connects when first used. It connects afresh after a lost connection, and in the child
  * after fork(). One thread at a time may use it. It never raises SIGPIPE.
@@ -135,6 +137,31 @@ int vi2c_client_capture(struct vi2c_client *client, const char *chip, const char
 int vi2c_client_snap(struct vi2c_client *client, const char *chip, const char *output);
 int vi2c_client_watch(struct vi2c_client *client, const char *chip, const char *output,
                       uint32_t frames);
+
+/*
+ * As those: a descriptor, that gives a trace of all that happens from now on. `format` is "text"
+ * (or NULL), "jsonl", "pcap" or "vcd". It ends after `transfers`, unless that is 0.
+ */
+int vi2c_client_trace(struct vi2c_client *client, const char *format, uint32_t transfers);
+
+/*
+ * `words` are as for `vi2c fault`, such as "nack-byte 2 ml86640 times 3". Adding returns the
+ * fault's id, from 1. Clearing takes one, or 0 for all.
+ */
+int vi2c_client_add_fault(struct vi2c_client *client, const char *words);
+int vi2c_client_list_faults(struct vi2c_client *client, const char **json);
+int vi2c_client_clear_fault(struct vi2c_client *client, uint32_t id);
+
+/* As I2C_TIMEOUT and I2C_RETRIES: how long a stretch may last, and tries after lost arbitration. */
+int vi2c_client_set_timeout(struct vi2c_client *client, uint32_t timeout_ms);
+int vi2c_client_set_retries(struct vi2c_client *client, uint32_t retries);
+
+/*
+ * The whole board. A failed save leaves an old file as it was, and a failed load the board. A file
+ * that cannot be used is -EILSEQ; one that cannot be opened or written gives the system's errno.
+ */
+int vi2c_client_save(struct vi2c_client *client, const char *path);
+int vi2c_client_load(struct vi2c_client *client, const char *path);
 
 /* Removes the events. A condition stays for as long as it holds. */
 int vi2c_client_clear_findings(struct vi2c_client *client);

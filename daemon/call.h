@@ -2,13 +2,16 @@
 #ifndef DAEMON_CALL_H
 #define DAEMON_CALL_H
 
+#include <jansson.h>
+
 #include "daemon/rig.h"
 #include "proto/protocol.h"
 
-/* Descriptors that travel with the frames; -1 for none. */
+/* What travels with the frames. A descriptor is -1 for none. */
 struct enclosures {
     int received; /* a handler that takes it sets it to -1 */
     int to_send;
+    uint64_t delay_ns; /* the reply waits so long, as the master of a stretched clock would */
 };
 
 /* It is decoded whole before any of it is acted on. */
@@ -29,5 +32,21 @@ int handle_source(struct call *call);
 int handle_capture(struct call *call);
 int handle_snap(struct call *call);
 int handle_watch(struct call *call);
+int handle_add_fault(struct call *call);
+int handle_faults(struct call *call);
+int handle_clear_fault(struct call *call);
+int handle_set_timeout(struct call *call);
+int handle_set_retries(struct call *call);
+int handle_trace(struct call *call);
+int handle_save(struct call *call);
+int handle_load(struct call *call);
+
+/* For handlers. It takes the reference. */
+int reply_json(struct call *call, json_t *json);
+
+struct job;
+
+/* Starts the job, and sends its stream with the reply. With `has_input` it gets the request's. */
+int reply_with_job(struct call *call, struct job *job, bool has_input);
 
 #endif

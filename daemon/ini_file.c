@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "daemon/log.h"
-#include "daemon/text_file.h"
 #include "proto/printable.h"
+#include "proto/text_file.h"
 
 #define BLANKS " \t\f"
 

@@ -10,6 +10,8 @@
 #include "daemon/options.h"
 #include "daemon/server.h"
 #include "daemon/socket_file.h"
+#include "daemon/state/keeper.h"
+#include "daemon/trace/follower.h"
 #include "daemon/usbip/usbip.h"
 
 static void on_signal(evutil_socket_t signal, short events, void *context)
@@ -71,11 +73,20 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     bool served = rig_start(&rig, board, options->manual);
     if (!served)
         log_line("out of memory");
+
+    struct keeper *keeper = served && options->state ? keeper_start(&rig, options->state) : NULL;
+    served = served && (keeper || !options->state);
+
+    struct trace_file *trace =
+        served && options->trace ? trace_file_open(&rig, options->trace) : NULL;
+    served = served && (trace || !options->trace);
     for (size_t i = 0; served && i < options->bridge_count; i++)
         served = (bridges[i] = bridge_open(base, &rig, &options->bridges[i])) != NULL;
     served = served && serve_clients(base, &rig, options, &socket, stopping);
     for (size_t i = 0; i < options->bridge_count; i++)
         bridge_close(bridges[i]);
+    trace_file_close(trace);
+    served = keeper_stop(keeper) && served;
     rig_stop(&rig);
     socket_file_close(&socket);
     return served;

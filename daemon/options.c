@@ -24,6 +24,8 @@ static const char usage[] =
     "  --clock real|manual  follow the wall (default), or move only by `vi2c step` and bus "
     "traffic\n"
     "  --socket PATH        where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
+    "  --trace FILE         write all that happens: as text, or .jsonl, .pcap or .vcd by its name\n"
+    "  --state FILE         load the board from FILE if it is there, and keep it saved there\n"
     "  --usbip[=HOST:PORT]  be an i2c-tiny-usb adapter for `usbip attach -b 1-1` "
     "(default: " USBIP_DEFAULT_ADDRESS ")\n"
     "  --bridge KIND        put the chips on real wires, through" BRIDGE_KINDS(
@@ -46,6 +48,7 @@ int options_parse(int argc, char **argv, struct options *options)
         {"board", required_argument, NULL, 'b'},    {"clock", required_argument, NULL, 'c'},
         {"socket", required_argument, NULL, 's'},   {"usbip", optional_argument, NULL, 'u'},
         {"bridge", required_argument, NULL, 'B'},   {"list-bridges", optional_argument, NULL, 'L'},
+        {"trace", required_argument, NULL, 't'},    {"state", required_argument, NULL, 'S'},
         {"ready-fd", required_argument, NULL, 'r'}, {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},        {0}};
     uint64_t fd = 0;
@@ -64,6 +67,12 @@ int options_parse(int argc, char **argv, struct options *options)
             break;
         case 's':
             options->socket = value;
+            break;
+        case 't':
+            options->trace = value;
+            break;
+        case 'S':
+            options->state = value;
             break;
         case 'u':
             if (!tcp_parse_address(value, USBIP_DEFAULT_ADDRESS, &options->usbip))

@@ -10,6 +10,8 @@ enum { CONTINUE = -1 };
 struct options {
     const char *board;
     const char *socket;
+    const char *trace;
+    const char *state;
     bool manual;
     struct tcp_address usbip; /* of size 0 if it is off */
     struct bridge_plan bridges[MAX_BRIDGES];

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "daemon/media/jobs.h"
 #include "daemon/pin_text.h"
 #include "daemon/reports.h"
 #include "devices/core/pins.h"
@@ -16,6 +17,8 @@ static int read_message(struct call *call, const struct proto_message *message)
 
     if (message->flags & PROTO_COUNTED) {
         count = vi2c_board_read(call->board);
+        if (call->board->bus.failure)
+            return board_explain_nack(call->board, false);
         if (count == 0 || count > PROTO_MAX_COUNT)
             return board_fail(call->board, EPROTO,
                               "a block read from 0x%02x gave a count of %u, and 1 to 32 is valid",
@@ -29,7 +32,7 @@ static int read_message(struct call *call, const struct proto_message *message)
         bytes[done++] = count;
     while (done < length)
         bytes[done++] = vi2c_board_read(call->board);
-    return 0;
+    return call->board->bus.failure ? board_explain_nack(call->board, false) : 0;
 }
 
 _Static_assert(PROTO_MAX_MESSAGES *(2 + PROTO_MAX_LENGTH + PROTO_MAX_COUNT) <= PROTO_MAX_PAYLOAD,
@@ -48,17 +51,26 @@ static int run_message(struct call *call, const struct proto_message *message)
     return 0;
 }
 
+/* As Linux's I2C core does, it tries again after losing the arbitration. */
 static int transfer(struct call *call)
 {
-    int result = 0;
+    const struct faults *faults = &call->board->faults;
+    struct cursor empty = call->reply;
+    int result = -EAGAIN;
 
-    for (size_t i = 0; i < call->message_count && result == 0; i++)
-        result = run_message(call, &call->messages[i]);
-    vi2c_board_stop(call->board);
+    for (uint32_t tries = 0; result == -EAGAIN && tries <= faults->retries; tries++) {
+        call->reply = empty;
+        result = 0;
+        for (size_t i = 0; i < call->message_count && result == 0; i++)
+            result = run_message(call, &call->messages[i]);
+        vi2c_board_stop(call->board);
+        if (!call->rig->manual)
+            call->enclosures->delay_ns += faults->stretched_ns;
+    }
     return result;
 }
 
-static int reply_json(struct call *call, json_t *json)
+int reply_json(struct call *call, json_t *json)
 {
     size_t size = json_dumpb(json, (char *)call->reply.at, PROTO_MAX_PAYLOAD,
                              JSON_COMPACT | JSON_REAL_PRECISION(12));
@@ -66,6 +78,28 @@ static int reply_json(struct call *call, json_t *json)
     json_decref(json);
     if (size == 0 || !cursor_take(&call->reply, size))
         return board_fail(call->board, ENOMEM, "the daemon has no room for the reply");
+    return 0;
+}
+
+int reply_with_job(struct call *call, struct job *job, bool has_input)
+{
+    job->rig = call->rig;
+    job->input = has_input ? call->enclosures->received : -1;
+    if (has_input && job->input < 0)
+        return board_fail(call->board, EINVAL, "no descriptor came with the request");
+    if (has_input)
+        call->enclosures->received = -1;
+
+    int stream = jobs_start(call->rig->jobs, job);
+    if (stream == -EBUSY)
+        return board_fail(
+            call->board, EBUSY,
+            "the daemon is at its limit of %d captures, viewers, traces and loads; end one",
+            MAX_JOBS);
+    if (stream < 0)
+        return board_fail(call->board, EBUSY, "the daemon cannot start on it: %s",
+                          strerror(-stream));
+    call->enclosures->to_send = stream;
     return 0;
 }
 
@@ -165,6 +199,7 @@ static const struct handler {
     int (*run)(struct call *call);
     unsigned words;       /* strings in the request */
     unsigned number_size; /* bytes of the integer after them */
+    bool changes;         /* the board, other than by a transfer */
 } handlers[] = {
     [PROTO_TRANSFER] = {transfer, 0, 0},
     [PROTO_STATUS] = {status, 0, 0},
@@ -172,17 +207,25 @@ static const struct handler {
     [PROTO_GET] = {get, 2, 0},
     [PROTO_PINS] = {pins, 1, 0},
     [PROTO_GET_PIN] = {get_pin, 2, 0},
-    [PROTO_SET_PIN] = {set_pin, 3, 0},
-    [PROTO_RESET] = {reset, 1, 0},
-    [PROTO_STEP] = {step, 0, 8},
-    [PROTO_STEP_VSYNC] = {step_vsync, 1, 0},
+    [PROTO_SET_PIN] = {set_pin, 3, 0, true},
+    [PROTO_RESET] = {reset, 1, 0, true},
+    [PROTO_STEP] = {step, 0, 8, true},
+    [PROTO_STEP_VSYNC] = {step_vsync, 1, 0, true},
     [PROTO_FINDINGS] = {findings, 0, 0},
-    [PROTO_CLEAR_FINDINGS] = {clear_findings, 0, 0},
-    [PROTO_BAD_ADDRESS] = {bad_address, 0, 2},
+    [PROTO_CLEAR_FINDINGS] = {clear_findings, 0, 0, true},
+    [PROTO_BAD_ADDRESS] = {bad_address, 0, 2, true},
     [PROTO_SOURCE] = {handle_source, 3, 1},
     [PROTO_CAPTURE] = {handle_capture, 2, 4},
     [PROTO_SNAP] = {handle_snap, 2, 0},
     [PROTO_WATCH] = {handle_watch, 2, 4},
+    [PROTO_ADD_FAULT] = {handle_add_fault, 1, 0, true},
+    [PROTO_FAULTS] = {handle_faults, 0, 0},
+    [PROTO_CLEAR_FAULT] = {handle_clear_fault, 0, 4, true},
+    [PROTO_SET_TIMEOUT] = {handle_set_timeout, 0, 4, true},
+    [PROTO_SET_RETRIES] = {handle_set_retries, 0, 4, true},
+    [PROTO_TRACE] = {handle_trace, 1, 4},
+    [PROTO_SAVE] = {handle_save, 0, 0},
+    [PROTO_LOAD] = {handle_load, 0, 0},
 };
 
 /* Returns what is wrong with the request, or NULL. */
@@ -207,8 +250,12 @@ static const char *decode(struct call *call, unsigned type, struct cursor *reque
     return cursor_finished(request) ? NULL : "the payload does not fit the request's type";
 }
 
-static enum proto_status status_for(int error)
+static enum proto_status status_for(unsigned type, int error)
 {
+    if (type == PROTO_TRANSFER && (error == EAGAIN || error == ETIMEDOUT || error == EBUSY))
+        return error == EAGAIN  ? PROTO_ARBITRATION_LOST
+               : error == EBUSY ? PROTO_BUS_BUSY
+                                : PROTO_TIMED_OUT;
     switch (error) {
     case ENXIO:
         return PROTO_ADDRESS_NACK;
@@ -253,9 +300,12 @@ size_t request_answer(struct rig *rig, unsigned type, struct cursor request,
     rig_lock(rig);
 
     int result = handlers[type].run(&call);
-    size_t size = result < 0 ? request_refuse(type, status_for(-result),
+    size_t size = result < 0 ? request_refuse(type, status_for(type, -result),
                                               make_printable(rig->board->error), reply)
                              : proto_finish_frame(reply, &call.reply, type, PROTO_OK);
+    if (rig->board->observer.see)
+        board_catch_up(rig->board);
+    rig->changes += handlers[type].changes;
     rig_unlock(rig);
     return size;
 }

@@ -2,6 +2,7 @@
 
 #include "daemon/media/clip_store.h"
 #include "daemon/media/jobs.h"
+#include "daemon/trace/journal.h"
 #include "proto/spin.h"
 
 bool rig_start(struct rig *rig, struct vi2c_board *board, bool manual)
@@ -16,6 +17,7 @@ bool rig_start(struct rig *rig, struct vi2c_board *board, bool manual)
 void rig_stop(struct rig *rig)
 {
     jobs_free(rig->jobs);
+    journal_free(rig->journal);
 }
 
 void rig_lock(struct rig *rig)
@@ -63,6 +65,7 @@ void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input
     clip_hold(source->clip);
     clip_release(chip->source.clip);
     chip->source = *source;
+    rig->changes++;
     board_wire(rig->board, input, chip);
     board_judge(rig->board, chip);
 }

@@ -21,6 +21,8 @@ struct rig {
     uint64_t epoch_ns; /* the monotonic clock at board time zero */
     pthread_mutex_t lock;
     struct jobs *jobs;
+    struct journal *journal; /* once anyone has traced */
+    uint64_t changes;        /* to the board, other than by transfers and time */
     TAILQ_HEAD(, bus_waiter) waiters;
 };
 

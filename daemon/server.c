@@ -15,12 +15,16 @@
 #include "proto/endpoint.h"
 #include "proto/spin.h"
 
+/* Short of the time after which a client gives the daemon up. */
+#define MAX_DELAY_NS (4 * NS_PER_S)
+
 struct client {
     LIST_ENTRY(client) link;
     struct server *server;
     int fd;
     struct event *readable;
     struct event *writable;
+    struct event *stretched;
     struct evbuffer *input;
     struct evbuffer *output;
     struct enclosures enclosures;
@@ -55,6 +59,8 @@ static void client_free(struct client *client)
         event_free(client->readable);
     if (client->writable)
         event_free(client->writable);
+    if (client->stretched)
+        event_free(client->stretched);
     if (client->input)
         evbuffer_free(client->input);
     if (client->output)
@@ -94,8 +100,34 @@ static bool must_wait(struct client *client, unsigned type)
 
 /* These return false when the client must be dropped. */
 
+static void on_stretched(evutil_socket_t fd, short events, void *context)
+{
+    struct client *client = context;
+
+    (void)fd;
+    (void)events;
+    if (event_add(client->writable, NULL) < 0)
+        client_free(client);
+}
+
+static bool send_late(struct client *client, size_t size)
+{
+    uint64_t delay_ns = client->enclosures.delay_ns;
+    uint64_t delay_us = (delay_ns < MAX_DELAY_NS ? delay_ns : MAX_DELAY_NS) / 1000;
+    struct timeval delay = {(time_t)(delay_us / 1000000), (suseconds_t)(delay_us % 1000000)};
+
+    client->enclosures.delay_ns = 0;
+    if (!client->stretched)
+        client->stretched = evtimer_new(client->server->base, on_stretched, client);
+    return client->stretched && evbuffer_add(client->output, client->server->reply, size) == 0 &&
+           event_del(client->readable) == 0 && evtimer_add(client->stretched, &delay) == 0;
+}
+
 static bool send_reply(struct client *client, size_t size)
 {
+    if (client->enclosures.delay_ns)
+        return send_late(client, size);
+
     const uint8_t *reply = client->server->reply;
     int enclosed = client->enclosures.to_send;
     ssize_t sent = endpoint_send(client->fd, reply, size, enclosed);
@@ -171,7 +203,8 @@ static bool answer_mailbox(struct client *client)
                           &client->enclosures, server->reply);
     mark_busy(client);
 
-    bool fits = size <= sizeof mailbox->frame && client->enclosures.to_send < 0;
+    bool fits = size <= sizeof mailbox->frame && client->enclosures.to_send < 0 &&
+                !client->enclosures.delay_ns;
     if (fits)
         memcpy(mailbox->frame, server->reply, size);
     mailbox->size = fits ? (uint32_t)size : 0;

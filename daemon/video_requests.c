@@ -7,35 +7,18 @@
 #include "devices/core/lookup.h"
 #include "devices/video/capture.h"
 
-static int start(struct call *call, struct job *job)
+static int start(struct call *call, struct job *job, bool has_input)
 {
-    job->rig = call->rig;
     snapshot_take(&job->snapshot, job->chip);
-
-    int stream = jobs_start(call->rig->jobs, job);
-    if (stream == -EBUSY)
-        return board_fail(call->board, EBUSY,
-                          "the daemon is at its limit of %d captures, viewers and loads; end one",
-                          MAX_JOBS);
-    if (stream < 0)
-        return board_fail(call->board, EBUSY, "the daemon cannot start on it: %s",
-                          strerror(-stream));
-    call->enclosures->to_send = stream;
-    return 0;
+    return reply_with_job(call, job, has_input);
 }
 
 static int load_file(struct call *call, struct chip *chip, const struct format *format)
 {
-    struct job job = {.run = job_load_source,
-                      .chip = chip,
-                      .input = call->enclosures->received,
-                      .sets_format = *call->words[2],
-                      .format = *format};
+    struct job job = {
+        .run = job_load_source, .chip = chip, .sets_format = *call->words[2], .format = *format};
 
-    if (job.input < 0)
-        return board_fail(call->board, EINVAL, "no descriptor came with the request");
-    call->enclosures->received = -1;
-    return start(call, &job);
+    return start(call, &job, true);
 }
 
 /* A pattern, or else a chip. */
@@ -82,7 +65,6 @@ int handle_source(struct call *call)
 static int prepare_to_look(struct call *call, struct job *job)
 {
     job->chip = board_chip(call->board, call->words[0]);
-    job->input = -1;
     job->frames = (uint32_t)call->number;
     return job->chip ? lookup_output(call->board, job->chip, call->words[1], &job->signal)
                      : -ENOENT;
@@ -101,7 +83,7 @@ int handle_capture(struct call *call)
                           job.chip->halted ? job.chip->halted : shape.fault);
     put_uint(&call->reply, shape.size, 4);
     put_double(&call->reply, shape.sample_hz);
-    return start(call, &job);
+    return start(call, &job, false);
 }
 
 static int start_viewing(struct call *call, void (*run)(const struct job *job))
@@ -114,7 +96,7 @@ static int start_viewing(struct call *call, void (*run)(const struct job *job))
         return board_fail(call->board, EINVAL,
                           "a monitor needs all of the %s's outputs; capture one alone instead",
                           job.chip->model->part);
-    return start(call, &job);
+    return start(call, &job, false);
 }
 
 int handle_snap(struct call *call)

@@ -65,9 +65,12 @@ bool vi2c_board_write(struct vi2c_board *board, uint8_t byte);
 uint8_t vi2c_board_read(struct vi2c_board *board);
 void vi2c_board_stop(struct vi2c_board *board);
 
+/* 0, or the negative errno of the fault that has ended the latest transfer. A NACK is not one. */
+int vi2c_board_bus_error(const struct vi2c_board *board);
+
 /*
  * One transfer: a write, then after a repeated START a read. Either may be empty; both empty is a
- * probe. -ENXIO if the address is NACKed, -EIO if a data byte is.
+ * probe. -ENXIO if the address is NACKed, -EIO if a data byte is; or a fault's errno.
  */
 int vi2c_board_transfer(struct vi2c_board *board, unsigned address, const uint8_t *out,
                         size_t out_length, uint8_t *in, size_t in_length);
@@ -98,6 +101,32 @@ int vi2c_board_reset(struct vi2c_board *board, const char *chip);
  */
 const struct vi2c_finding *vi2c_board_finding(struct vi2c_board *board, size_t index);
 void vi2c_board_clear_findings(struct vi2c_board *board);
+
+/* docs/faults.md says what each does. */
+enum vi2c_fault_kind {
+    VI2C_FAULT_NACK_ADDRESS,
+    VI2C_FAULT_NACK_BYTE, /* `amount` is which, counted from 1 */
+    VI2C_FAULT_FLIP,      /* `amount` is a mask */
+    VI2C_FAULT_STRETCH,   /* `amount` is in nanoseconds */
+    VI2C_FAULT_ARBITRATION,
+    VI2C_FAULT_STUCK,
+    VI2C_FAULT_BROWN_OUT,
+};
+
+struct vi2c_fault {
+    enum vi2c_fault_kind kind;
+    const char *chip;
+    uint64_t amount;
+    uint64_t times; /* 0 for no end */
+    bool at_register;
+    uint8_t subaddress;
+    double rate; /* the chance that it fires when it could; 0 stands for 1 */
+    uint64_t seed;
+};
+
+/* Adding returns the fault's id, from 1. Clearing takes one, or 0 for all. */
+int vi2c_board_add_fault(struct vi2c_board *board, const struct vi2c_fault *fault);
+int vi2c_board_clear_fault(struct vi2c_board *board, unsigned id);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -35,6 +35,14 @@ enum proto_type {
     PROTO_CAPTURE = 16,
     PROTO_SNAP = 17,
     PROTO_WATCH = 18,
+    PROTO_ADD_FAULT = 19,
+    PROTO_FAULTS = 20,
+    PROTO_CLEAR_FAULT = 21,
+    PROTO_SET_TIMEOUT = 22,
+    PROTO_SET_RETRIES = 23,
+    PROTO_TRACE = 24,
+    PROTO_SAVE = 25,
+    PROTO_LOAD = 26,
 };
 
 enum proto_status {
@@ -49,6 +57,9 @@ enum proto_status {
     PROTO_MALFORMED = 8,
     PROTO_BAD_VERSION = 9,
     PROTO_REFUSED = 10,
+    PROTO_ARBITRATION_LOST = 11,
+    PROTO_TIMED_OUT = 12,
+    PROTO_BUS_BUSY = 13,
 };
 
 struct proto_header {

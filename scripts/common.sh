@@ -4,10 +4,10 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjansson-dev
-    libpng-dev libseccomp-dev libusb-1.0-0-dev)
+    libpng-dev libseccomp-dev libusb-1.0-0-dev zlib1g-dev)
 driver_packages=(i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go libzvbi-dev ffmpeg
-    python3-numpy python3-pil)
+    python3-numpy python3-pil sigrok-cli tshark perl)
 guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
 lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8)
 

@@ -71,6 +71,12 @@ add_program(i2c_calls_static i2c_calls.c -static)
 add_program(without_seccomp without_seccomp.c)
 target_link_libraries(without_seccomp PkgConfig::SECCOMP)
 
+add_executable(mutant_vi2cd ${PROJECT_SOURCE_DIR}/daemon/main.c programs/mutant.c)
+target_link_libraries(mutant_vi2cd daemon)
+target_link_options(mutant_vi2cd PRIVATE
+                    -Wl,--wrap=chip_bus_start,--wrap=chip_bus_write,--wrap=chip_bus_read)
+add_test(NAME examples/firmware COMMAND test_encoder)
+
 pkg_check_modules(ZVBI REQUIRED IMPORTED_TARGET zvbi-0.2)
 add_program(zvbi_slice zvbi_slice.c)
 target_link_libraries(zvbi_slice PkgConfig::ZVBI)

@@ -25,6 +25,11 @@ enum option_id {
     OPTION_FORMAT,
     OPTION_FRAMES,
     OPTION_OUTPUT,
+    OPTION_TRACE,
+    OPTION_TRANSFERS,
+    OPTION_DEVICE,
+    OPTION_JUNIT,
+    OPTION_SAMPLERATE,
     OPTION_HELP,
     OPTION_VERSION,
     OPTION_COUNT
@@ -49,6 +54,9 @@ json_t *parse_listing(const struct vi2c_client *client, int result, const char *
 
 void print_finding(FILE *stream, const char *prefix, const json_t *finding);
 
+/* Counts the findings seen after `*serial`, and moves it on. -1 if they cannot be had. */
+int take_findings(struct vi2c_client *client, json_int_t *serial, bool print);
+
 /* Each returns the exit status. */
 int command_run(struct invocation *call);
 int command_xfer(struct invocation *call);
@@ -65,5 +73,11 @@ int command_capture(struct invocation *call);
 int command_snap(struct invocation *call);
 int command_watch(struct invocation *call);
 int command_bridges(struct invocation *call);
+int command_trace(struct invocation *call);
+int command_fault(struct invocation *call);
+int command_save(struct invocation *call);
+int command_load(struct invocation *call);
+int command_test(struct invocation *call);
+int command_replay(struct invocation *call);
 
 #endif

@@ -3,19 +3,8 @@
 #include <string.h>
 
 #include "client/cli/cli.h"
+#include "proto/members.h"
 #include "proto/quantity.h"
-
-static const char *text_of(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-
-    return text ? text : "";
-}
-
-static double number_of(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
 
 static unsigned unsigned_of(const json_t *object, const char *key)
 {
@@ -205,4 +194,26 @@ int command_findings(struct invocation *call)
     if (status == EXIT_SUCCESS && call->options[OPTION_CLEAR] && fflush(stdout) == 0)
         status = conclude(call->client, vi2c_client_clear_findings(call->client));
     return status;
+}
+
+int take_findings(struct vi2c_client *client, json_int_t *serial, bool print)
+{
+    const char *json = NULL;
+    int status = 0;
+    json_t *findings =
+        parse_listing(client, vi2c_client_list_findings(client, &json), &json, &status);
+    json_int_t since = *serial;
+    int count = findings ? 0 : -1;
+
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        const json_t *finding = json_array_get(findings, i);
+        json_int_t seen = json_integer_value(json_object_get(finding, "serial"));
+
+        *serial = seen > *serial ? seen : *serial;
+        count += seen > since;
+        if (print && seen > since)
+            print_finding(stderr, "vi2c: finding: ", finding);
+    }
+    json_decref(findings);
+    return count;
 }

@@ -26,11 +26,13 @@ static int make_plan(const struct invocation *call, struct stage_plan *plan)
     if (options[OPTION_BUS] && (!parse_integer(options[OPTION_BUS], &bus) || bus > I2CDEV_MAX_BUS))
         return complain(EXIT_USAGE, "--bus is a number from 0 to %d, not \"%s\"", I2CDEV_MAX_BUS,
                         options[OPTION_BUS]);
-    if (options[OPTION_SOCKET] && (options[OPTION_BOARD] || options[OPTION_CLOCK]))
+    if (options[OPTION_SOCKET] &&
+        (options[OPTION_BOARD] || options[OPTION_CLOCK] || options[OPTION_TRACE]))
         return complain(EXIT_USAGE, "--socket joins a daemon that has its own board and clock; "
-                                    "give --board and --clock to vi2cd");
-    *plan = (struct stage_plan){options[OPTION_SOCKET], options[OPTION_BOARD], clock, adapter->name,
-                                (unsigned)bus};
+                                    "give --board, --clock and --trace to vi2cd");
+    *plan = (struct stage_plan){
+        options[OPTION_SOCKET], options[OPTION_BOARD], clock,
+        adapter->name,          (unsigned)bus,         .trace = options[OPTION_TRACE]};
     return EXIT_SUCCESS;
 }
 
@@ -69,29 +71,6 @@ static int choose_route(const struct invocation *call, struct stage_plan *plan)
             "give the outer one --trap, and run it directly",
             name);
     return EXIT_SUCCESS;
-}
-
-/* Counts the findings seen after `*serial`, and moves it on. -1 if they cannot be had. */
-static int take_findings(struct vi2c_client *client, json_int_t *serial, bool print)
-{
-    const char *json = NULL;
-    int status = 0;
-    json_t *findings =
-        parse_listing(client, vi2c_client_list_findings(client, &json), &json, &status);
-    json_int_t since = *serial;
-    int count = findings ? 0 : -1;
-
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
-        json_int_t seen = json_integer_value(json_object_get(finding, "serial"));
-
-        *serial = seen > *serial ? seen : *serial;
-        count += seen > since;
-        if (print && seen > since)
-            print_finding(stderr, "vi2c: finding: ", finding);
-    }
-    json_decref(findings);
-    return count;
 }
 
 static struct child_end run_on_stage(const struct invocation *call, const struct stage_plan *plan,

@@ -154,9 +154,17 @@ _Noreturn static void become_daemon(const struct stage *stage, const struct stag
 
     snprintf(ready_text, sizeof ready_text, "%d", dup(ready));
 
-    const char *words[] = {"vi2cd",     "--socket", stage->socket, "--ready-fd",
-                           ready_text,  "--clock",  plan->clock,   plan->board ? "--board" : NULL,
-                           plan->board, NULL};
+    const char *words[12] = {"vi2cd",    "--socket", stage->socket, "--ready-fd",
+                             ready_text, "--clock",  plan->clock};
+    const char **more = &words[7];
+    if (plan->board) {
+        *more++ = "--board";
+        *more++ = plan->board;
+    }
+    if (plan->trace) {
+        *more++ = "--trace";
+        *more = plan->trace;
+    }
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGTERM, SIG_DFL);
     sigemptyset(&none);
@@ -250,8 +258,9 @@ bool stage_open(struct stage *stage, const struct stage_plan *plan)
         return false;
 
     /* A daemon that fails to start has said why. */
-    bool open = make_sysfs(stage, plan->bus) && export_environment(stage, plan) &&
-                (plan->socket || read(ready, line, sizeof line) > 0);
+    bool open =
+        (!plan->adapter || (make_sysfs(stage, plan->bus) && export_environment(stage, plan))) &&
+        (plan->socket || read(ready, line, sizeof line) > 0);
     close(ready);
     return open;
 }

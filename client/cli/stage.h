@@ -17,9 +17,10 @@ struct stage_plan {
     const char *socket; /* of a daemon to join; NULL starts one */
     const char *board;
     const char *clock;
-    const char *adapter;
+    const char *adapter; /* NULL for a daemon alone, with no node */
     unsigned bus;
     bool trapped; /* else the library is preloaded */
+    const char *trace;
 };
 
 struct stage {

@@ -125,10 +125,11 @@ int i2cdev_ioctl(struct i2cdev *file, unsigned request, void *argument)
         return set_state(file, I2CDEV_TEN_BIT, number ? I2CDEV_TEN_BIT : 0);
     case I2C_PEC:
         return set_state(file, I2CDEV_PEC, number ? I2CDEV_PEC : 0);
-    case I2C_RETRIES: /* a virtual transfer neither loses arbitration nor takes long */
-        return number > INT_MAX ? -EINVAL : 0;
-    case I2C_TIMEOUT:
-        return number > INT_MAX / 10 ? -EINVAL : 0;
+    case I2C_RETRIES:
+        return number > INT_MAX ? -EINVAL : vi2c_client_set_retries(file->client, (uint32_t)number);
+    case I2C_TIMEOUT: /* in units of 10 ms */
+        return number > INT_MAX / 10 ? -EINVAL
+                                     : vi2c_client_set_timeout(file->client, (uint32_t)number * 10);
     case I2C_FUNCS:
         return tell_functions(file, argument);
     case I2C_RDWR:

@@ -185,3 +185,31 @@ int vi2c_client_report_address(struct vi2c_client *client, uint16_t address)
 {
     return call_with_number(client, PROTO_BAD_ADDRESS, address, 2);
 }
+
+int vi2c_client_add_fault(struct vi2c_client *client, const char *words)
+{
+    struct cursor reply;
+    int result = call_with_words(client, PROTO_ADD_FAULT, &words, 1, &reply);
+
+    return result < 0 ? result : (int)(get_uint(&reply, 4) & INT32_MAX);
+}
+
+int vi2c_client_list_faults(struct vi2c_client *client, const char **json)
+{
+    return call_for_json(client, PROTO_FAULTS, NULL, json);
+}
+
+int vi2c_client_clear_fault(struct vi2c_client *client, uint32_t id)
+{
+    return call_with_number(client, PROTO_CLEAR_FAULT, id, 4);
+}
+
+int vi2c_client_set_timeout(struct vi2c_client *client, uint32_t timeout_ms)
+{
+    return call_with_number(client, PROTO_SET_TIMEOUT, timeout_ms, 4);
+}
+
+int vi2c_client_set_retries(struct vi2c_client *client, uint32_t retries)
+{
+    return call_with_number(client, PROTO_SET_RETRIES, retries, 4);
+}

@@ -237,11 +237,13 @@ int connection_reject(struct vi2c_client *client)
 
 static int errno_for(unsigned status)
 {
-    static const int errors[] = {
-        [PROTO_ADDRESS_NACK] = ENXIO,   [PROTO_DATA_NACK] = EIO,     [PROTO_BAD_COUNT] = EPROTO,
-        [PROTO_UNKNOWN_NAME] = ENOENT,  [PROTO_BAD_VALUE] = EINVAL,  [PROTO_NOT_POSSIBLE] = EPERM,
-        [PROTO_UNKNOWN_TYPE] = EBADMSG, [PROTO_MALFORMED] = EBADMSG, [PROTO_BAD_VERSION] = EBADMSG,
-        [PROTO_REFUSED] = EBUSY};
+    static const int errors[] = {[PROTO_ADDRESS_NACK] = ENXIO,      [PROTO_DATA_NACK] = EIO,
+                                 [PROTO_BAD_COUNT] = EPROTO,        [PROTO_UNKNOWN_NAME] = ENOENT,
+                                 [PROTO_BAD_VALUE] = EINVAL,        [PROTO_NOT_POSSIBLE] = EPERM,
+                                 [PROTO_UNKNOWN_TYPE] = EBADMSG,    [PROTO_MALFORMED] = EBADMSG,
+                                 [PROTO_BAD_VERSION] = EBADMSG,     [PROTO_REFUSED] = EBUSY,
+                                 [PROTO_ARBITRATION_LOST] = EAGAIN, [PROTO_TIMED_OUT] = ETIMEDOUT,
+                                 [PROTO_BUS_BUSY] = EBUSY};
 
     return status < sizeof errors / sizeof errors[0] ? errors[status] : EIO;
 }

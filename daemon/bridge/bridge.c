@@ -184,12 +184,20 @@ void bridge_send(struct bridge *bridge, unsigned channel, const void *bytes, siz
 
 unsigned bridge_address(const struct bridge *bridge, unsigned port)
 {
-    return bridge->plan.chips[port] ? bridge->plan.chips[port]->address : 0;
+    rig_lock(bridge->rig);
+
+    unsigned address = bridge->plan.chips[port] ? bridge->plan.chips[port]->address : 0;
+    rig_unlock(bridge->rig);
+    return address;
 }
 
 uint32_t bridge_speed_hz(const struct bridge *bridge)
 {
-    return bridge->rig->board->bus.speed_hz;
+    rig_lock(bridge->rig);
+
+    uint32_t speed_hz = bridge->rig->board->bus.speed_hz;
+    rig_unlock(bridge->rig);
+    return speed_hz;
 }
 
 bool bridge_has_served(const struct bridge *bridge)

@@ -6,6 +6,7 @@
 
 #include "daemon/bridge/kind.h"
 #include "daemon/log.h"
+#include "proto/members.h"
 
 /* The kernel's copy of a string can be had without the right to open the device. */
 static json_t *attribute(libusb_device *device, const char *name)
@@ -63,11 +64,6 @@ static void add_if_bridge(json_t *bridges, libusb_device *device)
                                                      attribute(device, "configuration"), "state",
                                                      availability(device)));
     }
-}
-
-static const char *text_of(const json_t *bridge, const char *key)
-{
-    return json_string_value(json_object_get(bridge, key));
 }
 
 static void print_table(const json_t *bridges)

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #define MAX_CLIP_BYTES (UINT64_C(2) << 30)
 
@@ -21,6 +22,7 @@ _Static_assert((MAX_PICTURE_SIDE / CLIP_MAX_WIDTH + 1) * (MAX_PICTURE_SIDE / CLI
 struct stored_clip {
     struct clip clip; /* first, so that one pointer serves for both */
     int fd;
+    uint32_t checksum;
     atomic_uint references;
 };
 
@@ -139,6 +141,7 @@ bool clip_maker_end_frame(struct clip_maker *maker)
                 (uint8_t)(count == 1 ? maker->sums[at] : (maker->sums[at] + count / 2) / count);
         }
     }
+    ((struct stored_clip *)clip)->checksum = (uint32_t)crc32_z(clip_checksum(clip), bytes, at);
     for (size_t done = 0; done < at;) {
         ssize_t written = write(((struct stored_clip *)clip)->fd, bytes + done, at - done);
 
@@ -158,6 +161,11 @@ struct clip *clip_maker_finish(struct clip_maker *maker, bool whole)
     if (!whole)
         clip_release(maker->clip);
     return whole ? maker->clip : NULL;
+}
+
+uint32_t clip_checksum(const struct clip *clip)
+{
+    return ((const struct stored_clip *)clip)->checksum;
 }
 
 void clip_hold(struct clip *clip)

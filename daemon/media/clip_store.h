@@ -39,6 +39,9 @@ bool clip_maker_end_frame(struct clip_maker *maker);
 /* Returns the clip if `whole`, with one reference, and NULL otherwise. */
 struct clip *clip_maker_finish(struct clip_maker *maker, bool whole);
 
+/* The CRC-32 of its rows, plane by plane and frame by frame. */
+uint32_t clip_checksum(const struct clip *clip);
+
 /* Both take NULL, and any thread may call them. */
 void clip_hold(struct clip *clip);
 void clip_release(struct clip *clip);

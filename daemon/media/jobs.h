@@ -1,4 +1,5 @@
-/* Work on pixels, each job in a thread of its own that writes to a pipe, so the bus never waits. */
+/* Slow work, mostly on pixels, each job in a thread of its own that writes to a pipe, so the bus
+ * never waits. */
 #ifndef DAEMON_MEDIA_JOBS_H
 #define DAEMON_MEDIA_JOBS_H
 
@@ -20,6 +21,12 @@ struct job {
     uint32_t frames;
     bool sets_format;
     struct format format;
+    struct {
+        const struct trace_format *format;
+        uint64_t from; /* its place in the journal */
+        uint64_t last_transfer;
+        uint32_t speed_hz;
+    } trace;
     struct leash leash;
 };
 

@@ -15,10 +15,12 @@ static bool wait_on(const struct leash *leash, int fd, short events, const struc
            !watched[1].revents;
 }
 
-bool stream_write(const struct leash *leash, const void *bytes, size_t size)
+static bool write_all(const struct leash *leash, const void *bytes, size_t size, bool to_the_end)
 {
     for (size_t done = 0; done < size;) {
-        if (!wait_on(leash, leash->output, POLLOUT, NULL))
+        errno = ETIMEDOUT;
+        if (!wait_on(leash, leash->output, POLLOUT, NULL) &&
+            !(to_the_end && poll(&(struct pollfd){leash->output, POLLOUT, 0}, 1, 1000) > 0))
             return false;
 
         ssize_t written = write(leash->output, (const char *)bytes + done, size - done);
@@ -27,6 +29,16 @@ bool stream_write(const struct leash *leash, const void *bytes, size_t size)
         done += written < 0 ? 0 : (size_t)written;
     }
     return true;
+}
+
+bool stream_write(const struct leash *leash, const void *bytes, size_t size)
+{
+    return write_all(leash, bytes, size, false);
+}
+
+bool stream_write_to_the_end(const struct leash *leash, const void *bytes, size_t size)
+{
+    return write_all(leash, bytes, size, true);
 }
 
 bool stream_sleep(const struct leash *leash, uint64_t duration_ns)

@@ -16,6 +16,9 @@ struct leash {
 bool stream_write(const struct leash *leash, const void *bytes, size_t size);
 bool stream_sleep(const struct leash *leash, uint64_t duration_ns);
 
+/* As stream_write(), but an ending daemon waits a second at a time for the reader. Sets errno. */
+bool stream_write_to_the_end(const struct leash *leash, const void *bytes, size_t size);
+
 struct reader {
     struct leash leash;
     int fd;

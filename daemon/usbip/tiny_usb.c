@@ -156,7 +156,7 @@ static int put_on_bus(struct tiny_usb *device, const struct request *request)
         else if (device->status == STATUS_ACK && !vi2c_board_write(board, request->data[i]))
             return -EPIPE;
     }
-    return (int)request->length;
+    return board->bus.failure ? -EPIPE : (int)request->length;
 }
 
 /* After a failure the driver sends nothing more, so the STOP is ours to make. */

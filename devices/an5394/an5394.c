@@ -213,17 +213,23 @@ static void describe(const struct chip *chip, struct summary *summary)
                     field_words(chip, single_color_g), field_words(chip, single_color_b));
 }
 
+static const struct memory memories[] = {
+    {"registers_written", WRITTEN_MASK, 1, UINT32_MAX},
+};
+
 const struct model an5394_model = {
     .name = "an5394",
     .part = "AN5394FB",
     .base_address = 0x42,
     .max_speed_hz = 100000,
+    .pointer_flags = NO_INCREMENT,
     .undefined_at_power_on = true,
     .registers = ROWS(registers),
     .fields = ROWS(fields),
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(rules),
+    .memories = ROWS(memories),
     .video = &an5394_video,
     .point = point,
     .write = write_byte,

@@ -15,8 +15,10 @@ struct vi2c_board *vi2c_board_new(void)
 {
     struct vi2c_board *board = calloc(1, sizeof *board);
 
-    if (board)
+    if (board) {
         board->bus.speed_hz = DEFAULT_SPEED_HZ;
+        board->faults.timeout_ns = NS_PER_S; /* as Linux gives an adapter that names none */
+    }
     return board;
 }
 
@@ -102,7 +104,7 @@ int board_strap_chip(struct vi2c_board *board, struct chip *chip, unsigned addre
     return -EINVAL;
 }
 
-static const struct chip *chip_at(const struct vi2c_board *board, unsigned address)
+struct chip *board_chip_at(struct vi2c_board *board, unsigned address)
 {
     for (unsigned i = 0; i < board->chip_count; i++) {
         if (board->chips[i].address == address)
@@ -114,7 +116,7 @@ static const struct chip *chip_at(const struct vi2c_board *board, unsigned addre
 static bool suggest_move(struct vi2c_board *board, const struct chip *chip)
 {
     for (unsigned address = 0; address <= 0x7f; address++) {
-        if (can_answer_at(chip->model, address) && !chip_at(board, address)) {
+        if (can_answer_at(chip->model, address) && !board_chip_at(board, address)) {
             BOARD_EXPLAIN(board, "give \"%s\" address 0x%02x", chip->name, address);
             return true;
         }
@@ -124,7 +126,7 @@ static bool suggest_move(struct vi2c_board *board, const struct chip *chip)
 
 int board_attach_chip(struct vi2c_board *board, const struct chip *chip)
 {
-    const struct chip *rival = chip_at(board, chip->address);
+    const struct chip *rival = board_chip_at(board, chip->address);
 
     for (unsigned i = 0; i < board->chip_count; i++) {
         if (name_equal(board->chips[i].name, chip->name))
@@ -144,6 +146,7 @@ int board_attach_chip(struct vi2c_board *board, const struct chip *chip)
     struct chip *placed = &board->chips[board->chip_count++];
     *placed = *chip;
     placed->findings = &board->findings;
+    placed->observer = &board->observer;
     placed->time_ns = board->time_ns;
     chip_power_cycle(placed);
     return 0;
@@ -216,7 +219,7 @@ void board_catch_up(struct vi2c_board *board)
 
 void board_touch(struct vi2c_board *board, struct chip *chip)
 {
-    if (board->chained)
+    if (board->chained || board->observer.see)
         board_catch_up(board);
     else
         chip_catch_up(chip, board->time_ns);
@@ -239,6 +242,7 @@ void board_judge(struct vi2c_board *board, const struct chip *changed)
 
 void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, double value)
 {
+    OBSERVE(chip->observer, board->time_ns, chip, PIN_DRIVEN, (uint8_t)pin, .value = value);
     pin_drive(chip, pin, value);
     board_judge(board, chip);
 }
@@ -306,6 +310,7 @@ int vi2c_board_reset(struct vi2c_board *board, const char *chip)
     board_catch_up(board);
     for (unsigned i = 0; i < board->chip_count; i++) {
         if (!only || only == &board->chips[i]) {
+            OBSERVE(board->chips[i].observer, board->time_ns, &board->chips[i], CHIP_RESET);
             chip_power_cycle(&board->chips[i]);
             board_judge(board, &board->chips[i]);
         }

@@ -2,7 +2,7 @@
 #ifndef DEVICES_CORE_BOARD_H
 #define DEVICES_CORE_BOARD_H
 
-#include "devices/core/chip.h"
+#include "devices/core/faults.h"
 
 /* More than the models have addresses between them. */
 enum { BOARD_MAX_CHIPS = 8 };
@@ -23,6 +23,7 @@ struct bus {
 
     const struct chip *refuser; /* the last NACK: who gave it, if anyone, and why */
     const char *refusal;
+    int failure; /* the errno of a fault that has ended this transfer */
 };
 
 struct vi2c_board {
@@ -32,6 +33,8 @@ struct vi2c_board {
     unsigned chip_count;
     bool chained; /* some chip has been wired to another */
     struct findings findings;
+    struct faults faults;
+    struct observer observer;
     char error[2048];
 };
 
@@ -52,7 +55,8 @@ struct chip *board_chip(struct vi2c_board *board, const char *name);
 
 void board_catch_up(struct vi2c_board *board);
 
-/* Before a chip is looked at or changed. Chips that are wired together share clocks and syncs. */
+/* Before a chip is looked at or changed. Chips that are wired together share clocks and syncs, and
+ * a trace wants all that is due in order. */
 void board_touch(struct vi2c_board *board, struct chip *chip);
 
 /* After a chip has changed: judges it, and every chip that it feeds. */
@@ -68,8 +72,9 @@ void board_wire(struct vi2c_board *board, const struct chip *from, struct chip *
 
 /* As board_chip(), but it touches nothing and sets no error. */
 struct chip *board_find_chip(struct vi2c_board *board, const char *name);
+struct chip *board_chip_at(struct vi2c_board *board, unsigned address);
 
-/* Sets the error text to why the last NACK was given, and returns -ENXIO or -EIO. */
+/* Sets the error text to why the transfer failed, and returns -ENXIO, -EIO or a fault's errno. */
 int board_explain_nack(struct vi2c_board *board, bool of_address);
 
 /* Records that a driver used an address of more than seven bits. */

@@ -6,6 +6,13 @@
 
 enum { CLOCKS_PER_BYTE = 9, ADDRESS_MASK = 0x7f, PROBES_THAT_MAKE_A_SCAN = 2 };
 
+#define TELL(board, ...) OBSERVE(observer_of(board), (board)->time_ns, __VA_ARGS__)
+
+static const struct observer *observer_of(const struct vi2c_board *board)
+{
+    return &board->observer;
+}
+
 PRINTF_LIKE(4)
 static void report(struct vi2c_board *board, enum bus_rule rule, unsigned address,
                    const char *format, ...)
@@ -50,7 +57,13 @@ static void begin_transfer(struct vi2c_board *board, unsigned address)
     bus->probe_run = bus->probe && address == bus->address + 1 ? bus->probe_run + 1 : 0;
     bus->probe = true;
     bus->busy = true;
+    bus->failure = 0;
+    board->faults.stretched_ns = 0;
     board->findings.transfer++;
+    if (board->observer.see) {
+        board_catch_up(board);
+        TELL(board, NULL, TRANSFER_BEGUN, .value = (double)board->findings.transfer);
+    }
 }
 
 static void end_probe(struct vi2c_board *board)
@@ -65,6 +78,26 @@ static void note_refusal(struct bus *bus, const struct chip *chip, const char *r
     bus->refusal = refusal;
 }
 
+static const char *intercept(struct vi2c_board *board, struct chip *chip, enum fault_moment moment,
+                             uint8_t *byte)
+{
+    return board->faults.count ? faults_intercept(board, chip, moment, byte) : NULL;
+}
+
+/* A master finds the bus busy, and cannot so much as start. */
+static bool is_stuck(struct vi2c_board *board)
+{
+    const struct fault *fault = faults_holding_bus(board);
+
+    if (fault) {
+        board->bus.failure = EBUSY;
+        note_refusal(&board->bus, &board->chips[fault->chip],
+                     "is holding SDA low, by a fault; reset the chip or clear the fault");
+        TELL(board, board->bus.refuser, FAULT_FIRED, VI2C_FAULT_STUCK, .from = EBUSY);
+    }
+    return fault != NULL;
+}
+
 bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
 {
     struct bus *bus = &board->bus;
@@ -74,9 +107,11 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
         end_probe(board);
     else
         begin_transfer(board, address);
+    bus->address = address;
+    if (bus->failure || (board->faults.count && is_stuck(board)))
+        return false;
     clock_byte(board);
     board_report_address(board, address);
-    bus->address = address;
     bus->reading = read;
     bus->selected = 0;
     note_refusal(bus, NULL, NULL);
@@ -90,8 +125,8 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
         board_touch(board, chip);
         board->findings.muted = bus->probe && bus->probe_run >= PROBES_THAT_MAKE_A_SCAN;
 
-        const char *refusal = chip_bus_start(chip, read);
-        if (refusal) {
+        const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});
+        if (refusal || (refusal = chip_bus_start(chip, read))) {
             note_refusal(bus, chip, refusal);
             continue;
         }
@@ -101,6 +136,11 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
         first = chip;
         bus->selected |= 1U << i;
     }
+    if (bus->failure)
+        bus->selected = 0;
+    else
+        TELL(board, first ? first : bus->refuser, ADDRESSED, (uint8_t)(address << 1 | read),
+             bus->selected != 0);
     return bus->selected != 0;
 }
 
@@ -123,20 +163,23 @@ bool vi2c_board_write(struct vi2c_board *board, uint8_t byte)
 
     clock_byte(board);
     end_probe(board);
-    if (bus->reading)
+    if (bus->reading || bus->failure)
         return false;
     for (unsigned rest = bus->selected; rest; rest &= rest - 1) {
         unsigned index = (unsigned)__builtin_ctz(rest);
         struct chip *chip = clock_chip(board, index);
-        const char *refusal = chip_bus_write(chip, byte);
+        const char *refusal = intercept(board, chip, AT_WRITE, &byte);
 
-        if (refusal) {
+        if (refusal || (refusal = chip_bus_write(chip, byte))) {
             note_refusal(bus, chip, refusal);
             bus->selected &= ~(1U << index);
         } else if (chip->message_bytes > 1) {
             bus->written |= 1U << index;
         }
     }
+    if (bus->failure)
+        return false;
+    TELL(board, NULL, BYTE_WRITTEN, byte, bus->selected != 0);
     return bus->selected != 0;
 }
 
@@ -145,14 +188,26 @@ uint8_t vi2c_board_read(struct vi2c_board *board)
     struct bus *bus = &board->bus;
     uint8_t byte = 0xff;
 
+    if (bus->failure)
+        return byte;
     clock_byte(board);
     for (unsigned rest = bus->reading ? bus->selected : 0; rest; rest &= rest - 1) {
-        struct chip *chip = clock_chip(board, (unsigned)__builtin_ctz(rest));
+        unsigned index = (unsigned)__builtin_ctz(rest);
+        struct chip *chip = clock_chip(board, index);
+        uint8_t flipped = 0;
+        const char *refusal = intercept(board, chip, AT_READ, &flipped);
 
         if (chip->message_bytes > 0)
             end_probe(board);
-        byte &= chip_bus_read(chip); /* SDA is a wired AND */
+        if (refusal) {
+            note_refusal(bus, chip, refusal);
+            bus->selected &= ~(1U << index);
+        } else {
+            byte &= chip_bus_read(chip) ^ flipped; /* SDA is a wired AND */
+        }
     }
+    if (!bus->failure)
+        TELL(board, NULL, BYTE_READ, byte);
     return byte;
 }
 
@@ -163,14 +218,26 @@ void vi2c_board_stop(struct vi2c_board *board)
     board->findings.muted = false;
     for (unsigned rest = bus->written; rest; rest &= rest - 1)
         board_judge(board, &board->chips[__builtin_ctz(rest)]);
+    if (bus->busy)
+        TELL(board, NULL, TRANSFER_ENDED);
     bus->written = 0;
     bus->selected = 0;
     bus->busy = false;
 }
 
+int vi2c_board_bus_error(const struct vi2c_board *board)
+{
+    return -board->bus.failure;
+}
+
 int board_explain_nack(struct vi2c_board *board, bool of_address)
 {
     const struct bus *bus = &board->bus;
+
+    if (bus->failure)
+        return board_fail(board, bus->failure, "the transfer to 0x%02x failed: %s %s", bus->address,
+                          bus->refuser->name, bus->refusal);
+
     int result = board_fail(board, of_address ? ENXIO : EIO,
                             "no ACK for %s 0x%02x: ", of_address ? "address" : "a byte written to",
                             bus->address);
@@ -198,7 +265,7 @@ static int write_then_read(struct vi2c_board *board, unsigned address, const uin
         return board_explain_nack(board, true);
     for (size_t i = 0; i < in_length; i++)
         in[i] = vi2c_board_read(board);
-    return 0;
+    return board->bus.failure ? board_explain_nack(board, false) : 0;
 }
 
 int vi2c_board_transfer(struct vi2c_board *board, unsigned address, const uint8_t *out,

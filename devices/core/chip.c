@@ -43,8 +43,10 @@ uint64_t chip_next_vsync_ns(const struct chip *chip)
 
 void chip_catch_up(struct chip *chip, uint64_t now_ns)
 {
-    if (chip->waiting && chip_next_vsync_ns(chip) <= now_ns)
-        registers_latch(chip);
+    uint64_t latch_ns = chip->waiting ? chip_next_vsync_ns(chip) : TIME_NEVER;
+
+    if (latch_ns <= now_ns)
+        registers_latch_at(chip, latch_ns);
     if (chip->model->run)
         chip->model->run(chip, now_ns);
     chip->time_ns = now_ns;
@@ -57,6 +59,7 @@ void snapshot_take(struct snapshot *snapshot, const struct chip *chip)
 
         *copy = *chip;
         copy->findings = NULL;
+        copy->observer = NULL;
         copy->input = chip->input != 0;
     }
 }
@@ -69,7 +72,7 @@ void snapshot_catch_up(struct snapshot *snapshot, uint64_t now_ns)
 
 struct clip *snapshot_clip(const struct snapshot *snapshot)
 {
-    return snapshot->chips[snapshot->count - 1].source.clip;
+    return snapshot->count ? snapshot->chips[snapshot->count - 1].source.clip : NULL;
 }
 
 const char *chip_bus_start(struct chip *chip, bool read)

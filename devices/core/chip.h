@@ -4,6 +4,7 @@
 
 #include "devices/core/findings.h"
 #include "devices/core/model.h"
+#include "devices/core/observer.h"
 #include "devices/core/text.h"
 #include "devices/core/timing.h"
 #include "devices/video/source.h"
@@ -24,6 +25,7 @@ struct reg_masks {
 struct chip {
     const struct model *model;
     struct findings *findings;
+    const struct observer *observer;
     char name[CHIP_NAME_SIZE];
     uint64_t time_ns; /* how far the chip has caught up */
 
@@ -56,7 +58,7 @@ struct chip {
 /* The RGB processor, a converter and an encoder. */
 enum { MAX_CHAIN = 3 };
 
-/* Copies of a chip, and of those that feed it in turn. They report no findings. */
+/* Copies of a chip, and of those that feed it in turn. They report nothing. */
 struct snapshot {
     struct chip chips[MAX_CHAIN];
     int count;

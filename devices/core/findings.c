@@ -5,7 +5,7 @@
 
 #include "devices/core/text.h"
 
-static const struct rule overflow_rule = {
+const struct rule overflow_rule = {
     "too-many-findings", EVENT,
     "the list is full, so further kinds are only counted here; mend or clear the others"};
 

@@ -31,6 +31,8 @@ struct findings {
     bool muted; /* while the bus is being scanned */
 };
 
+extern const struct rule overflow_rule;
+
 /* The message is the formatted text, a semicolon and the rule's demand. */
 __attribute__((format(printf, 3, 0))) void findings_record(struct findings *findings,
                                                            const struct sighting *sighting,

@@ -109,6 +109,15 @@ struct rule {
     const char *demand;
 };
 
+/* Some of a chip's `state` words, under the name that a state file gives them. */
+struct memory {
+    const char *name;
+    unsigned first;
+    unsigned words;
+    uint64_t max; /* of each, or of its size if it is real */
+    enum { HOLDS_NUMBERS, HOLDS_REALS, HOLDS_TEXT } holds;
+};
+
 struct summary {
     char mode[160];
     char output[96];
@@ -126,7 +135,8 @@ struct model {
     uint8_t base_address; /* with every strap low */
     uint32_t max_speed_hz;
     uint8_t unknown_reads_as;
-    bool latches_all; /* the V-latch covers every bit, not only the latched fields */
+    uint8_t pointer_flags; /* bits of a subaddress that select no register */
+    bool latches_all;      /* the V-latch covers every bit, not only the latched fields */
     bool undefined_at_power_on;
 
     TABLE(struct reg) registers;
@@ -134,6 +144,7 @@ struct model {
     TABLE(struct pin) pins;
     TABLE(struct measurement) measurements;
     TABLE(struct rule) rules;
+    TABLE(struct memory) memories;
     const struct video *video;
 
     /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */

@@ -169,13 +169,61 @@ void registers_reset(struct chip *chip)
 
         chip->written[address] = chip->seeded && masks->present ? next_noise(&noise) : masks->reset;
     }
-    registers_latch(chip);
+    memcpy(chip->active, chip->written, sizeof chip->active);
+    chip->waiting = false;
+}
+
+static bool is_observed(const struct chip *chip)
+{
+    return chip->observer && chip->observer->see;
+}
+
+/* Tells of each field that differs between `before` and what is written. */
+static void tell_changes(const struct chip *chip, const uint8_t *before, struct happening happening)
+{
+    for (size_t i = 0; i < chip->model->fields.count; i++) {
+        const struct field *field = &chip->model->fields.rows[i];
+
+        happening.index = (uint8_t)i;
+        happening.from = field_extract(field, before);
+        happening.value = field_extract(field, chip->written);
+        happening.flag = field_extract(field, chip->active) != happening.value;
+        if (happening.from != happening.value)
+            chip->observer->see(chip->observer->context, &happening);
+    }
+}
+
+static void tell_write(const struct chip *chip, uint8_t address, uint8_t old)
+{
+    uint8_t before[REGISTER_SPACE];
+
+    memcpy(before, chip->written, sizeof before);
+    before[address] = old;
+    tell_changes(chip, before, (struct happening){chip->time_ns, chip, FIELD_WRITTEN});
+}
+
+static void tell_read(const struct chip *chip, uint8_t address)
+{
+    for (size_t i = 0; i < chip->model->fields.count; i++) {
+        const struct field *field = &chip->model->fields.rows[i];
+
+        if (field->parts[0].reg == address)
+            OBSERVE(chip->observer, chip->time_ns, chip, FIELD_READ, (uint8_t)i,
+                    .value = field_extract(field, chip->written));
+    }
+}
+
+void registers_latch_at(struct chip *chip, uint64_t time_ns)
+{
+    if (chip->waiting && is_observed(chip))
+        tell_changes(chip, chip->active, (struct happening){time_ns, chip, FIELD_LATCHED});
+    memcpy(chip->active, chip->written, sizeof chip->active);
+    chip->waiting = false;
 }
 
 void registers_latch(struct chip *chip)
 {
-    memcpy(chip->active, chip->written, sizeof chip->active);
-    chip->waiting = false;
+    registers_latch_at(chip, chip->time_ns);
 }
 
 /* One finding stands for a whole gap in the map, or a register dump would raise hundreds. */
@@ -245,10 +293,13 @@ void registers_write(struct chip *chip, uint8_t address, uint8_t value)
                     value, address, masks->reserved, masks->reset & masks->reserved);
 
     uint8_t held = masks->latched && chip->model->latching(chip) ? masks->latched : 0;
+    uint8_t old = chip->written[address];
     chip->written[address] = value;
     chip->active[address] = merge(held, chip->active[address], value);
     chip->waiting |= chip->active[address] != value;
     chip->configured = true;
+    if (old != value && is_observed(chip))
+        tell_write(chip, address, old);
     check_values(chip, address);
 }
 
@@ -262,6 +313,8 @@ uint8_t registers_read_next(struct chip *chip)
         registers_report_unknown(chip, address);
         return chip->model->unknown_reads_as;
     }
+    if (is_observed(chip))
+        tell_read(chip, address);
 
     uint8_t kept = (uint8_t)(~masks->read_clear | (chip->replaying ? chip->raised[address] : 0));
     chip->written[address] &= kept;

@@ -18,6 +18,7 @@ void registers_report_unknown(const struct chip *chip, uint8_t address);
 
 /* Puts every waiting value into effect. */
 void registers_latch(struct chip *chip);
+void registers_latch_at(struct chip *chip, uint64_t time_ns);
 
 /* The register's name, or NULL if the datasheet gives it none. */
 const char *register_name(const struct model *model, unsigned address);

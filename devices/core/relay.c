@@ -15,19 +15,10 @@ const struct rule relay_rules[] = {
     [RELAY_LOST] = {"lost", EVENT, "messages around that time may not have reached the chips"},
 };
 
-static struct chip *chip_at(struct vi2c_board *board, unsigned address)
-{
-    for (unsigned i = 0; i < board->chip_count; i++) {
-        if (board->chips[i].address == address)
-            return &board->chips[i];
-    }
-    return NULL;
-}
-
 void relay_report(struct vi2c_board *board, enum relay_rule rule, unsigned address,
                   const char *format, ...)
 {
-    const struct chip *chip = chip_at(board, address);
+    const struct chip *chip = board_chip_at(board, address);
     struct sighting sighting = {&relay_rules[rule],     "bridge", NULL,
                                 chip ? chip->name : "", address,  board->time_ns};
     va_list arguments;
@@ -35,6 +26,19 @@ void relay_report(struct vi2c_board *board, enum relay_rule rule, unsigned addre
     va_start(arguments, format);
     findings_record(&board->findings, &sighting, format, arguments);
     va_end(arguments);
+}
+
+/* What was on the wire is past, so no fault can change it. */
+static bool start(struct vi2c_board *board, unsigned address, bool read)
+{
+    board->faults.paused = true;
+    return vi2c_board_start(board, address, read);
+}
+
+static void stop(struct vi2c_board *board)
+{
+    vi2c_board_stop(board);
+    board->faults.paused = false;
 }
 
 static void report_nack(struct vi2c_board *board, const char *outcome)
@@ -49,13 +53,13 @@ static void report_nack(struct vi2c_board *board, const char *outcome)
 void relay_write(struct vi2c_board *board, struct read_ahead *ahead, unsigned address,
                  const uint8_t *bytes, size_t length)
 {
-    bool acked = vi2c_board_start(board, address, false);
+    bool acked = start(board, address, false);
 
     for (size_t i = 0; acked && i < length; i++)
         acked = vi2c_board_write(board, bytes[i]);
     if (!acked)
         report_nack(board, "a write was dropped at");
-    vi2c_board_stop(board);
+    stop(board);
     ahead->valid = false;
 }
 
@@ -70,7 +74,7 @@ static bool copy_answers(struct snapshot *copy, const struct chip *chip)
 void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned address,
                    uint8_t *bytes, size_t length)
 {
-    struct chip *chip = chip_at(board, address);
+    struct chip *chip = board_chip_at(board, address);
     struct snapshot copy;
 
     if (chip)
@@ -78,9 +82,9 @@ void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned 
     if (!copy_answers(&copy, chip)) {
         *ahead = (struct read_ahead){.valid = true, .refused = true};
         memset(bytes, 0xff, length);
-        vi2c_board_start(board, address, true);
+        start(board, address, true);
         report_nack(board, "a read got FFh from");
-        vi2c_board_stop(board);
+        stop(board);
         return;
     }
     *ahead = (struct read_ahead){true, false, length, chip->pointer, chip->visits};
@@ -91,11 +95,11 @@ void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned 
 
 static void read_and_discard(struct vi2c_board *board, unsigned address, size_t length)
 {
-    bool acked = vi2c_board_start(board, address, true);
+    bool acked = start(board, address, true);
 
     for (size_t i = 0; acked && i < length; i++)
         vi2c_board_read(board);
-    vi2c_board_stop(board);
+    stop(board);
 }
 
 static void replay(struct vi2c_board *board, struct chip *chip, const struct read_ahead *ahead,
@@ -114,7 +118,7 @@ static void replay(struct vi2c_board *board, struct chip *chip, const struct rea
 
 void relay_read(struct vi2c_board *board, struct read_ahead *ahead, unsigned address, size_t taken)
 {
-    struct chip *chip = chip_at(board, address);
+    struct chip *chip = board_chip_at(board, address);
     struct snapshot copy;
 
     if (!ahead->valid) {

@@ -155,6 +155,13 @@ static void describe(const struct chip *chip, struct summary *summary)
                     clock_hz / 1e6, unlocked ? ", PLL not locked" : "");
 }
 
+static const struct memory memories[] = {
+    {"pll_locks_at_ns", PLL_LOCKS_AT_NS, 1, INT64_MAX},
+    {"woke_at_ns", WOKE_AT_NS, 3, INT64_MAX},
+    {"clamp_started", CLAMP_STARTED, 1, 1},
+    {"clamp_offsets", CLAMP_OFFSET, 3, 1 << 16, HOLDS_REALS},
+};
+
 const struct model lc74950_model = {
     .name = "lc74950",
     .part = "LC74950BG",
@@ -165,6 +172,7 @@ const struct model lc74950_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(lc74950_rules),
+    .memories = ROWS(memories),
     .video = &lc74950_video,
     .start = lc74950_check_quiet_time,
     .write = write_byte,

@@ -4,7 +4,7 @@
 #include "devices/ml86640/ml86640.h"
 
 enum { ODD, EVEN, FIELDS_PER_FRAME };
-enum { HISTORY_WORDS = 8, HISTORY_SIZE = HISTORY_WORDS * sizeof(uint64_t), NULL_PAIR = 0x8080 };
+enum { HISTORY_SIZE = HISTORY_WORDS * sizeof(uint64_t), NULL_PAIR = 0x8080 };
 
 _Static_assert(CAPTION_HISTORY + FIELDS_PER_FRAME * HISTORY_WORDS <= CHIP_STATE_WORDS, "it fits");
 
@@ -132,6 +132,8 @@ static void send_pair(struct chip *chip, unsigned field)
 {
     chip->state[CAPTION_PAIRS_PENDING] &= ~(1U << field);
     chip->state[CAPTION_PAIRS_SENT]++;
+    OBSERVE(chip->observer, chip->time_ns, chip, CAPTION_SENT, (uint8_t)field,
+            .from = (uint32_t)pair_byte(chip, field, 0) << 8 | pair_byte(chip, field, 1));
     remember_pair(chip, field);
     field_set(chip, CCSTAT, field_get(chip, CCSTAT) & ~(1U << field));
     for (unsigned index = 0; index < 2; index++) {

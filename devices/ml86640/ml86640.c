@@ -165,6 +165,14 @@ static void describe(const struct chip *chip, struct summary *summary)
     ml86640_describe_captions(chip, summary);
 }
 
+static const struct memory memories[] = {
+    {"caption_bytes_written", CAPTION_BYTES_WRITTEN, 1, 0xf},
+    {"caption_pairs_pending", CAPTION_PAIRS_PENDING, 1, 3},
+    {"caption_pairs_sent", CAPTION_PAIRS_SENT, 1, INT64_MAX},
+    {"odd_captions", CAPTION_HISTORY, HISTORY_WORDS, .holds = HOLDS_TEXT},
+    {"even_captions", CAPTION_HISTORY + HISTORY_WORDS, HISTORY_WORDS, .holds = HOLDS_TEXT},
+};
+
 const struct model ml86640_model = {
     .name = "ml86640",
     .part = "ML86640",
@@ -176,6 +184,7 @@ const struct model ml86640_model = {
     .pins = ROWS(pins),
     .measurements = ROWS(measurements),
     .rules = ROWS(ml86640_rules),
+    .memories = ROWS(memories),
     .video = &ml86640_video,
     .start = start,
     .write = write_byte,

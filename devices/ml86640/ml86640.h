@@ -42,6 +42,8 @@ enum {
     CAPTION_HISTORY, /* and on: for each field, the last characters sent, as text */
 };
 
+enum { HISTORY_WORDS = 8 };
+
 /* ml86640.c */
 const char *ml86640_input_format(const struct chip *chip); /* NULL if Table 22 lacks it */
 double ml86640_wanted_clock_hz(const struct chip *chip);

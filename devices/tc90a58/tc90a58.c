@@ -91,9 +91,11 @@ static void write_byte(struct chip *chip, uint8_t value)
 {
     uint8_t address = chip->pointer++;
 
+    /* IHVD does not wait for its own latch, and clearing it lets through all that does. */
+    if (address == field_register(chip, IHVD))
+        chip->active[address] &= (uint8_t)(value | ~(1U << fields[IHVD].parts[0].low));
     registers_write(chip, address, value);
 
-    /* IHVD does not wait for its own latch, and clearing it lets through all that does. */
     unsigned latch = field_extract(&fields[IHVD], chip->written);
     field_set(chip, IHVD, latch);
     if (!latch)

@@ -243,12 +243,29 @@ def stalled_readers(build: Path) -> bool:
                   f"ratio {beside / without:.2f}", "about 1", beside / without < 1.5)
 
 
+def traced_reads(build: Path) -> bool:
+    run = (build / "bin/vi2c", "run")
+    reader = build / "tests/bench_dev_reads"
+    with daemon(build) as (socket, _):
+        with subprocess.Popen([build / "bin/vi2c", "--socket", socket, "trace"],
+                              stdout=subprocess.PIPE) as stalled:
+            written, beside, without = medians([
+                numbers(*run, "--trace", "/dev/null", reader)
+                + numbers(*run, "--socket", socket, reader) + numbers(*run, reader)
+                for _ in range(ROUNDS)])
+            stalled.kill()
+    print(f"{'read with --trace':<30}{written / 1e3:.1f} us; ratio {written / without:.2f}")
+    return report("read beside a stalled trace",
+                  f"{beside / 1e3:.1f} us against {without / 1e3:.1f} us; "
+                  f"ratio {beside / without:.2f}", "about 1", beside / without < 1.5)
+
+
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")
     results = [bench(build) for bench in (register_reads, other_calls, stretched_reads, in_process,
                                           start_up, steps, idle, capture, renders, watch,
-                                          watch_chains, stalled_readers)]
+                                          watch_chains, stalled_readers, traced_reads)]
     return 0 if all(results) else 1
 
 

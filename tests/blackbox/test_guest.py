@@ -35,9 +35,11 @@ STEPS = {
     "unlink": """daemon=$(pidof vi2cd); kill -STOP $daemon
         (sleep 3; kill -CONT $daemon) &
         i2cget -y 1 0x44 0x3a; wait; i2cget -y 1 0x44 0x3a; dmesg | grep -c 'unlink->seqnum'""",
+    "suite": "vi2c test --device /dev/i2c-1",
     "wrong-chip": """echo ml86640 0x4c >/sys/bus/i2c/devices/i2c-1/new_device
         ls /sys/bus/i2c/devices/1-004c; dmesg | grep 'unknown ID'""",
-    "driver": f"""vi2c pin ml86640 RESET 0; vi2c pin ml86640 RESET 1; vi2c findings --clear >/dev/null
+    "driver": f"""vi2c pin ml86640 RESET 0; vi2c pin ml86640 RESET 1
+        vi2c findings --clear >/dev/null
         get() {{ for field in NPSEL CBON CCEN; do vi2c get ml86640 $field; done | xargs; }}
         get; {shlex.quote(str(ROOT))}/examples/kernel/try.sh >try; get
         cd /sys/bus/i2c/devices/1-0044; cat standard color_bars
@@ -82,6 +84,11 @@ class Kernel(Case):
 
     def test_the_adapter_survives_a_request_that_timed_out_and_was_unlinked(self):
         self.assertRegex(self.said["unlink"], r"^Error: .*\n0x86\n[1-9]\n$")
+
+    def test_the_conformance_suite_passes_by_the_kernels_adapter(self):
+        self.assertRegex(self.said["suite"], r"\n# 2\d passed, 0 failed, \d+ skipped\n$")
+        self.assertEqual(set(re.findall(r"# SKIP (?:line \d+ )?(\w+ \w+ \w+)", self.said["suite"])),
+                         {"needs the model"})
 
     def test_the_example_driver_refuses_another_chip(self):
         self.assertIn("unknown ID", self.said["wrong-chip"])

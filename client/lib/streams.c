@@ -1,9 +1,13 @@
-/* libvi2c's requests about pictures, whose bulk comes through a pipe from the daemon. */
+/* libvi2c's requests whose bulk comes through a pipe from the daemon. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "client/lib/connection.h"
+#include "proto/whole_file.h"
 
 /* Returns the reply's descriptor. */
 static int open_stream(struct vi2c_client *client, enum proto_type type, struct cursor *payload)
@@ -57,18 +61,14 @@ static int read_verdict(struct vi2c_client *client, int stream)
     return *verdict ? connection_fail(client, EILSEQ, "%s", verdict) : 0;
 }
 
-int vi2c_client_load_source(struct vi2c_client *client, const char *chip, int fd,
-                            const char *format)
+static int send_file(struct vi2c_client *client, enum proto_type type, struct cursor *payload,
+                     int fd)
 {
-    struct cursor payload = begin(client, chip, NULL);
-
     if (fcntl(fd, F_GETFD) < 0)
-        return connection_fail(client, EBADF, "the picture's descriptor is not open");
-    put_string(&payload, format ? format : "");
-    put_uint(&payload, true, 1);
+        return connection_fail(client, EBADF, "the file's descriptor is not open");
     client->enclosed_fd = fd;
 
-    int stream = open_stream(client, PROTO_SOURCE, &payload);
+    int stream = open_stream(client, type, payload);
     client->enclosed_fd = -1;
     if (stream < 0)
         return stream;
@@ -76,6 +76,16 @@ int vi2c_client_load_source(struct vi2c_client *client, const char *chip, int fd
     int result = read_verdict(client, stream);
     close(stream);
     return result;
+}
+
+int vi2c_client_load_source(struct vi2c_client *client, const char *chip, int fd,
+                            const char *format)
+{
+    struct cursor payload = begin(client, chip, NULL);
+
+    put_string(&payload, format ? format : "");
+    put_uint(&payload, true, 1);
+    return send_file(client, PROTO_SOURCE, &payload, fd);
 }
 
 int vi2c_client_capture(struct vi2c_client *client, const char *chip, const char *output,
@@ -105,4 +115,51 @@ int vi2c_client_watch(struct vi2c_client *client, const char *chip, const char *
 
     put_uint(&payload, frames, 4);
     return open_stream(client, PROTO_WATCH, &payload);
+}
+
+int vi2c_client_trace(struct vi2c_client *client, const char *format, uint32_t transfers)
+{
+    struct cursor payload = proto_begin_frame(client->frame);
+
+    put_string(&payload, format ? format : "text");
+    put_uint(&payload, transfers, 4);
+    return open_stream(client, PROTO_TRACE, &payload);
+}
+
+/* The text has a zero byte after it, to show that it is whole. */
+int vi2c_client_save(struct vi2c_client *client, const char *path)
+{
+    struct cursor payload = proto_begin_frame(client->frame);
+    int stream = open_stream(client, PROTO_SAVE, &payload);
+
+    if (stream < 0)
+        return stream;
+
+    FILE *input = fdopen(stream, "r");
+    char *text = NULL;
+    ssize_t size = input ? getdelim(&text, &(size_t){0}, '\0', input) : -1;
+    int result = 0;
+    if (size < 2 || text[size - 1] != '\0')
+        result = connection_fail(client, ENODEV, "the daemon did not give all of its state");
+    else if (!whole_file_write(path, text, (size_t)size - 1))
+        result = connection_fail(client, errno, "cannot write %s: %s", path, strerror(errno));
+    free(text);
+    if (input)
+        fclose(input);
+    else
+        close(stream);
+    return result;
+}
+
+int vi2c_client_load(struct vi2c_client *client, const char *path)
+{
+    struct cursor payload = proto_begin_frame(client->frame);
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+    if (fd < 0)
+        return connection_fail(client, errno, "%s: %s", path, strerror(errno));
+
+    int result = send_file(client, PROTO_LOAD, &payload, fd);
+    close(fd);
+    return result;
 }

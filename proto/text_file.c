@@ -1,4 +1,4 @@
-#include "daemon/text_file.h"
+#include "proto/text_file.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -26,8 +26,7 @@ static char *read_bytes(const char *path, size_t *size, const char **problem)
     return NULL;
 }
 
-/* By the byte-order mark, or by the zero bytes in a first character that is ASCII. */
-static const char *wide_encoding(const char *bytes, size_t size)
+const char *text_wide_encoding(const char *bytes, size_t size)
 {
     if (size >= 4 && !bytes[2] && !bytes[3] && bytes[0])
         return "UTF-32LE";
@@ -60,7 +59,7 @@ static char *convert(char *bytes, size_t *size, const char *encoding)
     return text;
 }
 
-static void tidy(char *text)
+void text_tidy(char *text)
 {
     // clang-format off
     static const char *const swaps[][2] = {
@@ -88,15 +87,10 @@ static void tidy(char *text)
     *out = '\0';
 }
 
-char *text_file_read(const char *path, const char **problem)
+char *text_decode(char *text, size_t size, const char **problem)
 {
-    size_t size = 0;
-    char *text = read_bytes(path, &size, problem);
+    const char *encoding = text_wide_encoding(text, size);
 
-    if (!text)
-        return NULL;
-
-    const char *encoding = wide_encoding(text, size);
     if (encoding) {
         char *bytes = text;
 
@@ -109,6 +103,14 @@ char *text_file_read(const char *path, const char **problem)
         return NULL;
     }
     text[size] = '\0';
-    tidy(text);
+    text_tidy(text);
     return text;
+}
+
+char *text_file_read(const char *path, const char **problem)
+{
+    size_t size = 0;
+    char *bytes = read_bytes(path, &size, problem);
+
+    return bytes ? text_decode(bytes, size, problem) : NULL;
 }

@@ -1,0 +1,51 @@
+/* The commands that keep what a board does or is: trace, save and load. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "client/cli/cli.h"
+#include "client/cli/output.h"
+#include "proto/quantity.h"
+
+int command_trace(struct invocation *call)
+{
+    const char *path = call->words[0] ? call->words[0] : "-";
+    const char *limit = call->options[OPTION_TRANSFERS];
+    const char *format = call->options[OPTION_FORMAT] ? call->options[OPTION_FORMAT]
+                         : call->options[OPTION_JSON] ? "jsonl"
+                                                      : strrchr(path, '.');
+    uint64_t transfers = 0;
+    uint64_t total = 0;
+
+    if (limit && (!parse_integer(limit, &transfers) || transfers < 1 || transfers > UINT32_MAX))
+        return complain(EXIT_USAGE, "--transfers is a number from 1 to %u, not \"%s\"", UINT32_MAX,
+                        limit);
+    if (format && strcasecmp(format, "pcap") == 0 && is_dash(path) && isatty(STDOUT_FILENO))
+        return complain(EXIT_USAGE, "pcap is not text; send it to a file, or | wireshark -k -i -");
+
+    int stream = vi2c_client_trace(call->client, format, (uint32_t)transfers);
+    return stream < 0 ? conclude(call->client, stream) : save_stream(stream, path, &total);
+}
+
+int command_save(struct invocation *call)
+{
+    const char *path = is_dash(call->words[0]) ? "/dev/stdout" : call->words[0];
+
+    return vi2c_client_save(call->client, path) == 0
+               ? EXIT_SUCCESS
+               : complain(EXIT_FAILURE, "%s", vi2c_client_error(call->client));
+}
+
+int command_load(struct invocation *call)
+{
+    const char *path = is_dash(call->words[0]) ? "/dev/stdin" : call->words[0];
+    int result = vi2c_client_load(call->client, path);
+
+    if (result == -EILSEQ)
+        return complain(EXIT_FAILURE, "cannot load %s: %s. The board is as it was", path,
+                        vi2c_client_error(call->client));
+    return result == 0 ? EXIT_SUCCESS
+                       : complain(EXIT_FAILURE, "%s", vi2c_client_error(call->client));
+}

@@ -1,0 +1,86 @@
+#include "client/cli/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/cli.h"
+
+enum { CHUNK_BYTES = 1 << 20 };
+
+bool is_dash(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+int open_output(const char *path)
+{
+    return is_dash(path) ? dup(STDOUT_FILENO)
+                         : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+}
+
+static bool should_retry(int output)
+{
+    return errno == EINTR ||
+           (errno == EAGAIN && poll(&(struct pollfd){output, POLLOUT, 0}, 1, -1) >= 0);
+}
+
+bool write_all(int output, const char *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(output, bytes + done, size - done);
+
+        if (written < 0 && !should_retry(output))
+            return false;
+        done += written < 0 ? 0 : (size_t)written;
+    }
+    return true;
+}
+
+static bool copy_rest(int stream, int output, uint64_t *total)
+{
+    char buffer[65536];
+
+    for (;;) {
+        ssize_t got = read(stream, buffer, sizeof buffer);
+
+        if (got < 0 && errno == EINTR)
+            continue;
+        if (got <= 0)
+            return got == 0;
+        if (!write_all(output, buffer, (size_t)got))
+            return false;
+        *total += (uint64_t)got;
+    }
+}
+
+/* Moves pages where the output allows it, and copies where it does not. */
+static bool pour(int stream, int output, uint64_t *total)
+{
+    ssize_t moved = 0;
+
+    fcntl(output, F_SETPIPE_SZ, CHUNK_BYTES);
+    while ((moved = splice(stream, NULL, output, NULL, CHUNK_BYTES, 0)) > 0)
+        *total += (uint64_t)moved;
+    return moved == 0 || (errno != EPIPE && copy_rest(stream, output, total));
+}
+
+int cannot_write(const char *path)
+{
+    return complain(EXIT_FAILURE, "cannot write %s: %s", is_dash(path) ? "the output" : path,
+                    strerror(errno));
+}
+
+int save_stream(int stream, const char *path, uint64_t *total)
+{
+    int output = open_output(path);
+    int status = output >= 0 && pour(stream, output, total) ? EXIT_SUCCESS : cannot_write(path);
+
+    if (output >= 0 && close(output) < 0 && status == EXIT_SUCCESS)
+        status = cannot_write(path);
+    close(stream);
+    return status;
+}

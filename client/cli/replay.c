@@ -1,0 +1,171 @@
+/* vi2c replay. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "client/cli/output.h"
+#include "client/script/recording.h"
+#include "client/script/target.h"
+#include "proto/members.h"
+#include "proto/printable.h"
+#include "proto/quantity.h"
+
+/* Later than this, a time is by the calendar, as in a pcap from a real adapter. */
+#define YEAR_NS (UINT64_C(365) * 86400 * 1000000000)
+
+enum { ADDRESSES = 128 };
+
+struct replay {
+    const char *path;
+    struct recording recording;
+    struct target target;
+    struct statement statement;
+
+    bool aligned;
+    uint64_t offset_ns; /* board time, less the recording's; it may have wrapped */
+    unsigned long transfers;
+    unsigned long differences;
+    unsigned long strangers[ADDRESSES];
+};
+
+static bool is_on_board(const json_t *status, unsigned address)
+{
+    const json_t *chip = NULL;
+
+    FOR_EACH (chip, json_object_get(status, "chips")) {
+        if (integer_of(chip, "address") == address)
+            return true;
+    }
+    return false;
+}
+
+/* A fresh board keeps the recording's own times, and so its place in the field. */
+static int keep_time(struct replay *replay, uint64_t now_ns)
+{
+    uint64_t at_ns = replay->statement.at_ns;
+
+    if (!replay->aligned && (!replay->target.manual || now_ns > at_ns || at_ns > YEAR_NS))
+        replay->offset_ns = now_ns - at_ns;
+    replay->aligned = true;
+
+    int64_t ahead_ns = (int64_t)(at_ns + replay->offset_ns - now_ns);
+    return ahead_ns > 0 ? target_wait(&replay->target, (uint64_t)ahead_ns) : 0;
+}
+
+static void tell_difference(const struct replay *replay, const struct verdict *verdict)
+{
+    char line[3 * TEXT_SIZE];
+
+    snprintf(line, sizeof line, "%.1024s:%lu: recorded %s, got %s", replay->path,
+             replay->recording.place, verdict->expected, verdict->got);
+    puts(make_printable(line));
+}
+
+/* A real board has other chips, which answered there and would not here. */
+static int play(struct replay *replay)
+{
+    struct statement *statement = &replay->statement;
+    unsigned address = statement->transfer.messages->address;
+    struct verdict verdict;
+
+    if (statement->verb <= NEEDS && !statement->timed)
+        return EXIT_SUCCESS;
+
+    json_t *status = target_status(&replay->target);
+    bool is_stranger = statement->verb == TRANSFER && statement->outcome != ADDRESS_NACKED &&
+                       !statement->lenient && address < ADDRESSES && !is_on_board(status, address);
+    int result = !status            ? -ENODEV
+                 : statement->timed ? keep_time(replay, integer_of(status, "time_ns"))
+                                    : 0;
+
+    json_decref(status);
+    if (result < 0)
+        return complain(EXIT_FAILURE, "%s", vi2c_client_error(replay->target.client));
+    if (is_stranger)
+        replay->strangers[address]++;
+    if (is_stranger || statement->verb <= NEEDS)
+        return EXIT_SUCCESS;
+
+    replay->transfers += statement->verb == TRANSFER;
+    target_run(&replay->target, statement, &verdict);
+    if (verdict.kind == BROKEN)
+        return complain(EXIT_FAILURE, "%s", verdict.got);
+    if (verdict.kind == FAILED) {
+        replay->differences++;
+        tell_difference(replay, &verdict);
+    }
+    return EXIT_SUCCESS;
+}
+
+static int sum_up(struct replay *replay, bool strict)
+{
+    const struct recording *recording = &replay->recording;
+
+    printf("%lu transfers played, %lu differed\n", replay->transfers, replay->differences);
+    fflush(stdout);
+    for (unsigned address = 0; address < ADDRESSES; address++) {
+        if (replay->strangers[address])
+            complain(0, "left out %lu transfers to 0x%02x, where this board has no chip",
+                     replay->strangers[address], address);
+    }
+    if (recording->missed)
+        complain(0, "the trace had missed %lu transfers", recording->missed);
+    if (recording->has_load)
+        complain(0, "a state was loaded during the trace, and that is not played");
+
+    int findings = take_findings(replay->target.client, &replay->target.serial, true);
+    if (replay->transfers == 0)
+        return complain(EXIT_FAILURE, "%s has no transfer for this board", replay->path);
+    return replay->differences || findings < 0 ? EXIT_FAILURE
+           : strict && findings                ? EXIT_FINDINGS
+                                               : EXIT_SUCCESS;
+}
+
+static int play_all(struct replay *replay, bool strict)
+{
+    struct statement *statement = &replay->statement;
+    int status = EXIT_SUCCESS;
+
+    target_begin_case(&replay->target);
+    while (status == EXIT_SUCCESS && recording_next(&replay->recording, statement))
+        status = play(replay);
+    if (status == EXIT_SUCCESS && *statement->problem)
+        return complain(EXIT_FAILURE, "%s:%lu: %s; %lu transfers before it were played",
+                        replay->path, replay->recording.place, statement->problem,
+                        replay->transfers);
+    return status == EXIT_SUCCESS ? sum_up(replay, strict) : status;
+}
+
+static int open_and_play(const struct invocation *call, struct replay *replay)
+{
+    const char *rate = call->options[OPTION_SAMPLERATE];
+
+    if (rate &&
+        (!parse_hertz(rate, &replay->recording.sample_hz) || replay->recording.sample_hz <= 0))
+        return complain(EXIT_USAGE, "--samplerate is a frequency such as 4MHz, not \"%s\"", rate);
+
+    FILE *file = is_dash(replay->path) ? stdin : fopen(replay->path, "rbe");
+    if (!file)
+        return complain(EXIT_FAILURE, "%s: %s", replay->path, strerror(errno));
+    if (!recording_open(&replay->recording, file, &replay->statement))
+        return complain(EXIT_FAILURE, "%s: %s", replay->path, replay->statement.problem);
+
+    int status = target_open(&replay->target, call);
+    if (status == EXIT_SUCCESS)
+        status = play_all(replay, call->options[OPTION_STRICT]);
+    target_close(&replay->target);
+    return status;
+}
+
+int command_replay(struct invocation *call)
+{
+    struct replay *replay = calloc(1, sizeof *replay);
+
+    if (!replay)
+        return complain(EXIT_FAILURE, "out of memory");
+    replay->path = call->words[0];
+
+    int status = open_and_play(call, replay);
+    recording_close(&replay->recording);
+    free(replay);
+    return status;
+}

@@ -1,0 +1,279 @@
+/* Carrying a statement out, and judging what came of it. */
+#include <errno.h>
+#include <math.h>
+#include <stdarg.h>
+#include <strings.h>
+
+#include "client/script/target.h"
+#include "proto/members.h"
+#include "proto/quantity.h"
+
+/* On the real clock: longer than a field of any standard. */
+#define FIELD_AND_MORE_NS 45000000
+
+enum { MAX_BYTES_SHOWN = 64 };
+
+__attribute__((format(printf, 2, 3))) static void add(char text[TEXT_SIZE], const char *format, ...)
+{
+    size_t used = strlen(text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    if (used > 0 && used + 1 < TEXT_SIZE)
+        text[used++] = ' ';
+    vsnprintf(text + used, TEXT_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
+static void judge_call(const struct target *target, int result, struct verdict *verdict)
+{
+    if (result >= 0)
+        return;
+    verdict->kind = result == -ENODEV || result == -ETIMEDOUT ? BROKEN : FAILED;
+    add(verdict->expected, "it to be done");
+    add(verdict->got, "%s", vi2c_client_error(target->client));
+}
+
+/* Adapters do not agree on which errno is which NACK. */
+static enum outcome outcome_of(const struct target *target, int result)
+{
+    switch (-result) {
+    case 0:
+        return ACKED;
+    case ENXIO:
+        return target->client ? ADDRESS_NACKED : NACKED;
+    case EIO:
+        return target->client ? DATA_NACKED : NACKED;
+    case EREMOTEIO:
+        return NACKED;
+    case EAGAIN:
+        return LOST;
+    case ETIMEDOUT:
+        return TIMED_OUT;
+    case EBUSY:
+        return BUSY;
+    default:
+        return OUTCOMES;
+    }
+}
+
+static bool is_nack(enum outcome outcome)
+{
+    return outcome >= NACKED && outcome <= DATA_NACKED;
+}
+
+static bool agree(enum outcome wanted, enum outcome got)
+{
+    return wanted == got || (wanted == ANY && got != OUTCOMES) ||
+           (is_nack(wanted) && is_nack(got) && (wanted == NACKED || got == NACKED));
+}
+
+static void show_expected(const struct statement *statement, size_t from, char text[TEXT_SIZE])
+{
+    if (statement->byte_count == 0)
+        add(text, "%s", outcome_names[statement->outcome]);
+    if (from > 0)
+        add(text, "from byte %zu:", from + 1);
+    for (size_t i = from; i < statement->byte_count && i < from + MAX_BYTES_SHOWN; i++) {
+        uint8_t mask = statement->masks[i];
+
+        if (mask == 0)
+            add(text, "xx");
+        else
+            add(text, mask == UINT8_MAX ? "0x%02x" : "0x%02x/0x%02x", statement->bytes[i], mask);
+    }
+}
+
+static void judge_bytes(const struct statement *statement, struct verdict *verdict)
+{
+    static uint8_t got[MAX_READ];
+    const struct transfer *transfer = &statement->transfer;
+    size_t count = 0;
+    size_t same = 0;
+
+    for (size_t i = 0; i < transfer->count; i++) {
+        if (transfer->messages[i].flags & VI2C_READ) {
+            memcpy(got + count, transfer->messages[i].data, transfer->messages[i].length);
+            count += transfer->messages[i].length;
+        }
+    }
+    while (same < count && same < statement->byte_count &&
+           (got[same] & statement->masks[same]) == statement->bytes[same])
+        same++;
+    if (same == count && same == statement->byte_count)
+        return;
+
+    size_t from = same < MAX_BYTES_SHOWN ? 0 : same;
+    verdict->kind = FAILED;
+    show_expected(statement, from, verdict->expected);
+    for (size_t i = from; i < count && i < from + MAX_BYTES_SHOWN; i++)
+        add(verdict->got, "0x%02x", got[i]);
+}
+
+static void run_transfer(const struct target *target, struct statement *statement,
+                         struct verdict *verdict)
+{
+    struct transfer *transfer = &statement->transfer;
+    int result = target->client
+                     ? vi2c_client_transfer(target->client, transfer->messages, transfer->count)
+                     : device_transfer(&target->device, transfer);
+    enum outcome outcome = outcome_of(target, result);
+
+    if (result == -EOPNOTSUPP || result == -EADDRINUSE) {
+        verdict->kind = SKIPPED;
+        add(verdict->got, result == -EADDRINUSE ? "a kernel driver has the chip"
+                                                : "the adapter cannot make one of its transfers");
+    } else if (!agree(statement->outcome, outcome) && !(statement->lenient && is_nack(outcome))) {
+        verdict->kind = result == -ENODEV ? BROKEN : FAILED;
+        show_expected(statement, 0, verdict->expected);
+        add(verdict->got, "%s", outcome == OUTCOMES ? "an error" : outcome_names[outcome]);
+        if (result < 0)
+            add(verdict->got, "(%s)",
+                target->client ? vi2c_client_error(target->client) : strerror(-result));
+    } else if (result == 0 && statement->byte_count > 0) {
+        judge_bytes(statement, verdict);
+    }
+}
+
+static bool board_has(const json_t *status, const struct statement *statement)
+{
+    const json_t *chip = NULL;
+    const char *name = statement->text;
+
+    FOR_EACH (chip, json_object_get(status, "chips")) {
+        if (integer_of(chip, "address") == statement->address &&
+            (!*name || !strcasecmp(text_of(chip, "name"), name) ||
+             !strcasecmp(text_of(chip, "chip"), name) || !strcasecmp(text_of(chip, "part"), name)))
+            return true;
+    }
+    return false;
+}
+
+static void check_presence(const struct target *target, const struct statement *statement,
+                           struct verdict *verdict)
+{
+    json_t *status = target->client ? target_status(target) : NULL;
+    int result = target->client ? 0 : device_probe(&target->device, statement->address);
+
+    if (target->client && !status) {
+        judge_call(target, -ENODEV, verdict);
+    } else if (result == -EADDRINUSE) {
+        verdict->kind = SKIPPED;
+        add(verdict->got, "a kernel driver has 0x%02x", statement->address);
+    } else if (result < 0 && !is_nack(outcome_of(target, result))) {
+        verdict->kind = FAILED;
+        add(verdict->expected, "an ACK or a NACK");
+        add(verdict->got, "%s", strerror(-result));
+    } else if (result < 0 || (status && !board_has(status, statement))) {
+        verdict->kind = SKIPPED;
+        add(verdict->got, "there is no %s at 0x%02x", *statement->text ? statement->text : "chip",
+            statement->address);
+    }
+    json_decref(status);
+}
+
+static void check_value(const struct target *target, const struct statement *statement,
+                        struct verdict *verdict)
+{
+    char number[NUMBER_TEXT_SIZE];
+    double value = 0;
+    int result = (statement->verb == GET ? vi2c_client_get : vi2c_client_get_pin)(
+        target->client, statement->words[0], statement->words[1], &value);
+
+    /* What `vi2c get` prints has six places, and must pass. */
+    judge_call(target, result, verdict);
+    if (result < 0 || fabs(value - statement->value) <= statement->tolerance + 1e-6)
+        return;
+    verdict->kind = FAILED;
+    for (size_t i = 0; i < statement->expected_count; i++)
+        add(verdict->expected, "%s", statement->expected[i]);
+    add(verdict->got, "%s", format_number(value, number));
+}
+
+static bool is_expected(const struct statement *statement, const char *id)
+{
+    for (size_t i = 0; i < statement->expected_count; i++) {
+        if (strcasecmp(statement->expected[i], id) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void check_findings(const struct target *target, const struct statement *statement,
+                           struct verdict *verdict)
+{
+    const char *json = NULL;
+    int result = vi2c_client_list_findings(target->client, &json);
+    json_t *findings = result < 0 ? NULL : json_loads(json, 0, NULL);
+    json_t *ids = json_object();
+    const json_t *finding = NULL;
+    bool unexpected = false;
+
+    FOR_EACH (finding, findings) {
+        const char *id = text_of(finding, "id");
+
+        if ((json_int_t)integer_of(finding, "serial") <= target->serial || json_object_get(ids, id))
+            continue;
+        json_object_set_new(ids, id, json_true());
+        add(verdict->got, "%s", id);
+        unexpected |= !is_expected(statement, id);
+    }
+    if (result == 0 && (unexpected || json_object_size(ids) != statement->expected_count)) {
+        verdict->kind = FAILED;
+        for (size_t i = 0; i < statement->expected_count; i++)
+            add(verdict->expected, "%s", statement->expected[i]);
+        if (!*verdict->expected || !*verdict->got)
+            add(*verdict->got ? verdict->expected : verdict->got, "none");
+    }
+    judge_call(target, result, verdict);
+    json_decref(ids);
+    json_decref(findings);
+}
+
+static int act(struct target *target, const struct statement *statement)
+{
+    struct vi2c_client *client = target->client;
+    char *const *words = statement->words;
+    double unused = 0;
+    int result = 0;
+
+    switch (statement->verb) {
+    case WAIT:
+        return target_wait(target, statement->duration_ns);
+    case WAIT_VSYNC:
+        if (target->manual)
+            return vi2c_client_step_vsync(client, words[1]);
+        result = vi2c_client_get(client, words[1], "0", &unused);
+        return result < 0 ? result : target_wait(target, FIELD_AND_MORE_NS);
+    case SET_PIN:
+        target_remember_pins(target, words[0]);
+        return vi2c_client_set_pin(client, words[0], words[1], statement->text);
+    case RESET:
+        return vi2c_client_reset(client, statement->word_count ? words[0] : NULL);
+    case ADD_FAULT:
+        result = vi2c_client_add_fault(client, statement->text);
+        if (result > 0)
+            json_array_append_new(target->faults, json_integer(result));
+        return result;
+    case CLEAR_FAULTS:
+        return vi2c_client_clear_fault(client, 0);
+    default:
+        return 0;
+    }
+}
+
+void target_run(struct target *target, struct statement *statement, struct verdict *verdict)
+{
+    verdict->kind = PASSED;
+    *verdict->expected = *verdict->got = '\0';
+    if (statement->verb == TRANSFER)
+        run_transfer(target, statement, verdict);
+    else if (statement->verb == NEEDS)
+        check_presence(target, statement, verdict);
+    else if (statement->verb == GET || statement->verb == CHECK_PIN)
+        check_value(target, statement, verdict);
+    else if (statement->verb == FINDINGS)
+        check_findings(target, statement, verdict);
+    else
+        judge_call(target, act(target, statement), verdict);
+}

@@ -1,0 +1,28 @@
+/* The results of `vi2c test`: TAP on standard output as they come, and JUnit at the end. */
+#ifndef CLIENT_SCRIPT_REPORT_H
+#define CLIENT_SCRIPT_REPORT_H
+
+#include "client/script/target.h"
+
+struct report {
+    unsigned counts[BROKEN + 1]; /* by the kind of verdict */
+    FILE *cases;                 /* JUnit's elements so far */
+    char *xml;
+    size_t size;
+};
+
+struct result {
+    const char *file;
+    const char *name;
+    unsigned line;         /* of what failed */
+    const char *statement; /* likewise */
+    struct verdict verdict;
+};
+
+bool report_begin(struct report *report, size_t case_count);
+void report_case(struct report *report, const struct result *result);
+
+/* `junit` may be NULL. Returns the exit status. */
+int report_end(struct report *report, const char *junit);
+
+#endif

@@ -1,0 +1,288 @@
+#include "client/script/statement.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "proto/quantity.h"
+#include "proto/words.h"
+
+const char *const outcome_names[] = {[ACKED] = "ack",
+                                     [NACKED] = "nack",
+                                     [ADDRESS_NACKED] = "nack address",
+                                     [DATA_NACKED] = "nack data",
+                                     [LOST] = "arbitration",
+                                     [TIMED_OUT] = "timeout",
+                                     [BUSY] = "busy",
+                                     [ANY] = "any"};
+
+__attribute__((format(printf, 2, 3))) static bool refuse(struct statement *statement,
+                                                         const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(statement->problem, sizeof statement->problem, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+static bool is(const char *word, const char *wanted)
+{
+    return strcasecmp(word, wanted) == 0;
+}
+
+/* So that "17 ms" is as good as "17ms". */
+static const char *join(struct statement *statement, char *const *words, size_t count)
+{
+    *statement->text = '\0';
+    for (size_t i = 0; i < count; i++)
+        words_append(statement->text, sizeof statement->text, words[i]);
+    return statement->text;
+}
+
+/* 0x03, 0x03/0x0f for some bits, or xx for none. */
+static bool parse_expected_byte(const char *word, uint8_t *byte, uint8_t *mask)
+{
+    unsigned long value = 0;
+    unsigned long bits = is(word, "xx") ? 0 : UINT8_MAX;
+    bool fine = bits == 0 ||
+                (take_number(&word, UINT8_MAX, &value) &&
+                 (!*word || (*word++ == '/' && take_number(&word, UINT8_MAX, &bits) && !*word)));
+
+    *byte = (uint8_t)(value & bits);
+    *mask = (uint8_t)bits;
+    return fine;
+}
+
+static bool parse_transfer(struct statement *statement)
+{
+    const struct transfer *transfer = &statement->transfer;
+    const char *said = join(statement, statement->expected,
+                            statement->expected_count < 3 ? statement->expected_count : 0);
+    size_t reads = 0;
+    bool counted = false;
+
+    statement->verb = TRANSFER;
+    if (!transfer_parse(statement->words, statement->word_count, &statement->transfer,
+                        statement->problem))
+        return false;
+    for (statement->outcome = ACKED; statement->outcome < OUTCOMES; statement->outcome++) {
+        if (is(said, outcome_names[statement->outcome]))
+            return true;
+    }
+    statement->outcome = ACKED;
+    for (size_t i = 0; i < transfer->count; i++) {
+        reads += transfer->messages[i].flags & VI2C_READ ? transfer->messages[i].length : 0;
+        counted |= transfer->messages[i].flags & VI2C_COUNTED;
+    }
+    for (size_t i = 0; i < statement->expected_count && i < MAX_READ; i++) {
+        if (!parse_expected_byte(statement->expected[i], &statement->bytes[i],
+                                 &statement->masks[i]))
+            return refuse(
+                statement,
+                "\"%.64s\" cannot be expected; use bytes such as 0x03, 0x03/0x0f or xx, or "
+                "nack, nack address, nack data, arbitration, timeout or busy",
+                statement->expected[i]);
+        statement->byte_count++;
+    }
+    return !statement->expected_count || counted || statement->expected_count == reads ||
+           refuse(statement, "the transfer reads %zu bytes, and %zu are expected", reads,
+                  statement->expected_count);
+}
+
+static bool parse_value(const char *text, double *value)
+{
+    uint64_t whole = 0;
+    bool negative = *text == '-';
+
+    text += negative;
+    if (parse_integer(text, &whole))
+        *value = (double)whole;
+    else if (!parse_hertz(text, value) && !parse_volts(text, value))
+        return false;
+    *value = negative ? -*value : *value;
+    return true;
+}
+
+/* VALUE, VALUE +- AMOUNT, or VALUE +- P%. */
+static bool parse_expected_value(struct statement *statement)
+{
+    char *text = statement->text;
+
+    join(statement, statement->expected, statement->expected_count);
+
+    char *margin = strstr(text, "+-") ? strstr(text, "+-") : strstr(text, "±");
+    char *percent = margin ? strchr(margin, '%') : NULL;
+    if (margin) {
+        margin[-(margin > text && margin[-1] == ' ')] = '\0';
+        margin += 2 + (margin[2] == ' ');
+    }
+    if (percent && !percent[1])
+        percent[-(percent > margin && percent[-1] == ' ')] = '\0';
+    if (!parse_value(text, &statement->value) ||
+        (margin && !parse_value(margin, &statement->tolerance)))
+        return refuse(statement, "a value must follow ->, such as 1, 0x1b, 3.3V or 27MHz +- 0.1%%");
+    if (percent)
+        statement->tolerance *= fabs(statement->value) / 100;
+    return true;
+}
+
+static bool parse_needs(struct statement *statement)
+{
+    char *word = statement->word_count == 1 ? statement->words[0] : "";
+    char *at = strrchr(word, '@');
+    const char *number = at ? at + 1 : word;
+    unsigned long address = 0;
+
+    if (!take_number(&number, 0x7f, &address) || *number)
+        return refuse(statement, "needs takes a 7-bit address, as in 0x44 or ml86640@0x44");
+    snprintf(statement->text, sizeof statement->text, "%.*s", at ? (int)(at - word) : 0, word);
+    statement->address = (unsigned)address;
+    return true;
+}
+
+static bool parse_wait(struct statement *statement)
+{
+    if (statement->word_count == 2 && is(statement->words[0], "vsync")) {
+        statement->verb = WAIT_VSYNC;
+        return true;
+    }
+    return parse_duration(join(statement, statement->words, statement->word_count),
+                          &statement->duration_ns) ||
+           refuse(statement, "wait takes a duration such as 17ms, or vsync and a chip");
+}
+
+static bool parse_pin(struct statement *statement)
+{
+    if (statement->expected_count && statement->word_count == 2) {
+        statement->verb = CHECK_PIN;
+        return parse_expected_value(statement);
+    }
+    if (statement->expected_count || statement->word_count < 3)
+        return refuse(statement, "write pin CHIP PIN VALUE, or pin CHIP PIN -> VALUE");
+    return join(statement, statement->words + 2, statement->word_count - 2) != NULL;
+}
+
+static bool parse_get(struct statement *statement)
+{
+    return statement->word_count == 2 ? parse_expected_value(statement)
+                                      : refuse(statement, "write get CHIP NAME -> VALUE");
+}
+
+static bool parse_reset(struct statement *statement)
+{
+    return statement->word_count <= 1 || refuse(statement, "write reset, or reset CHIP");
+}
+
+static bool parse_findings(struct statement *statement)
+{
+    if (statement->word_count > 0 || statement->expected_count == 0)
+        return refuse(statement, "write findings -> none, or findings -> ID...");
+    if (statement->expected_count == 1 && is(statement->expected[0], "none"))
+        statement->expected_count = 0;
+    return true;
+}
+
+static bool parse_fault(struct statement *statement)
+{
+    size_t skipped = statement->word_count > 0 && is(statement->words[0], "add");
+
+    if (is(join(statement, statement->words + skipped, statement->word_count - skipped), "clear"))
+        statement->verb = CLEAR_FAULTS;
+    return *statement->text || refuse(statement, "write fault and what vi2c fault takes");
+}
+
+static const struct {
+    const char *name;
+    enum verb verb;
+    bool (*parse)(struct statement *statement);
+    bool checks;
+} verbs[] = {{"needs", NEEDS, parse_needs},     {"wait", WAIT, parse_wait},
+             {"pin", SET_PIN, parse_pin, true}, {"get", GET, parse_get, true},
+             {"reset", RESET, parse_reset},     {"findings", FINDINGS, parse_findings, true},
+             {"fault", ADD_FAULT, parse_fault}};
+
+/* All of the line is the name, up to a comment. */
+static bool parse_test(char *name, struct statement *statement)
+{
+    size_t length = 0;
+
+    name += strspn(name, " \t");
+    for (size_t i = 0;
+         name[i] && !(name[i] == '#' && (i == 0 || isspace((unsigned char)name[i - 1]))); i++)
+        length = isspace((unsigned char)name[i]) ? length : i + 1;
+    statement->verb = TEST;
+    snprintf(statement->text, sizeof statement->text, "%.*s", (int)length, name);
+    return (length > 0 && length < sizeof statement->text) ||
+           refuse(statement, "a test needs a name of 1 to %zu bytes", sizeof statement->text - 1);
+}
+
+static bool split(char *rest, char *first, struct statement *statement)
+{
+    size_t count = 0;
+    size_t arrow = 0;
+
+    for (char *word = first; word; word = words_take(&rest)) {
+        bool is_arrow = !arrow && count > 0 && (strncmp(word, "->", 2) == 0 || !strcmp(word, "→"));
+
+        if (count == MAX_WORDS)
+            return refuse(statement, "the line has too many words");
+        if (is_arrow)
+            arrow = count;
+        if (!is_arrow || (*word == '-' && *(word += 2)))
+            statement->all_words[count++] = word;
+    }
+    statement->words = statement->all_words;
+    statement->word_count = arrow ? arrow : count;
+    statement->expected = statement->words + statement->word_count;
+    statement->expected_count = count - statement->word_count;
+    return !arrow || statement->expected_count || refuse(statement, "nothing follows ->");
+}
+
+/* A line of a trace starts with its time, in seconds. */
+static bool take_time(const char *word, struct statement *statement)
+{
+    char seconds[64];
+
+    snprintf(seconds, sizeof seconds, "%.40ss", word);
+    statement->timed = isdigit((unsigned char)*word) && parse_duration(seconds, &statement->at_ns);
+    return statement->timed;
+}
+
+bool statement_parse(char *line, struct statement *statement)
+{
+    char *first = words_take(&line);
+
+    memset(statement, 0, offsetof(struct statement, transfer));
+    statement->byte_count = 0;
+    if (first && take_time(first, statement))
+        first = words_take(&line);
+    if (!first)
+        return true;
+    if (is(first, "test"))
+        return parse_test(line, statement);
+    if (!split(line, first, statement))
+        return false;
+    for (size_t i = 0; i < sizeof verbs / sizeof *verbs; i++) {
+        if (!is(first, verbs[i].name))
+            continue;
+        statement->verb = verbs[i].verb;
+        statement->words++;
+        statement->word_count--;
+        if (statement->expected_count && !verbs[i].checks)
+            return refuse(statement, "%s gives nothing to expect, so it takes no ->",
+                          verbs[i].name);
+        return verbs[i].parse(statement);
+    }
+    if (strchr("rRwW", *first) && (isdigit((unsigned char)first[1]) || first[1] == '?'))
+        return parse_transfer(statement);
+    return refuse(statement,
+                  "\"%.64s\" begins no statement; use a transfer such as w1@0x44 0x01 r1, or test, "
+                  "needs, wait, pin, get, reset, findings or fault",
+                  first);
+}

@@ -1,0 +1,47 @@
+/* What statements are carried out on: a daemon's board, or any adapter. */
+#ifndef CLIENT_SCRIPT_TARGET_H
+#define CLIENT_SCRIPT_TARGET_H
+
+#include "client/cli/cli.h"
+#include "client/cli/stage.h"
+#include "client/script/device.h"
+#include "client/script/statement.h"
+
+struct target {
+    struct vi2c_client *client; /* NULL on an adapter */
+    struct device device;
+    struct stage stage;
+    bool has_own_daemon;
+    bool manual;
+
+    json_int_t serial; /* findings up to here are not this case's */
+    json_t *pins;      /* what the case has driven, with the values from before */
+    json_t *faults;    /* the ids of those that it added */
+};
+
+enum { TEXT_SIZE = 2048 };
+
+struct verdict {
+    enum { PASSED, FAILED, SKIPPED, BROKEN /* the target is gone */ } kind;
+    char expected[TEXT_SIZE];
+    char got[TEXT_SIZE]; /* or why it was skipped */
+};
+
+/* By --device, --board and --socket. Returns an exit status; close it in any case. */
+int target_open(struct target *target, const struct invocation *call);
+void target_close(struct target *target);
+
+/* The board's status; NULL if the daemon has gone. */
+json_t *target_status(const struct target *target);
+
+void target_run(struct target *target, struct statement *statement, struct verdict *verdict);
+
+/* Steps the manual clock, and otherwise sleeps. */
+int target_wait(const struct target *target, uint64_t duration_ns);
+
+/* A case sees only its own findings, and its pins and faults are put back at its end. */
+void target_begin_case(struct target *target);
+void target_remember_pins(struct target *target, const char *chip);
+void target_end_case(struct target *target);
+
+#endif

@@ -1,0 +1,190 @@
+#include "daemon/trace/follower.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "daemon/call.h"
+#include "daemon/log.h"
+#include "daemon/media/jobs.h"
+#include "daemon/trace/formats.h"
+#include "daemon/trace/journal.h"
+#include "daemon/trace/records.h"
+#include "proto/members.h"
+
+enum { BATCH = 1024, REST_NS = 10000000 };
+
+struct follower {
+    const struct job *job;
+    uint64_t place;
+    uint64_t transfers;
+    struct recorder recorder;
+    struct trace_writer writer;
+    char *text;
+    size_t size;
+};
+
+static bool has_enough(const struct follower *follower)
+{
+    return follower->job->frames && follower->transfers >= follower->job->frames;
+}
+
+/* Formats the next batch. Returns whether there was any. */
+static bool take_batch(struct follower *follower)
+{
+    struct rig *rig = follower->job->rig;
+    struct happening batch[BATCH];
+    json_t *records = json_array();
+    const json_t *record = NULL;
+    bool overtaken = false;
+
+    rig_lock(rig);
+    size_t count = journal_read(rig, &follower->place, batch, BATCH, &overtaken);
+    rig_unlock(rig);
+
+    if (overtaken)
+        recorder_reset(&follower->recorder, true);
+    for (size_t i = 0; i < count; i++)
+        recorder_take(&follower->recorder, &batch[i], records);
+    FOR_EACH (record, records) {
+        if (!has_enough(follower))
+            follower->job->trace.format->write(&follower->writer, record);
+        follower->transfers += text_is(record, "type", "transfer");
+    }
+    json_decref(records);
+    return count > 0;
+}
+
+static bool flush(struct follower *follower)
+{
+    bool written = fflush(follower->writer.out) == 0 &&
+                   stream_write_to_the_end(&follower->job->leash, follower->text, follower->size);
+
+    rewind(follower->writer.out);
+    return written;
+}
+
+/* Once the daemon is ending, it goes on until it has caught up. False if the output failed. */
+static bool follow(const struct job *job)
+{
+    struct follower follower = {job, job->trace.from, 0, {job->trace.last_transfer}};
+    bool ending = false;
+
+    follower.writer =
+        (struct trace_writer){open_memstream(&follower.text, &follower.size), job->trace.speed_hz};
+
+    bool fine = follower.writer.out != NULL;
+    if (fine && job->trace.format->begin)
+        job->trace.format->begin(&follower.writer);
+    while (fine && !has_enough(&follower)) {
+        bool busy = take_batch(&follower);
+
+        fine = flush(&follower);
+        if (!busy && ending)
+            break;
+        ending = ending || (!busy && !stream_sleep(&job->leash, REST_NS));
+    }
+
+    int error = errno;
+    rig_lock(job->rig);
+    journal_leave(job->rig);
+    rig_unlock(job->rig);
+    recorder_reset(&follower.recorder, false);
+    if (follower.writer.out)
+        fclose(follower.writer.out);
+    free(follower.text);
+    errno = error;
+    return fine;
+}
+
+/* With the rig locked. */
+static bool join(struct job *job, struct rig *rig)
+{
+    job->rig = rig;
+    job->trace.last_transfer = rig->board->findings.transfer;
+    job->trace.speed_hz = rig->board->bus.speed_hz;
+    return journal_join(rig, &job->trace.from);
+}
+
+static void job_trace(const struct job *job)
+{
+    follow(job);
+}
+
+int handle_trace(struct call *call)
+{
+    const char *word = call->words[0];
+    struct job job = {job_trace, .frames = (uint32_t)call->number,
+                      .trace.format =
+                          *word == '.' ? trace_format_for(word) : trace_format_find(word)};
+
+    if (!job.trace.format)
+        return board_fail(call->board, EINVAL, "a trace is text, jsonl, pcap or vcd, not \"%.64s\"",
+                          word);
+    if (!join(&job, call->rig))
+        return board_fail(call->board, ENOMEM, "the daemon has no memory for a trace");
+
+    int result = reply_with_job(call, &job, false);
+    if (result < 0)
+        journal_leave(call->rig);
+    return result;
+}
+
+struct trace_file {
+    struct job job;
+    const char *path;
+    pthread_t thread;
+};
+
+static void *write_file(void *context)
+{
+    const struct trace_file *file = context;
+
+    if (!follow(&file->job))
+        log_line("cannot write the trace %s: %s; it ends here, and the bus goes on", file->path,
+                 strerror(errno));
+    return NULL;
+}
+
+static void free_file(struct trace_file *file)
+{
+    close(file->job.leash.stop);
+    close(file->job.leash.output);
+    free(file);
+}
+
+struct trace_file *trace_file_open(struct rig *rig, const char *path)
+{
+    struct trace_file *file = calloc(1, sizeof *file);
+
+    if (!file)
+        return NULL;
+    file->path = path;
+    file->job.trace.format = trace_format_for(path);
+    file->job.leash.stop = eventfd(0, EFD_CLOEXEC);
+    file->job.leash.output =
+        open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0666);
+
+    rig_lock(rig);
+
+    bool started = file->job.leash.stop >= 0 && file->job.leash.output >= 0 &&
+                   join(&file->job, rig) &&
+                   (errno = pthread_create(&file->thread, NULL, write_file, file)) == 0;
+    rig_unlock(rig);
+    if (started)
+        return file;
+    log_line("cannot write the trace %s: %s", path, strerror(errno));
+    free_file(file);
+    return NULL;
+}
+
+void trace_file_close(struct trace_file *file)
+{
+    if (!file)
+        return;
+    eventfd_write(file->job.leash.stop, 1);
+    pthread_join(file->thread, NULL);
+    free_file(file);
+}

@@ -1,0 +1,24 @@
+/*
+ * The latest happenings, in a ring that the bus writes to and never waits for. Each follower keeps
+ * its own place in it. Everything here is done with the rig locked.
+ */
+#ifndef DAEMON_TRACE_JOURNAL_H
+#define DAEMON_TRACE_JOURNAL_H
+
+#include "daemon/rig.h"
+
+/* The board is observed from the first join until the last leave. Gives the place to read from. */
+bool journal_join(struct rig *rig, uint64_t *place);
+void journal_leave(struct rig *rig);
+
+/*
+ * Copies what is new, and moves `*place` on. One that the ring has overtaken goes on from the
+ * middle of what it holds.
+ */
+size_t journal_read(struct rig *rig, uint64_t *place, struct happening *happenings, size_t most,
+                    bool *overtaken);
+
+/* Takes NULL. */
+void journal_free(struct journal *journal);
+
+#endif

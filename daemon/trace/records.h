@@ -1,0 +1,26 @@
+/* Gathers happenings into the records that docs/traces.md describes, which every format starts
+ * from. */
+#ifndef DAEMON_TRACE_RECORDS_H
+#define DAEMON_TRACE_RECORDS_H
+
+#include <jansson.h>
+
+#include "devices/core/board.h"
+
+/* It starts as zeros, but for the number of the last transfer before the trace. */
+struct recorder {
+    uint64_t last_transfer;
+    bool overtaken;
+    json_t *transfer; /* the one under way */
+    json_t *later;    /* records that wait for its end */
+};
+
+/* Appends those that are now whole to the array `records`. It reads only what a chip never changes.
+ */
+void recorder_take(struct recorder *recorder, const struct happening *happening, json_t *records);
+
+/* Drops the transfer under way. With `overtaken`, the next is preceded by a count of those missed.
+ */
+void recorder_reset(struct recorder *recorder, bool overtaken);
+
+#endif

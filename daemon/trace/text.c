@@ -1,0 +1,125 @@
+/* A line of a text trace is a time, a statement as scripts have them, and a comment. */
+#include <ctype.h>
+#include <inttypes.h>
+
+#include "daemon/trace/formats.h"
+#include "devices/core/timing.h"
+#include "proto/members.h"
+#include "proto/words.h"
+
+static void print_bytes(FILE *out, const json_t *bytes)
+{
+    for (size_t i = 0; i < json_array_size(bytes); i++)
+        fprintf(out, " 0x%02x", byte_in(bytes, i));
+}
+
+static void print_field(FILE *out, const json_t *field)
+{
+    fprintf(out, " %s ", text_of(field, "field"));
+    if (json_object_get(field, "from"))
+        fprintf(out, "%" PRIu64 " -> ", integer_of(field, "from"));
+    else
+        fputs("= ", out);
+    fprintf(out, "%" PRIu64, integer_of(field, "value"));
+    if (*text_of(field, "meaning"))
+        fprintf(out, " (%s)", text_of(field, "meaning"));
+    if (truth_of(field, "waits"))
+        fputs(" at the next latch", out);
+}
+
+static void print_outcome(FILE *out, const json_t *record)
+{
+    const json_t *messages = json_object_get(record, "messages");
+    const char *nack = text_of(json_array_get(messages, json_array_size(messages) - 1), "nack");
+    const char *arrow = " ->";
+    const json_t *message = NULL;
+
+    if (*nack || json_object_get(record, "error")) {
+        fprintf(out, " -> %s%s", *nack ? "nack " : "", *nack ? nack : text_of(record, "error"));
+        return;
+    }
+    FOR_EACH (message, messages) {
+        const json_t *bytes = json_object_get(message, "bytes");
+
+        if (truth_of(message, "read") && json_array_size(bytes) > 0) {
+            fputs(arrow, out);
+            print_bytes(out, bytes);
+            arrow = "";
+        }
+    }
+}
+
+static void print_transfer(FILE *out, const json_t *record)
+{
+    const json_t *messages = json_object_get(record, "messages");
+    const json_t *message = NULL;
+    const json_t *item = NULL;
+    const char *chip = "";
+    const char *separator = "";
+
+    FOR_EACH (message, messages) {
+        const json_t *bytes = json_object_get(message, "bytes");
+        bool read = truth_of(message, "read");
+
+        fprintf(out, " %c%zu@0x%02" PRIx64, read ? 'r' : 'w', json_array_size(bytes),
+                integer_of(message, "address"));
+        print_bytes(out, read ? NULL : bytes);
+    }
+    if (json_array_size(messages) == 0)
+        fputs(" #", out);
+    print_outcome(out, record);
+    fprintf(out, "  # %" PRIu64, integer_of(record, "transfer"));
+    FOR_EACH (message, messages) {
+        if (*text_of(message, "chip") && !text_is(message, "chip", chip)) {
+            fprintf(out, " %s", chip = text_of(message, "chip"));
+            separator = ":";
+        }
+        FOR_EACH (item, json_object_get(message, "fields")) {
+            fputs(separator, out);
+            print_field(out, item);
+            separator = ",";
+        }
+    }
+    FOR_EACH (item, json_object_get(record, "faults"))
+        fprintf(out, "; fault: %s", json_string_value(item));
+}
+
+static void print_caption(FILE *out, const json_t *record)
+{
+    const json_t *bytes = json_object_get(record, "bytes");
+    int pair[] = {byte_in(bytes, 0) & 0x7f, byte_in(bytes, 1) & 0x7f};
+
+    fprintf(out, " # %s sends a caption pair in the %s field:", text_of(record, "chip"),
+            text_of(record, "in"));
+    print_bytes(out, bytes);
+    if (isprint(pair[0]))
+        fprintf(out, isprint(pair[1]) ? " \"%c%c\"" : " \"%c\"", pair[0], pair[1]);
+}
+
+void trace_write_text(struct trace_writer *writer, const json_t *record)
+{
+    FILE *out = writer->out;
+    uint64_t time_ns = integer_of(record, "time_ns");
+    char chip[128] = "";
+
+    words_append(chip, sizeof chip, text_of(record, "chip"));
+    fprintf(out, "%4" PRIu64 ".%09" PRIu64 " ", time_ns / NS_PER_S, time_ns % NS_PER_S);
+    if (text_is(record, "type", "transfer")) {
+        print_transfer(out, record);
+    } else if (text_is(record, "type", "latch")) {
+        fprintf(out, " # %s latches", text_of(record, "chip"));
+        print_field(out, record);
+    } else if (text_is(record, "type", "caption")) {
+        print_caption(out, record);
+    } else if (text_is(record, "type", "pin")) {
+        fprintf(out, " pin %s %s %s", chip, text_of(record, "pin"), text_of(record, "value"));
+    } else if (text_is(record, "type", "reset")) {
+        fprintf(out, " reset %s", chip);
+    } else if (text_is(record, "type", "missed")) {
+        fprintf(out, " # missed %" PRIu64 " transfers, by reading too slowly",
+                integer_of(record, "transfers"));
+    } else {
+        fputs(" # a saved state is loaded", out);
+    }
+    fputc('\n', out);
+}

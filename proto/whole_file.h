@@ -1,0 +1,11 @@
+/* Replacing a file so that a kill, a crash or a full disk leaves the old one or the new, whole. */
+#ifndef PROTO_WHOLE_FILE_H
+#define PROTO_WHOLE_FILE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* It follows a symbolic link, keeps the mode, and just writes to a device or pipe. Sets errno. */
+bool whole_file_write(const char *path, const void *bytes, size_t size);
+
+#endif

@@ -1,0 +1,42 @@
+"""The example drivers pass --strict and do what they say, and the walk-through holds."""
+
+import re
+import shutil
+
+from support import BUILD, PYTHON, ROOT, Case
+
+
+class Examples(Case):
+    def test_each_c_driver(self):
+        for chip, values in [("an5394", {"contrast": 0x60}),
+                             ("lc74950", {"pll_locked": 1, "clkout1_hz": 13_500_000}),
+                             ("ml86640", {"NPSEL": 1, "CBON": 1, "OUTLEV": 2}),
+                             ("msm7650", {"video_mode_select": 4, "overlay_level": 2}),
+                             ("tc90a58", {"MODE": 7, "ckout_hz": 27_000_000})]:
+            gets = "".join(f"; vi2c get {chip} {name}" for name in values)
+            done = self.shell(f"vi2c fault arbitration {chip} times 2; '{BUILD}/examples/{chip}'"
+                              + gets, "--strict")
+            self.assertEqual([round(float(line)) for line in done.stdout.splitlines()[2:]],
+                             list(values.values()))
+
+    def test_the_caption_scrolls(self):
+        text = "A line long enough to need a second row"
+        done = self.shell(f"{PYTHON} '{ROOT}/examples/drivers/captions.py' {text}; vi2c status",
+                          "--strict")
+        self.assertIn(text, done.stdout)
+
+    def test_the_first_bug_is_found_and_mended_as_its_page_says(self):
+        page = (ROOT / "docs/first-bug.md").read_text()
+        done = self.vi2c("run", "--strict", "--clock", "manual", "--trace", "trace",
+                         BUILD / "examples/buggy", status=3)
+        self.assertIn(done.stderr.splitlines()[0], page)
+        self.assertIn((self.folder / "trace").read_text().strip(), page)
+
+        bug, fix = re.findall(r"```c\n(.*?)```", page, re.S)
+        source = (ROOT / "examples/drivers/buggy.c").read_text()
+        self.assertIn(bug, source)
+        (self.folder / "mended.c").write_text(source.replace(bug, fix))
+        self.run_program(shutil.which("cc"), "mended.c", f"-I{ROOT}/examples/drivers")
+        (self.folder / "check.i2c").write_text(re.search(r"```i2c\n(.*?)```", page, re.S)[1])
+        self.shell("./a.out; vi2c test check.i2c", "--strict")
+        self.shell(f"'{BUILD}/examples/buggy'; vi2c test check.i2c", status=1)

@@ -1,0 +1,196 @@
+"""Traces in each format, read back by tshark and sigrok-cli, and vi2c replay."""
+
+import json
+import re
+import shutil
+import signal
+import struct
+from pathlib import Path
+
+from support import HANG_S, VI2C, Case, frame, read_line, wait_until
+
+TRAFFIC = """
+i2cset -y 1 0x44 0x01 0x0f
+i2ctransfer -y 1 w1@0x44 0x3a r2
+i2cset -y 1 0x46 0x01 0x19
+i2ctransfer -y 1 w4@0x44 0x10 0x51 0xc8 0xe9
+i2ctransfer -y 1 w1@0x20 0 || true
+i2ctransfer -y 1 w2@0x46 0x02 0x00 || true
+vi2c step 50ms
+i2cget -y 1 0x44 0x15
+"""
+
+# Each message of it: the address byte and the bytes, and whether the last of them is ACKed.
+MESSAGES = [("88010f", True), ("883a", True), ("898664", False), ("8c0119", True),
+            ("881051c8e9", True), ("40", False), ("8c02", False), ("8815", True), ("8902", False)]
+
+
+class TraceCase(Case):
+    def record(self, name, traffic=TRAFFIC, *flags):
+        self.shell(traffic, "--clock", "manual", "--trace", name, *flags)
+        return self.folder / name
+
+    def decode(self, name, *flags):
+        self.require(shutil.which("sigrok-cli"), "sigrok-cli")
+        return self.run_program("sigrok-cli", "-i", name, "-P", "i2c:scl=SCL:sda=SDA",
+                                *flags).stdout
+
+
+class Formats(TraceCase):
+    def test_text_names_fields_and_the_moments_of_latches_and_captions(self):
+        lines = [line.strip() for line in self.record("t.log").read_text().splitlines()]
+        self.assertEqual(lines[0],
+                         "0.000000000  w2@0x44 0x01 0x0f  # 1 ml86640: NPSEL 0 -> 1 (PAL)")
+        self.assertEqual(lines[1], "0.000270000  w1@0x44 0x3a r2@0x44 -> 0x86 0x64  # 2 ml86640")
+        self.assertIn("overlay_level 3 -> 1 (50 %) at the next latch", lines[2])
+        self.assertIn("w0@0x20 -> nack address", lines[4])
+        self.assertIn("w1@0x46 0x02 -> nack data", lines[5])
+
+        # An NTSC field is 1001/60 ms. PAL's line 22 starts 21 lines of 64 us into a 40 ms frame.
+        self.assertEqual(lines[6], "0.016683334  # msm7650 latches overlay_level 3 -> 1 (50 %)")
+        self.assertEqual(lines[7], "0.041344000  # ml86640 sends a caption pair in the odd field: "
+                                   '0xc8 0xe9 "Hi"')
+        self.assertIn("CCSTAT = 2 (even)", lines[8])
+
+    def test_jsonl(self):
+        records = [json.loads(line) for line in self.record("t.JSONL").read_text().splitlines()]
+        self.assertEqual(records[0], {
+            "type": "transfer", "time_ns": 0, "transfer": 1, "messages": [
+                {"address": 0x44, "read": False, "chip": "ml86640", "bytes": [1, 15],
+                 "fields": [{"field": "NPSEL", "from": 0, "value": 1, "meaning": "PAL"}]}]})
+        self.assertEqual([record["type"] for record in records[5:]],
+                         ["transfer", "latch", "caption", "transfer"])
+
+    def test_tshark_reads_the_same_bytes(self):
+        self.require(shutil.which("tshark"), "tshark")
+        done = self.run_program("tshark", "-r", self.record("t.pcap"), "-T", "fields", "-e",
+                                "data.data", "-e", "i2c.addr", "-e", "frame.time_epoch")
+        rows = [line.split("\t") for line in done.stdout.splitlines()]
+        self.assertEqual([(row[0], int(row[1], 16)) for row in rows],
+                         [(data, int(data[:2], 16) >> 1) for data, _ in MESSAGES])
+        self.assertEqual(rows[1][2], "0.000270000")
+
+    def test_sigrok_reads_the_same_bytes_and_acks_at_any_speed(self):
+        expected = []
+        for data, acked in MESSAGES:
+            first, *rest = bytes.fromhex(data)
+            way = "read" if first & 1 else "write"
+            for line in [f"Address {way}: {first >> 1:02X}",
+                         *(f"Data {way}: {byte:02X}" for byte in rest)]:
+                expected += [line, "ACK"]
+            expected[-1] = "ACK" if acked else "NACK"
+        for speed_hz in [100_000, 400_000, 33_000]:
+            (self.folder / "b.ini").write_text(f"[bus]\nspeed={speed_hz}\n[ml86640]\n[msm7650]\n")
+            vcd = self.record("t.vcd", TRAFFIC, "--board", "b.ini").read_text()
+            said = self.decode("t.vcd")
+            self.assertEqual(re.findall(r": (Address.*|Data.*|N?ACK)$", said, re.M), expected)
+            self.assertEqual([said.count(f": {word}\n") for word in ("Start", "Start repeat",
+                                                                     "Stop")],
+                             [7, 2, 7])
+            count, unit = re.search(r"timescale (\d+) (.)s", vcd).groups()
+            rises = [int(time) for time in re.findall(r"#(\d+)\n1c", vcd)[1:10]]
+            period_s = (rises[8] - rises[0]) / 8 * int(count) * {"n": 1e-9, "u": 1e-6}[unit]
+            self.assertAlmostEqual(period_s * speed_hz, 1, delta=0.01)
+
+
+class Following(TraceCase):
+    def follow(self, *words):
+        """The pipe that the daemon gave it shows that it is attached."""
+        follower = self.spawn(VI2C, "trace", *words)
+        folder = Path(f"/proc/{follower.pid}/fd")
+        wait_until(lambda: sum("pipe" in str(fd.resolve()) for fd in folder.iterdir()) > 3)
+        return follower
+
+    def test_a_latch_shows_on_the_real_clock_with_nothing_to_prompt_it(self):
+        daemon = self.daemon()
+        follower = self.follow()
+        self.vi2c("xfer", "w2@0x46", 1, 0x19)
+        self.assertIn("w2@0x46", follower.stdout.readline())
+        self.assertIn("msm7650 latches", follower.stdout.readline())
+        self.vi2c("pin", "ml86640", "CLK", "27MHz")
+        self.stop_daemon(daemon)
+        self.assertIn("pin ml86640 CLK 27000000Hz", follower.stdout.read())
+        self.assertEqual(follower.wait(HANG_S), 0)
+
+    def test_the_extension_picks_the_format_and_a_count_ends_it(self):
+        self.daemon()
+        follower = self.follow("out.jsonl", "--transfers", 2)
+        for _ in range(3):
+            self.vi2c("xfer", "r1@0x44")
+        self.assertEqual(follower.wait(HANG_S), 0)
+        self.assertEqual([json.loads(line)["transfer"]
+                          for line in (self.folder / "out.jsonl").read_text().splitlines()], [1, 2])
+        self.assertIn("text, jsonl, pcap or vcd", self.vi2c("trace", "--format=x", status=2).stderr)
+
+    def test_a_stalled_follower_holds_nothing_up_and_is_told_what_it_missed(self):
+        daemon = self.daemon("--clock", "manual")
+        follower = self.follow("--json")
+        follower.send_signal(signal.SIGSTOP)
+        wire, count = self.wire(), 2500
+        for _ in range(count):
+            wire.socket.sendall(frame(1, struct.pack("<BHBH", 1, 0x42, 0, 1000) + b"\x19" * 1000))
+            self.assertEqual(wire.reply()[1], 0)
+        follower.send_signal(signal.SIGCONT)
+        records = []
+        while not records or records[-1].get("transfer") != count:
+            records.append(json.loads(follower.stdout.readline()))
+        missed = sum(record["transfers"] for record in records if record["type"] == "missed")
+        self.assertGreater(missed, 0)
+        self.assertEqual(missed + sum(record["type"] == "transfer" for record in records), count)
+        self.stop_daemon(daemon)
+
+    def test_a_full_disk_is_reported_and_the_bus_goes_on(self):
+        daemon = self.daemon("--trace", "/dev/full")
+        self.vi2c("xfer", "r1@0x44")
+        self.assertRegex(read_line(daemon.stderr), "No space left on device.*the bus goes on")
+        follower = self.follow("/dev/full")
+        self.assertEqual(self.vi2c("xfer", "w1@0x44", 0x3a, "r1").stdout, "0x86\n")
+        self.assertIn("No space left", follower.communicate(timeout=HANG_S)[1])
+        self.assertIn("cannot write the trace", self.shell("true", "--trace=a/b", status=1).stderr)
+
+
+class Replay(TraceCase):
+    def test_each_trace_plays_back_with_its_timing_and_findings(self):
+        for name, count in [("t.txt", 7), ("t.jsonl", 7), ("t.pcap", 9)]:
+            done = self.vi2c("replay", self.record(name))
+            self.assertEqual(done.stdout, f"{count} transfers played, 0 differed\n")
+            self.assertIn("msm7650.unknown-subaddress", done.stderr)
+            self.vi2c("replay", "--strict", name, status=3)
+
+    def test_a_replay_leaves_the_same_trace_pins_and_resets_included(self):
+        traffic = TRAFFIC + """vi2c pin ml86640 CLK 0; i2cget -y 1 0x44 1 || true
+            vi2c pin ml86640 CLK auto; vi2c reset ml86640; i2cget -y 1 0x44 1"""
+        for name in ["t.txt", "t.jsonl"]:
+            first = self.record(name, traffic).read_text()
+            self.assertEqual(self.record("2" + name, f"vi2c replay {name}").read_text(), first)
+
+    def test_a_capture_plays_by_sigroks_decoding_however_it_was_asked_for(self):
+        self.record("t.vcd")
+        self.assertIn("sigrok-cli -i", self.vi2c("replay", "t.vcd", status=1).stderr)
+        timed = self.decode("t.vcd", "--protocol-decoder-samplenum")
+        (self.folder / "windows").write_bytes(timed.replace("\n", "\r\n").encode("utf-16"))
+        done = self.vi2c("replay", "--samplerate", "1MHz", "windows")
+        self.assertEqual(done.stdout, "7 transfers played, 0 differed\n")
+
+        # Without the times, the caption has not gone out when CCSTAT is read.
+        for text in [self.decode("t.vcd"), self.decode("t.vcd", "-A", "i2c=addr-data")]:
+            done = self.vi2c("replay", "-", input=text, status=1)
+            self.assertRegex(done.stdout, r"^-:\d+: recorded 0x02, got 0x03\n7 .* 1 differed")
+
+    def test_each_answer_that_differs_is_told_and_other_chips_are_left_out(self):
+        done = self.vi2c("replay", "-", status=1, input="".join(f"i2c-1: {line}\n" for line in [
+            "Address write: 50", "ACK", "Stop", "Address read: 46", "ACK", "Data read: 00", "Stop",
+            "Address write: 88", "NACK", "Stop", "Address read: 44", "ACK", "Data read: 01"]))
+        self.assertRegex(done.stdout, "-:4: recorded 0x00, got nack address.*write-only.*\n"
+                                      "-:8: recorded nack address, got ack\n"
+                                      "-:11: recorded 0x01, got 0x00\n3 transfers played, 3 diff")
+        self.assertIn("left out 1 transfers to 0x50", done.stderr)
+
+    def test_a_damaged_recording_is_named_with_its_place(self):
+        whole = self.record("t.pcap").read_bytes()
+        for data, cause in [(whole[:-3], "bad:9: the packet is cut short"), (b"", "no transfer"),
+                            (whole[:20] + bytes(4), "not of I2C"), (b"hello", "bad:1: .*begins no"),
+                            (b'{"type":"reset"}\n{"type', "bad:2: this is no record"),
+                            (b"i2c-1: Address write: 44\ni2c-1: Data write: ZZ", "bad:2: ")]:
+            (self.folder / "bad").write_bytes(data)
+            self.assertRegex(self.vi2c("replay", "bad", status=1).stderr, cause)
