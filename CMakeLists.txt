@@ -34,7 +34,7 @@ endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core)
+pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core libevent_extra)
 pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
@@ -70,6 +70,9 @@ list(FILTER daemon_sources EXCLUDE REGEX "/daemon/main\\.c$")
 add_library(daemon STATIC ${daemon_sources} $<TARGET_OBJECTS:devices>)
 target_link_libraries(daemon PUBLIC proto PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
                       PkgConfig::PNG PkgConfig::USB PkgConfig::ZLIB Threads::Threads m)
+file(GLOB page CONFIGURE_DEPENDS daemon/web/page/*.*)
+set_source_files_properties(daemon/web/assets.c PROPERTIES OBJECT_DEPENDS "${page}"
+                            COMPILE_DEFINITIONS VI2C_PAGE_FOLDER="${PROJECT_SOURCE_DIR}/daemon/web/page")
 add_executable(vi2cd daemon/main.c)
 target_link_libraries(vi2cd daemon)
 

@@ -13,6 +13,7 @@
 #include "daemon/state/keeper.h"
 #include "daemon/trace/follower.h"
 #include "daemon/usbip/usbip.h"
+#include "daemon/web/web.h"
 
 static void on_signal(evutil_socket_t signal, short events, void *context)
 {
@@ -48,13 +49,17 @@ static bool serve_clients(struct event_base *base, struct rig *rig, const struct
     struct usbip *usbip =
         server && options->usbip.size ? usbip_new(base, rig, &options->usbip) : NULL;
     bool served = server && (usbip || !options->usbip.size);
+    struct web *web =
+        served && options->http ? web_new(base, rig, &options->http_address, options->http) : NULL;
 
+    served = served && (web || !options->http);
     if (served)
         announce(options, socket->address.sun_path, usbip);
     if (!server || (served && !run_loop(base, server, stopping))) {
         log_line("the event loop failed");
         served = false;
     }
+    web_free(web);
     usbip_free(usbip);
     server_free(server);
     return served;

@@ -9,6 +9,7 @@
 #include "daemon/bridge/listing.h"
 #include "daemon/log.h"
 #include "daemon/usbip/usbip.h"
+#include "daemon/web/web.h"
 #include "proto/quantity.h"
 
 #define SPELL_KIND(name) " " #name "[:SERIAL]"
@@ -26,6 +27,7 @@ static const char usage[] =
     "  --socket PATH        where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
     "  --trace FILE         write all that happens: as text, or .jsonl, .pcap or .vcd by its name\n"
     "  --state FILE         load the board from FILE if it is there, and keep it saved there\n"
+    "  --http[=HOST:PORT]   serve a live bench for a browser (default: " WEB_DEFAULT_ADDRESS ")\n"
     "  --usbip[=HOST:PORT]  be an i2c-tiny-usb adapter for `usbip attach -b 1-1` "
     "(default: " USBIP_DEFAULT_ADDRESS ")\n"
     "  --bridge KIND        put the chips on real wires, through" BRIDGE_KINDS(
@@ -44,13 +46,19 @@ static int wrong_call(const char *problem, const char *word)
 
 int options_parse(int argc, char **argv, struct options *options)
 {
-    static const struct option known[] = {
-        {"board", required_argument, NULL, 'b'},    {"clock", required_argument, NULL, 'c'},
-        {"socket", required_argument, NULL, 's'},   {"usbip", optional_argument, NULL, 'u'},
-        {"bridge", required_argument, NULL, 'B'},   {"list-bridges", optional_argument, NULL, 'L'},
-        {"trace", required_argument, NULL, 't'},    {"state", required_argument, NULL, 'S'},
-        {"ready-fd", required_argument, NULL, 'r'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},        {0}};
+    static const struct option known[] = {{"board", required_argument, NULL, 'b'},
+                                          {"clock", required_argument, NULL, 'c'},
+                                          {"socket", required_argument, NULL, 's'},
+                                          {"usbip", optional_argument, NULL, 'u'},
+                                          {"bridge", required_argument, NULL, 'B'},
+                                          {"list-bridges", optional_argument, NULL, 'L'},
+                                          {"trace", required_argument, NULL, 't'},
+                                          {"state", required_argument, NULL, 'S'},
+                                          {"http", optional_argument, NULL, 'w'},
+                                          {"ready-fd", required_argument, NULL, 'r'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {0}};
     uint64_t fd = 0;
 
     for (int option = 0; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
@@ -78,6 +86,12 @@ int options_parse(int argc, char **argv, struct options *options)
             if (!tcp_parse_address(value, USBIP_DEFAULT_ADDRESS, &options->usbip))
                 return wrong_call(
                     "--usbip takes HOST:PORT, as in --usbip=" USBIP_DEFAULT_ADDRESS ", not", value);
+            break;
+        case 'w':
+            options->http = value;
+            if (!tcp_parse_address(value, WEB_DEFAULT_ADDRESS, &options->http_address))
+                return wrong_call(
+                    "--http takes HOST:PORT, as in --http=" WEB_DEFAULT_ADDRESS ", not", value);
             break;
         case 'B':
             if (options->bridge_count == MAX_BRIDGES)

@@ -14,6 +14,8 @@ struct options {
     const char *state;
     bool manual;
     struct tcp_address usbip; /* of size 0 if it is off */
+    const char *http;         /* as it was given; NULL if it is off */
+    struct tcp_address http_address;
     struct bridge_plan bridges[MAX_BRIDGES];
     size_t bridge_count;
     int ready_fd;

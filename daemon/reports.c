@@ -75,6 +75,12 @@ static json_t *report_field(const struct chip *chip, const struct field *field)
                   "bits", field_describe_bits(field, bits), "value", value, "meaning",
                   field_meaning(field, value), "description", field->doc);
 
+    json_t *meanings = field->values[0] ? json_array() : NULL;
+    for (unsigned i = 0; meanings && i < 1U << field_width(field) && i < FIELD_MAX_VALUES; i++)
+        json_array_append_new(meanings, json_string(field_meaning(field, i)));
+    json_object_update_new(entry, json_pack("{si sb so*}", "width", field_width(field), "read_only",
+                                            chip->map[field->parts[0].reg].read_only, "meanings",
+                                            meanings));
     if (written != value)
         json_object_update_new(entry, json_pack("{si ss*}", "pending", written, "pending_meaning",
                                                 field_meaning(field, written)));

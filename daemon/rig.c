@@ -1,5 +1,7 @@
 #include "daemon/rig.h"
 
+#include <stdlib.h>
+
 #include "daemon/media/clip_store.h"
 #include "daemon/media/jobs.h"
 #include "daemon/trace/journal.h"
@@ -68,6 +70,25 @@ void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input
     rig->changes++;
     board_wire(rig->board, input, chip);
     board_judge(rig->board, chip);
+}
+
+struct vi2c_board *rig_copy_board(struct rig *rig)
+{
+    struct vi2c_board *copy = malloc(sizeof *copy);
+
+    if (!copy)
+        return NULL;
+    rig_lock(rig);
+    board_catch_up(rig->board);
+    *copy = *rig->board;
+    copy->observer.see = NULL;
+    for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
+        clip_hold(chip->source.clip);
+        chip->findings = NULL;
+        chip->observer = NULL;
+    }
+    rig_unlock(rig);
+    return copy;
 }
 
 void rig_free_board(struct vi2c_board *board)

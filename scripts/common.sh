@@ -7,9 +7,10 @@ build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjan
     libpng-dev libseccomp-dev libusb-1.0-0-dev zlib1g-dev)
 driver_packages=(i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go libzvbi-dev ffmpeg
-    python3-numpy python3-pil sigrok-cli tshark perl)
+    python3-numpy python3-pil sigrok-cli tshark perl chromium chromium-driver python3-selenium
+    fonts-dejavu-core)
 guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
-lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8)
+lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8 eslint node-typescript)
 
 # Installs those of the named Debian packages that are missing.
 install_packages() {

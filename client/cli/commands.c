@@ -12,7 +12,7 @@
 const struct command commands[] = {
     {"run", command_run, 1, INT_MAX,
      TAKES(BOARD) | TAKES(CLOCK) | TAKES(BUS) | TAKES(ADAPTER) | TAKES(STRICT) | TAKES(REAL_BUSES) |
-         TAKES(TRAP) | TAKES(TRACE),
+         TAKES(TRAP) | TAKES(TRACE) | TAKES(HTTP),
      "[OPTIONS] -- COMMAND...", "run a program with the virtual bus at /dev/i2c-1",
      "Starts a private daemon, or joins the one at --socket. Findings go to standard error when\n"
      "COMMAND ends, and the exit status is COMMAND's.\n\n"
@@ -24,6 +24,7 @@ const struct command commands[] = {
      "                     eremoteio: both are EREMOTEIO\n"
      "                     smbus: SMBus calls only; I2C_RDWR, read and write are EOPNOTSUPP\n"
      "  --trace FILE       write all that happens: as text, or .jsonl, .pcap or .vcd by its name\n"
+     "  --http[=HOST:PORT] serve a live bench for a browser, and print its address\n"
      "  --strict           exit 3 if COMMAND succeeds but leaves findings\n"
      "  --trap             catch system calls in place of libc's functions, which reaches static "
      "and\n"
@@ -138,6 +139,7 @@ const struct option options[OPTION_COUNT + 1] = {
     [OPTION_FRAMES] = {"frames", required_argument},
     [OPTION_OUTPUT] = {"output", required_argument},
     [OPTION_TRACE] = {"trace", required_argument},
+    [OPTION_HTTP] = {"http", optional_argument},
     [OPTION_TRANSFERS] = {"transfers", required_argument},
     [OPTION_DEVICE] = {"device", required_argument},
     [OPTION_JUNIT] = {"junit", required_argument},

@@ -26,13 +26,17 @@ static int make_plan(const struct invocation *call, struct stage_plan *plan)
     if (options[OPTION_BUS] && (!parse_integer(options[OPTION_BUS], &bus) || bus > I2CDEV_MAX_BUS))
         return complain(EXIT_USAGE, "--bus is a number from 0 to %d, not \"%s\"", I2CDEV_MAX_BUS,
                         options[OPTION_BUS]);
-    if (options[OPTION_SOCKET] &&
-        (options[OPTION_BOARD] || options[OPTION_CLOCK] || options[OPTION_TRACE]))
+    if (options[OPTION_SOCKET] && (options[OPTION_BOARD] || options[OPTION_CLOCK] ||
+                                   options[OPTION_TRACE] || options[OPTION_HTTP]))
         return complain(EXIT_USAGE, "--socket joins a daemon that has its own board and clock; "
-                                    "give --board, --clock and --trace to vi2cd");
-    *plan = (struct stage_plan){
-        options[OPTION_SOCKET], options[OPTION_BOARD], clock,
-        adapter->name,          (unsigned)bus,         .trace = options[OPTION_TRACE]};
+                                    "give --board, --clock, --trace and --http to vi2cd");
+    *plan = (struct stage_plan){options[OPTION_SOCKET],
+                                options[OPTION_BOARD],
+                                clock,
+                                adapter->name,
+                                (unsigned)bus,
+                                .trace = options[OPTION_TRACE],
+                                .http = options[OPTION_HTTP]};
     return EXIT_SUCCESS;
 }
 

@@ -149,12 +149,13 @@ _Noreturn static void become_daemon(const struct stage *stage, const struct stag
                                     int ready)
 {
     char program[PATH_MAX];
+    char http[PATH_MAX];
     char ready_text[16];
     sigset_t none;
 
     snprintf(ready_text, sizeof ready_text, "%d", dup(ready));
 
-    const char *words[12] = {"vi2cd",    "--socket", stage->socket, "--ready-fd",
+    const char *words[13] = {"vi2cd",    "--socket", stage->socket, "--ready-fd",
                              ready_text, "--clock",  plan->clock};
     const char **more = &words[7];
     if (plan->board) {
@@ -163,8 +164,10 @@ _Noreturn static void become_daemon(const struct stage *stage, const struct stag
     }
     if (plan->trace) {
         *more++ = "--trace";
-        *more = plan->trace;
+        *more++ = plan->trace;
     }
+    if (plan->http)
+        *more = make_path(http, "--http=%s", plan->http);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGTERM, SIG_DFL);
     sigemptyset(&none);

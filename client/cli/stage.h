@@ -21,6 +21,7 @@ struct stage_plan {
     unsigned bus;
     bool trapped; /* else the library is preloaded */
     const char *trace;
+    const char *http; /* empty for the usual address */
 };
 
 struct stage {

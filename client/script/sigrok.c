@@ -54,8 +54,8 @@ static bool take_address(struct recording *recording, const char *text, struct s
     unsigned address = number_in(text);
 
     if (statement->transfer.count == 0) {
-        double at_ns =
-            strtod(recording->line, NULL) * 1e9 / (recording->sample_hz ? recording->sample_hz : 1);
+        double at_ns = strtod(recording->line, NULL) * 1e9 /
+                       (recording->sample_hz > 0 ? recording->sample_hz : 1);
 
         recording->place = recording->lines;
         statement->timed = recording->sample_hz > 0 && at_ns >= 0 && at_ns < 1e18;

@@ -4,7 +4,6 @@
 #include <zlib.h>
 
 #include "daemon/call.h"
-#include "daemon/media/clip_store.h"
 #include "daemon/media/jobs.h"
 #include "daemon/state/codec.h"
 #include "proto/members.h"
@@ -15,26 +14,6 @@
 #define FORMAT "vi2c state"
 
 enum { VERSION = 1, CHECKSUM_SIZE = 9 };
-
-/* Free it with rig_free_board(). It has the clips held, and reports to nobody. */
-static struct vi2c_board *copy_board(struct rig *rig)
-{
-    struct vi2c_board *copy = malloc(sizeof *copy);
-
-    if (!copy)
-        return NULL;
-    rig_lock(rig);
-    board_catch_up(rig->board);
-    *copy = *rig->board;
-    copy->observer.see = NULL;
-    for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
-        clip_hold(chip->source.clip);
-        chip->findings = NULL;
-        chip->observer = NULL;
-    }
-    rig_unlock(rig);
-    return copy;
-}
 
 static int add_to_checksum(const char *bytes, size_t size, void *context)
 {
@@ -54,7 +33,7 @@ static void make_checksum(const json_t *root, char text[CHECKSUM_SIZE])
 char *state_save(struct rig *rig)
 {
     struct codec codec = {.saving = true};
-    struct vi2c_board *copy = copy_board(rig);
+    struct vi2c_board *copy = rig_copy_board(rig);
     json_t *root = json_pack("{ss si}", "format", FORMAT, "version", VERSION);
     char checksum[CHECKSUM_SIZE];
     char *text = NULL;
@@ -168,7 +147,7 @@ bool state_load(struct rig *rig, int fd, const struct leash *leash,
     json_error_t error;
     char *text = read_text(&codec, fd, leash);
     json_t *root = text ? json_loads(text, JSON_REJECT_DUPLICATES, &error) : NULL;
-    struct vi2c_board *copy = root ? copy_board(rig) : NULL;
+    struct vi2c_board *copy = root ? rig_copy_board(rig) : NULL;
 
     if (text && !root)
         codec_fail(&codec, "it is damaged, or no state file: line %d: %s", error.line, error.text);

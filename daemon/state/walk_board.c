@@ -143,7 +143,7 @@ static void refuse_other_board(struct codec *codec, const json_t *list)
 static void walk_chips(struct codec *codec, json_t *root, struct vi2c_board *board)
 {
     json_t *list = codec_array(codec, MEMBER(root, "chips"));
-    json_t *objects[BOARD_MAX_CHIPS];
+    json_t *objects[BOARD_MAX_CHIPS] = {0};
 
     for (unsigned i = 0; i < board->chip_count; i++) {
         objects[i] = find_chip(codec, list, &board->chips[i], i);

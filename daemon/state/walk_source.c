@@ -57,9 +57,9 @@ static struct clip *walk_frames(struct codec *codec, json_t *list, const struct 
         codec_fail(codec, "%s", maker.problem);
     for (uint64_t frame = 0; pixels && packed && !*codec->problem && frame < clip->frames;
          frame++) {
-        if (codec->saving)
+        if (!maker.clip && clip->read_row)
             save_frame(codec, list, clip, frame, pixels, packed);
-        else
+        else if (maker.clip)
             load_frame(codec, list, &maker, pixels, packed);
     }
     free(pixels);
@@ -105,7 +105,7 @@ static void walk_clip(struct codec *codec, json_t *object, struct chip *chip)
     codec->pixel_bytes = total;
 
     struct clip *made = walk_frames(codec, codec_array(codec, MEMBER(object, "pixels")),
-                                    codec->saving ? present : &clip);
+                                    codec->saving && present ? present : &clip);
     if (made) {
         clip_release(present);
         chip->source.clip = made;

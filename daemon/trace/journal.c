@@ -75,6 +75,15 @@ size_t journal_read(struct rig *rig, uint64_t *place, struct happening *happenin
     return count;
 }
 
+bool journal_skip(const struct rig *rig, uint64_t *place, size_t most)
+{
+    bool behind = rig->journal->count - *place > most;
+
+    if (behind)
+        *place = rig->journal->count - most;
+    return behind;
+}
+
 void journal_free(struct journal *journal)
 {
     free(journal);

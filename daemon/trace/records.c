@@ -140,7 +140,8 @@ static void begin_transfer(struct recorder *recorder, const struct happening *ha
     recorder->transfer = begin_record("transfer", happening);
     recorder->later = json_array();
     json_object_update_new(recorder->transfer,
-                           json_pack("{sI s[]}", "transfer", (json_int_t)number, "messages"));
+                           json_pack("{sI ss* s[]}", "transfer", (json_int_t)number, "by",
+                                     happening->flag ? "viewer" : NULL, "messages"));
 }
 
 void recorder_take(struct recorder *recorder, const struct happening *happening, json_t *records)

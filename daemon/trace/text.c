@@ -80,6 +80,8 @@ static void print_transfer(FILE *out, const json_t *record)
             separator = ",";
         }
     }
+    if (*text_of(record, "by"))
+        fprintf(out, "; by the %s", text_of(record, "by"));
     FOR_EACH (item, json_object_get(record, "faults"))
         fprintf(out, "; fault: %s", json_string_value(item));
 }

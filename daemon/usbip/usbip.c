@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
-#include <event2/listener.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +17,7 @@
 
 #define BUS_ID "1-1"
 
-enum { MAX_PEERS = 16, GREETING_S = 5, MAX_DATA = UINT16_MAX, REST_AFTER_FAILURE_S = 1 };
+enum { MAX_PEERS = 16, GREETING_S = 5, MAX_DATA = UINT16_MAX };
 enum { VERSION = 0x0111, REQUEST = 0x8000, DEVLIST = 5, IMPORT = 3 };
 enum { STATUS_OK = 0, STATUS_BUSY = 2, STATUS_NO_DEVICE = 4 };
 enum { SUBMIT = 1, UNLINK = 2, SUBMITTED = 3, UNLINKED = 4 };
@@ -74,9 +73,7 @@ struct peer {
 
 struct usbip {
     struct rig *rig;
-    struct evconnlistener *listener;
-    struct event *rested;
-    char address[TCP_TEXT_SIZE];
+    struct tcp_listener listener;
     struct peer peers[MAX_PEERS];
     struct peer *importer;
     struct tiny_usb device;
@@ -296,55 +293,22 @@ static void on_connection(struct evconnlistener *listener, evutil_socket_t fd,
         drop(peer);
 }
 
-/* Out of descriptors, accept() would fail on every turn of the loop. */
-static void on_failure(struct evconnlistener *listener, void *context)
-{
-    const struct usbip *usbip = context;
-
-    evconnlistener_disable(listener);
-    evtimer_add(usbip->rested, &(struct timeval){.tv_sec = REST_AFTER_FAILURE_S});
-}
-
-static void on_rested(evutil_socket_t fd, short events, void *context)
-{
-    (void)fd;
-    (void)events;
-    evconnlistener_enable(((struct usbip *)context)->listener);
-}
-
-static bool start_listening(struct usbip *usbip, struct event_base *base,
-                            const struct tcp_address *address)
-{
-    int fd = tcp_listen(address, usbip->address);
-
-    if (fd < 0)
-        return false;
-    usbip->listener = evconnlistener_new(base, on_connection, usbip,
-                                         LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, fd);
-    if (!usbip->listener) {
-        close(fd);
-        return false;
-    }
-    evconnlistener_set_error_cb(usbip->listener, on_failure);
-    usbip->rested = evtimer_new(base, on_rested, usbip);
-    return usbip->rested != NULL;
-}
-
 struct usbip *usbip_new(struct event_base *base, struct rig *rig, const struct tcp_address *address)
 {
     struct usbip *usbip = calloc(1, sizeof *usbip);
 
-    if (!usbip || !start_listening(usbip, base, address)) {
+    if (!usbip || !tcp_listen(&usbip->listener, base, address)) {
         log_line("cannot serve USB/IP on %s: %s; choose another address with --usbip=HOST:PORT",
-                 usbip ? usbip->address : "any address", strerror(errno));
+                 usbip ? usbip->listener.address : "any address", strerror(errno));
         usbip_free(usbip);
         return NULL;
     }
     usbip->rig = rig;
+    evconnlistener_set_cb(usbip->listener.accepter, on_connection, usbip);
     if (!tcp_is_loopback(address))
         log_line(
             "warning: USB/IP has no authentication, so anyone who can reach %s can drive the board",
-            usbip->address);
+            usbip->listener.address);
     return usbip;
 }
 
@@ -356,14 +320,11 @@ void usbip_free(struct usbip *usbip)
         if (usbip->peers[i].usbip)
             drop(&usbip->peers[i]);
     }
-    if (usbip->listener)
-        evconnlistener_free(usbip->listener);
-    if (usbip->rested)
-        event_free(usbip->rested);
+    tcp_close(&usbip->listener);
     free(usbip);
 }
 
 const char *usbip_address(const struct usbip *usbip)
 {
-    return usbip->address;
+    return usbip->listener.address;
 }

@@ -14,6 +14,7 @@ struct bus {
 
     bool busy; /* between START and STOP */
     bool reading;
+    bool by_viewer; /* for the trace: the master is the bench page */
     unsigned address;
     unsigned selected; /* a bit for each chip that has ACKed this message so far */
     unsigned written;  /* a bit for each chip that this transfer has written to */

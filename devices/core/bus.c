@@ -62,7 +62,8 @@ static void begin_transfer(struct vi2c_board *board, unsigned address)
     board->findings.transfer++;
     if (board->observer.see) {
         board_catch_up(board);
-        TELL(board, NULL, TRANSFER_BEGUN, .value = (double)board->findings.transfer);
+        TELL(board, NULL, TRANSFER_BEGUN, .flag = bus->by_viewer,
+             .value = (double)board->findings.transfer);
     }
 }
 

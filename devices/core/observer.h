@@ -12,7 +12,7 @@ struct happening {
     const struct chip *chip; /* NULL if it concerns none */
     enum {
         /* From here to TRANSFER_ENDED, a transfer is told in order. */
-        TRANSFER_BEGUN, /* `value` is its number */
+        TRANSFER_BEGUN, /* `value` is its number; `flag` if the bench page makes it */
         ADDRESSED,      /* `index` is the address byte, and `flag` the ACK */
         BYTE_WRITTEN,   /* `index` is the byte, and `flag` the ACK */
         BYTE_READ,

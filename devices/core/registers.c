@@ -50,6 +50,15 @@ unsigned field_extract(const struct field *field, const uint8_t *registers)
     return value;
 }
 
+void field_insert(const struct field *field, uint8_t *registers, unsigned value)
+{
+    for (unsigned i = field_part_count(field); i-- > 0; value >>= bits_width(field->parts[i])) {
+        struct bits bits = field->parts[i];
+
+        registers[bits.reg] = merge(bits_mask(bits), value << bits.low, registers[bits.reg]);
+    }
+}
+
 bool field_allows(const struct field *field, unsigned value)
 {
     if (field->values[0])

@@ -26,6 +26,7 @@ const char *register_name(const struct model *model, unsigned address);
 unsigned field_part_count(const struct field *field);
 unsigned field_width(const struct field *field);
 unsigned field_extract(const struct field *field, const uint8_t *registers);
+void field_insert(const struct field *field, uint8_t *registers, unsigned value);
 bool field_allows(const struct field *field, unsigned value);
 
 enum { FIELD_BITS_SIZE = 32 };

@@ -54,7 +54,8 @@ static struct recording measure_encoder(const struct chip *chip, enum signal sig
     (void)signal;
     return (struct recording){.size = 2 * sizeof(uint16_t) * (size_t)raster->dots *
                                       (size_t)raster_frame_lines(raster),
-                              .sample_hz = round(2 * raster_pixel_hz(raster) * plan.clock_ratio)};
+                              .sample_hz = round(2 * raster_pixel_hz(raster) * plan.clock_ratio),
+                              .lines = raster_frame_lines(raster)};
 }
 
 static void record_encoder(struct capture *capture, const struct chip *chip)
@@ -106,14 +107,18 @@ static struct recording measure_converter(const struct chip *chip, enum signal s
 {
     struct port_timing timing = converter_timing(chip);
     size_t outputs = signal >= SIGNAL_STROBE && timing.strobes[signal - SIGNAL_STROBE].driven;
+    unsigned ports = 0;
 
     for (int port = 0; port < 3; port++)
-        outputs += includes(signal, port) && timing.driven[port];
+        ports |= (unsigned)(includes(signal, port) && timing.driven[port]) << port;
+    outputs += (size_t)__builtin_popcount(ports);
     if (outputs == 0)
         return (struct recording){.fault = timing.fault ? timing.fault
                                                         : "leaves those pins at high impedance"};
     return (struct recording){.size = outputs * (size_t)timing.clocks * (size_t)timing.lines,
-                              .sample_hz = round(timing.clock_hz)};
+                              .sample_hz = round(timing.clock_hz),
+                              .lines = timing.lines,
+                              .channels = ports};
 }
 
 static void record_converter(struct capture *capture, const struct chip *chip)
@@ -165,7 +170,10 @@ static struct recording measure_processor(const struct chip *chip, enum signal s
     if (scan.line_hz == 0)
         return (struct recording){.fault = "has no syncs that make a raster"};
     return (struct recording){.size = (signal == SIGNAL_ALL ? 3 : 1) * samples * sizeof(int16_t),
-                              .sample_hz = round(scan.line_hz * scan.kind->dots)};
+                              .sample_hz = round(scan.line_hz * scan.kind->dots),
+                              .lines = scan_lines(&scan),
+                              .channels =
+                                  signal == SIGNAL_ALL ? 7 : 1U << (signal - SIGNAL_CHANNEL)};
 }
 
 static struct sampler *open_processor(struct capture *capture, const struct chip *chip)
@@ -308,4 +316,9 @@ const struct screen *capture_view(struct capture *capture)
     else
         kind_of(chip)->view(capture, chip);
     return &capture->screen;
+}
+
+const struct chip *capture_chip(const struct capture *capture)
+{
+    return capture->playhead.snapshot.chips;
 }

@@ -14,6 +14,9 @@ struct recording {
     const void *bytes;
     size_t size;
     double sample_hz;
+    int lines;
+    unsigned
+        channels; /* a bit for each of the three whose samples take turns; 0 for another signal */
 };
 
 struct capture;
@@ -33,5 +36,8 @@ void capture_start(struct capture *capture, const struct chip *chip, enum signal
 /* The next frame, raw or as a monitor shows it. The capture owns it until the one after. */
 struct recording capture_frame(struct capture *capture);
 const struct screen *capture_view(struct capture *capture);
+
+/* The copy of the chip, as it was at the start of that frame. */
+const struct chip *capture_chip(const struct capture *capture);
 
 #endif

@@ -73,7 +73,7 @@ class Case(unittest.TestCase):
         self.socket = self.folder / "socket"
         self.env = {k: v for k, v in os.environ.items() if not k.startswith("VI2C_")}
         self.env.update(PATH=f"{BUILD}/bin:/usr/bin:/bin", XDG_RUNTIME_DIR=str(self.folder),
-                        TMPDIR=str(self.folder))
+                        TMPDIR=str(self.folder), XDG_STATE_HOME=str(self.folder / "state"))
 
     def require(self, available, what):
         """Skips without it, except in CI, where nothing may be skipped."""
@@ -120,6 +120,15 @@ class Case(unittest.TestCase):
         self.assertIn("ready", self.ready)
         self.addCleanup(self.stop_daemon, process)
         return process
+
+    def bench(self, *flags, port=0):
+        """Starts vi2cd --http, and returns the process and the address that it printed."""
+        self.env["VI2C_SOCKET"] = str(self.socket)
+        process = self.spawn(VI2CD, f"--http={port}", *flags)
+        self.addCleanup(self.stop_daemon, process)
+        address = read_line(process.stderr).split()[-1]
+        self.assertIn("ready", process.stderr.readline())
+        return process, address
 
     def stop_daemon(self, process):
         if process.returncode is None:

@@ -1,0 +1,162 @@
+/* The routes that are requests of the socket's protocol, and so behave just as the commands do. */
+#include <stdlib.h>
+
+#include "daemon/requests.h"
+#include "daemon/web/exchange.h"
+#include "devices/core/registers.h"
+#include "proto/members.h"
+#include "proto/quantity.h"
+
+/* More than a request's headers or body can hold. */
+enum { PAYLOAD_SIZE = 32768 };
+
+const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
+{
+    const json_t *value = json_object_get(exchange->arguments, name);
+
+    if (!json_is_number(value))
+        return text_of(exchange->arguments, name);
+    snprintf(number, 32, "%.15g", json_number_value(value));
+    return number;
+}
+
+static int http_status(unsigned status)
+{
+    switch (status) {
+    case PROTO_UNKNOWN_NAME:
+        return HTTP_NOTFOUND;
+    case PROTO_BAD_VALUE:
+    case PROTO_MALFORMED:
+        return HTTP_BADREQUEST;
+    default:
+        return HTTP_CONFLICT;
+    }
+}
+
+static void forward(const struct exchange *exchange, unsigned type, uint8_t *payload,
+                    const struct cursor *end)
+{
+    uint8_t *reply = malloc(PROTO_MAX_FRAME);
+
+    if (!reply) {
+        reply_error(exchange->request, HTTP_INTERNAL, "out of memory");
+        return;
+    }
+    request_answer(exchange->rig, type, cursor_over(payload, (size_t)(end->at - payload)),
+                   &(struct enclosures){-1, -1}, reply);
+
+    struct proto_header header = proto_read_header(reply);
+    const char *text = (char *)reply + PROTO_HEADER_SIZE;
+    if (header.status != PROTO_OK)
+        reply_error(exchange->request, http_status(header.status), "%.*s", (int)header.length,
+                    text);
+    else
+        reply_bytes(exchange->request, HTTP_OK, "application/json", header.length ? text : "{}",
+                    header.length ? header.length : 2);
+    free(reply);
+}
+
+void answer_request(const struct exchange *exchange)
+{
+    const struct route *route = exchange->route;
+    uint8_t payload[PAYLOAD_SIZE];
+    struct cursor cursor = cursor_over(payload, sizeof payload);
+    char number[32];
+
+    for (size_t i = 0; i < COUNT_OF(route->words) && route->words[i]; i++) {
+        const char *word = argument_text(exchange, route->words[i], number);
+
+        /* The empty name is every chip, to a reset. */
+        if (!*word && json_object_get(exchange->arguments, route->words[i])) {
+            reply_error(exchange->request, HTTP_BADREQUEST, "%s must be text", route->words[i]);
+            return;
+        }
+        put_string(&cursor, word);
+    }
+    if (route->type == PROTO_SOURCE)
+        put_uint(&cursor, false, 1);
+    forward(exchange, route->type, payload, &cursor);
+}
+
+void answer_step(const struct exchange *exchange)
+{
+    const char *chip = text_of(exchange->arguments, "vsync");
+    uint8_t payload[PAYLOAD_SIZE];
+    struct cursor cursor = cursor_over(payload, sizeof payload);
+    uint64_t duration_ns = 0;
+
+    if (!*chip && !parse_duration(text_of(exchange->arguments, "duration"), &duration_ns)) {
+        reply_error(exchange->request, HTTP_BADREQUEST,
+                    "a step needs a duration such as 17ms, or vsync and a chip");
+        return;
+    }
+    if (*chip)
+        put_string(&cursor, chip);
+    else
+        put_uint(&cursor, duration_ns, 8);
+    forward(exchange, *chip ? PROTO_STEP_VSYNC : PROTO_STEP, payload, &cursor);
+}
+
+/* A message for each register of the field, with its other bits as they were last written. */
+static void put_field(struct cursor *cursor, const struct chip *chip, const struct field *field,
+                      unsigned value)
+{
+    uint8_t registers[REGISTER_SPACE];
+
+    memcpy(registers, chip->written, sizeof registers);
+    field_insert(field, registers, value);
+    put_uint(cursor, field_part_count(field), 1);
+    for (unsigned part = 0; part < field_part_count(field); part++) {
+        uint8_t at = field->parts[part].reg;
+
+        put_message(cursor,
+                    &(struct proto_message){chip->address, 0, 2, (uint8_t[]){at, registers[at]}});
+    }
+}
+
+/* With the rig locked. Returns an HTTP status, with the board's error set unless it is OK. */
+static int plan_field(const struct exchange *exchange, struct cursor *cursor)
+{
+    struct vi2c_board *board = exchange->rig->board;
+    const struct chip *chip = board_chip(board, text_of(exchange->arguments, "chip"));
+    const char *name = text_of(exchange->arguments, "field");
+    uint64_t value = 0;
+    char number[32];
+
+    if (!chip)
+        return HTTP_NOTFOUND;
+    for (size_t i = 0; i < chip->model->fields.count; i++) {
+        const struct field *field = &chip->model->fields.rows[i];
+        unsigned max = (1U << field_width(field)) - 1;
+
+        if (!name_matches(name, field->name, field->aliases))
+            continue;
+        if (!parse_integer(argument_text(exchange, "value", number), &value) || value > max)
+            return -board_fail(board, HTTP_BADREQUEST, "%s takes 0 to %u", field->name, max);
+        if (board->bus.busy)
+            return -board_fail(board, HTTP_CONFLICT, "another master has the bus; try again");
+        put_field(cursor, chip, field, (unsigned)value);
+        board->bus.by_viewer = true;
+        return HTTP_OK;
+    }
+    return -board_fail(board, HTTP_NOTFOUND, "%s has no field \"%.64s\"", chip->name, name);
+}
+
+void answer_field(const struct exchange *exchange)
+{
+    struct rig *rig = exchange->rig;
+    uint8_t payload[64];
+    struct cursor cursor = cursor_over(payload, sizeof payload);
+
+    rig_lock(rig);
+
+    int status = plan_field(exchange, &cursor);
+    if (status != HTTP_OK)
+        reply_error(exchange->request, status, "%s", rig->board->error);
+    rig_unlock(rig);
+    if (status == HTTP_OK)
+        forward(exchange, PROTO_TRANSFER, payload, &cursor);
+    rig_lock(rig);
+    rig->board->bus.by_viewer = false;
+    rig_unlock(rig);
+}

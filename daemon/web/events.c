@@ -1,0 +1,154 @@
+/* What is pushed to a page, as server-sent events. Each page has a thread, which works on copies.
+ */
+#include <stdlib.h>
+
+#include "daemon/reports.h"
+#include "daemon/trace/journal.h"
+#include "daemon/trace/records.h"
+#include "daemon/web/exchange.h"
+#include "proto/members.h"
+#include "proto/quantity.h"
+
+/* A page gets at most BATCH happenings in a tick, which is more than a real bus could carry. */
+enum { TICK_NS = 20000000, TICKS_FOR_TIME = 10, TICKS_FOR_LIFE = 50, BATCH = 2048 };
+
+struct viewer {
+    const struct job *job;
+    uint64_t place;
+    struct recorder recorder;
+    uint64_t changes;
+    json_t *sent; /* the last of each event */
+    struct happening batch[BATCH];
+};
+
+/* It takes the reference. */
+static bool send_json(const struct job *job, const char *before, json_t *json, const char *after)
+{
+    char *text = json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(12));
+    char *whole = NULL;
+    int size = text ? asprintf(&whole, "%s%s%s", before, text, after) : -1;
+    bool sent = size >= 0 && stream_write(&job->leash, whole, (size_t)size);
+
+    if (size >= 0)
+        free(whole);
+    free(text);
+    json_decref(json);
+    return sent;
+}
+
+static bool send_event(const struct viewer *viewer, const char *name, json_t *data)
+{
+    char before[32];
+
+    snprintf(before, sizeof before, "event: %s\ndata: ", name);
+    return send_json(viewer->job, before, data, "\n\n");
+}
+
+static bool send_if_changed(struct viewer *viewer, const char *name, const char *key, json_t *data)
+{
+    bool same = json_equal(json_object_get(viewer->sent, key), data);
+
+    json_object_set_new(viewer->sent, key, data);
+    return same || send_event(viewer, name, json_incref(data));
+}
+
+/* Status always goes, so that a page can tell a quiet daemon from a frozen one. */
+static bool send_board(struct viewer *viewer)
+{
+    struct rig copy = {rig_copy_board(viewer->job->rig), viewer->job->rig->manual};
+    bool fine = copy.board && send_event(viewer, "status", report_status(&copy)) &&
+                send_if_changed(viewer, "findings", "", report_findings(copy.board));
+
+    for (unsigned i = 0; fine && i < copy.board->chip_count; i++) {
+        const struct chip *chip = &copy.board->chips[i];
+        json_t *report = report_registers(chip);
+
+        json_object_set_new(report, "pins", report_pins(chip));
+        fine = send_if_changed(viewer, "chip", chip->name, report);
+    }
+    rig_free_board(copy.board);
+    return fine;
+}
+
+static bool tick(struct viewer *viewer, unsigned long ticks)
+{
+    struct rig *rig = viewer->job->rig;
+    json_t *records = json_array();
+    bool overtaken = false;
+
+    rig_lock(rig);
+
+    bool behind = journal_skip(rig, &viewer->place, BATCH);
+    size_t count = journal_read(rig, &viewer->place, viewer->batch, BATCH, &overtaken);
+    bool changed = count > 0 || rig->changes != viewer->changes;
+    viewer->changes = rig->changes;
+    rig_unlock(rig);
+
+    if (behind)
+        recorder_reset(&viewer->recorder, ticks > 0);
+    for (size_t i = 0; i < count; i++)
+        recorder_take(&viewer->recorder, &viewer->batch[i], records);
+
+    bool fine = json_array_size(records) == 0 || send_event(viewer, "trace", json_incref(records));
+    json_decref(records);
+    return fine && ((!changed && ticks % (rig->manual ? TICKS_FOR_LIFE : TICKS_FOR_TIME)) ||
+                    send_board(viewer));
+}
+
+static void job_events(const struct job *job)
+{
+    struct viewer *viewer = calloc(1, sizeof *viewer);
+
+    if (!viewer)
+        return;
+    viewer->job = job;
+    viewer->sent = json_object();
+    for (unsigned long ticks = 0; tick(viewer, ticks) && stream_sleep(&job->leash, TICK_NS);)
+        ticks++;
+    recorder_reset(&viewer->recorder, false);
+    json_decref(viewer->sent);
+    free(viewer);
+}
+
+void answer_events(const struct exchange *exchange)
+{
+    reply_stream(exchange, &(struct job){job_events}, "text/event-stream", true);
+}
+
+/* After a load a number can come twice, and the later one is wanted. */
+static void job_transfer(const struct job *job)
+{
+    struct viewer *viewer = calloc(1, sizeof *viewer);
+    json_t *records = json_array();
+    bool overtaken = false;
+
+    for (size_t count = BATCH; viewer && count == BATCH;) {
+        rig_lock(job->rig);
+        count = journal_read(job->rig, &viewer->place, viewer->batch, BATCH, &overtaken);
+        rig_unlock(job->rig);
+        if (overtaken)
+            recorder_reset(&viewer->recorder, false);
+        for (const struct happening *next = viewer->batch; next < viewer->batch + count; next++) {
+            bool begins = next->kind == TRANSFER_BEGUN && next->value == (double)job->trace.from;
+
+            if (begins)
+                json_array_clear(records);
+            if (begins || viewer->recorder.transfer)
+                recorder_take(&viewer->recorder, next, records);
+        }
+    }
+    if (viewer)
+        recorder_reset(&viewer->recorder, false);
+    free(viewer);
+    send_json(job, "", records, "\n");
+}
+
+void answer_transfer(const struct exchange *exchange)
+{
+    struct job job = {job_transfer};
+
+    if (parse_integer(text_of(exchange->arguments, "number"), &job.trace.from))
+        reply_stream(exchange, &job, "application/json", false);
+    else
+        reply_error(exchange->request, HTTP_BADREQUEST, "number must be a transfer's number");
+}

@@ -1,0 +1,61 @@
+/* A request that has passed the guard, on its way through its route. */
+#ifndef DAEMON_WEB_EXCHANGE_H
+#define DAEMON_WEB_EXCHANGE_H
+
+#include <event2/http.h>
+#include <jansson.h>
+
+#include "daemon/media/jobs.h"
+#include "daemon/rig.h"
+
+enum { HTTP_FORBIDDEN = 403, HTTP_CONFLICT = 409 };
+
+struct connection;
+
+struct exchange {
+    struct rig *rig;
+    struct evhttp_request *request;
+    struct connection *connection;
+    const json_t *arguments; /* the query's, or a POST's body */
+    const struct route *route;
+};
+
+struct route {
+    enum evhttp_cmd_type method;
+    const char *path;
+    void (*answer)(const struct exchange *exchange);
+
+    /* For one that is a request of the socket's protocol: its type, and its strings' names. */
+    unsigned type;
+    const char *words[3];
+};
+
+void reply_bytes(struct evhttp_request *request, int status, const char *type, const void *bytes,
+                 size_t size);
+PRINTF_LIKE(3)
+void reply_error(struct evhttp_request *request, int status, const char *format, ...);
+
+/* Starts the job, and sends what it writes as it comes. A reader that stalls stalls only the job.
+ */
+void reply_stream(const struct exchange *exchange, struct job *job, const char *type, bool endless);
+
+/* An argument as text, whether it came as that or as a number. */
+const char *argument_text(const struct exchange *exchange, const char *name, char number[32]);
+
+/* controls.c */
+void answer_request(const struct exchange *exchange);
+void answer_field(const struct exchange *exchange);
+void answer_step(const struct exchange *exchange);
+
+/* events.c */
+void answer_events(const struct exchange *exchange);
+void answer_transfer(const struct exchange *exchange);
+
+/* signals.c */
+void answer_picture(const struct exchange *exchange);
+void answer_line(const struct exchange *exchange);
+
+/* assets.c: false if the path is none of the page's files. */
+bool answer_asset(struct evhttp_request *request, const char *path);
+
+#endif

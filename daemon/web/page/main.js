@@ -1,0 +1,93 @@
+// Joins what the daemon pushes to the parts of the page.
+import { listen } from "./api.js";
+import { chosenChip, showBoard } from "./board.js";
+import { showChip } from "./chip.js";
+import { byId, setText } from "./dom.js";
+import { refreshMonitor } from "./monitor.js";
+import { addToTrace, clearTrace, showFindings } from "./trace.js";
+import { refreshWaveform } from "./waveform.js";
+
+const MOVING_FRAME_MS = 66;
+const RETRY_MS = 300;
+
+/** @type {Map<string, any>} */
+const reports = new Map();
+
+/** @type {any} */
+let status = null;
+
+/**
+ * Gives a function that asks for a render. One is under way at a time, and none in a hidden tab.
+ * @param {(chip: string) => Promise<void>} refresh
+ */
+function paced(refresh) {
+  let busy = false;
+  let wanted = false;
+  let timer = 0;
+
+  async function request() {
+    wanted = true;
+    if (busy) return;
+    busy = true;
+    while (wanted && status && !document.hidden) {
+      const { source } = status.chips.find((chip) => chip.name === chosenChip());
+      const moves = status.clock === "real" && ["zoneplate", "file", "chip"].includes(source);
+
+      wanted = false;
+      clearTimeout(timer);
+      if (moves) timer = setTimeout(request, MOVING_FRAME_MS);
+      await refresh(chosenChip()).catch(() => (timer = setTimeout(request, RETRY_MS)));
+    }
+    busy = false;
+  }
+  return request;
+}
+
+const renderMonitor = paced(refreshMonitor);
+const renderWaveform = paced(refreshWaveform);
+
+function render() {
+  renderMonitor();
+  renderWaveform();
+}
+
+/** @param {any} next */
+function takeStatus(next) {
+  const signal = (any) => JSON.stringify([any.chips, any.clock === "manual" && any.time_ns]);
+  const changed = !status || signal(status) !== signal(next);
+
+  status = next;
+  showBoard(status);
+  showChip(reports.get(chosenChip()));
+
+  const { captions } = status.chips.find((chip) => chip.name === chosenChip());
+  setText(byId("monitor-title"), captions ? `Picture · captions: ${captions.odd} ${captions.even}` : "Picture");
+  if (changed) render();
+}
+
+/** Another chip's change may reach this one down a chain. @param {any} report */
+function takeChip(report) {
+  reports.set(report.name, report);
+  if (report.name === chosenChip()) showChip(report);
+  render();
+}
+
+/** @param {string} why empty while the daemon is there */
+function showLink(why) {
+  status = null;
+  setText(byId("link"), why || "live");
+  document.body.classList.toggle("away", Boolean(why));
+}
+
+listen({ status: takeStatus, chip: takeChip, findings: showFindings, trace: addToTrace }, () => {
+  reports.clear();
+  clearTrace();
+  showLink("");
+}, showLink);
+
+byId("board").addEventListener("change", () => {
+  if (status) takeStatus(status);
+  render();
+});
+byId("line").addEventListener("input", renderWaveform);
+document.addEventListener("visibilitychange", render);

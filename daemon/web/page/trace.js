@@ -1,0 +1,139 @@
+// The trace, and the findings that lead into it.
+import { ask, command } from "./api.js";
+import { byId, hex, make, matches, notify, setText, withMeaning } from "./dom.js";
+
+const MAX_KEPT = 5000;
+const MAX_SHOWN = 200;
+const MAX_BYTES = 32;
+
+/** @type {{record: any, cells: string[], row?: HTMLElement}[]} */
+let entries = [];
+
+/** @param {number[]} bytes */
+const listBytes = (bytes) => bytes.slice(0, MAX_BYTES).map((byte) => " " + hex(byte)).join("") +
+  (bytes.length > MAX_BYTES ? " …" : "");
+
+/** @param {any} field */
+const describeField = (field) => `${field.field} ${"from" in field ? field.from + " →" : "="} ` +
+  withMeaning(field.value, field.meaning) + (field.waits ? " at the latch" : "");
+
+/** @param {any} message */
+const describeMessage = ({ read, bytes, address, nack }) =>
+  `${read ? "r" : "w"}${bytes.length}@${hex(address)}${read && bytes.length ? " →" : ""}` +
+  listBytes(bytes) + (nack ? " NACK" : "");
+
+/** The chip, what was on the wire, and what it meant. @param {any} record @returns {string[]} */
+function describe(record) {
+  const { chip = "", messages } = record;
+
+  switch (record.type) {
+    case "transfer":
+      return [[...new Set(messages.map((message) => message.chip || "nobody"))].join(" "),
+        [...messages.map(describeMessage), record.error || ""].join(" "),
+        [...(record.by ? [`by the ${record.by}`] : []),
+          ...messages.flatMap((message) => message.fields || []).map(describeField),
+          ...(record.faults || []).map((fault) => `fault: ${fault}`)].join(", ")];
+    case "latch":
+      return [chip, "latch", describeField(record)];
+    case "caption":
+      return [chip, "caption" + listBytes(record.bytes), `sent in the ${record.in} field`];
+    case "pin":
+      return [chip, "pin", `${record.pin} ${record.value}`];
+    case "missed":
+      return ["", "missed", `${record.transfers} transfers came too fast to show`];
+    default:
+      return [chip, record.type, ""];
+  }
+}
+
+/** @param {any} record */
+const makeEntry = (record) => ({
+  record,
+  cells: [(record.time_ns / 1e9).toFixed(6), record.transfer ? `#${record.transfer}` : "", ...describe(record)],
+});
+
+/** @param {typeof entries[0]} entry */
+function rowOf(entry) {
+  const { record } = entry;
+  const failed = record.error || (record.messages || []).some((message) => message.nack);
+  const className = failed ? "wrong" : record.by ? "viewer" : record.type === "transfer" ? "" : "waiting";
+
+  entry.row = entry.row || make("tr", { className, tabIndex: -1 },
+    ...entry.cells.map((text, column) => make("td", { className: ["figure quiet", "figure quiet", "", "figure"][column] || "" }, text)));
+  return entry.row;
+}
+
+/** @param {number} end the entry that the rows stop before */
+function draw(end = entries.length) {
+  const filter = byId("trace-filter").value;
+  const rows = [];
+
+  for (let index = Math.min(end, entries.length) - 1; index >= 0 && rows.length < MAX_SHOWN; index--) {
+    if (matches(entries[index].cells.join(" "), filter)) rows.unshift(rowOf(entries[index]));
+  }
+  byId("trace-rows").replaceChildren(...rows);
+  byId("trace-scroll").scrollTop = byId("trace-scroll").scrollHeight;
+}
+
+let drawing = false;
+
+/** @param {any[]} records */
+export function addToTrace(records) {
+  entries = entries.concat(records.map(makeEntry)).slice(-MAX_KEPT);
+  if (drawing || !byId("follow").checked) return;
+  drawing = true;
+  requestAnimationFrame(() => {
+    drawing = false;
+    if (byId("follow").checked) draw();
+  });
+}
+
+export function clearTrace() {
+  entries = [];
+  draw();
+}
+
+/** One that has left the page may still be in the daemon. @param {number} number */
+async function goToTransfer(number) {
+  let index = entries.map((entry) => entry.record.transfer).lastIndexOf(number);
+
+  if (index < 0) {
+    const [record] = await (await ask("transfer", { number })).json();
+    if (!record) throw new Error(number ? `Transfer ${number} is no longer kept.` : "That came before any transfer.");
+    index = entries.findIndex((entry) => entry.record.transfer > number);
+    entries.splice(index = Math.max(index, 0), 0, makeEntry(record));
+  }
+  byId("follow").checked = false;
+  byId("trace-filter").value = "";
+  draw(index + MAX_SHOWN / 2);
+  for (const { row } of entries) if (row) row.classList.toggle("marked", row === entries[index].row);
+  entries[index].row.focus({ preventScroll: true });
+  entries[index].row.scrollIntoView({ block: "center" });
+  notify("");
+}
+
+/** @param {any[]} findings */
+export function showFindings(findings) {
+  const list = byId("finding-rows");
+
+  setText(byId("findings-title"), findings.length ? `Findings: ${findings.length}` : "Findings");
+  while (list.children.length > findings.length) list.lastChild.remove();
+  while (list.children.length < findings.length) {
+    const parts = ["figure wrong", "quiet"].map((className) => make("span", { className }));
+    list.append(make("li", {}, make("button", {}, ...parts, make("br"), make("span"))));
+  }
+  findings.forEach((finding, index) => {
+    const button = list.children[index].firstChild;
+    const [id, where, , message] = button.children;
+
+    setText(id, finding.id);
+    setText(where, ` ${finding.kind} on ${finding.chip || "the bus"}` +
+      `${finding.count > 1 ? `, ${finding.count} times` : ""} · transfer #${finding.transfer}`);
+    setText(message, finding.message);
+    button.onclick = () => goToTransfer(finding.transfer).catch((error) => notify(error.message));
+  });
+}
+
+byId("trace-filter").oninput = () => draw();
+byId("follow").onchange = () => byId("follow").checked && draw();
+byId("clear-findings").onclick = () => command("clear-findings");

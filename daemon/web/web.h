@@ -1,0 +1,24 @@
+/* The live bench: one page and its routes, on libevent's HTTP server. docs/bench.md lists them. */
+#ifndef DAEMON_WEB_WEB_H
+#define DAEMON_WEB_WEB_H
+
+#include <event2/event.h>
+
+#include "daemon/rig.h"
+#include "daemon/tcp.h"
+
+#define WEB_DEFAULT_ADDRESS "127.0.0.1:8640"
+
+struct web;
+
+/*
+ * `given` is the user's text for the address. With none, a taken port is no failure: any will do.
+ * It logs where the page is, or else why there is none and returns NULL.
+ */
+struct web *web_new(struct event_base *base, struct rig *rig, const struct tcp_address *address,
+                    const char *given);
+
+/* Takes NULL. */
+void web_free(struct web *web);
+
+#endif

@@ -1,0 +1,175 @@
+"""The bench's routes and its guard, from a client written from docs/bench.md."""
+
+import http.client
+import json
+import socket
+import struct
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from support import HANG_S, VI2C, VI2CD, Case, frame, read_line, wait_until
+
+
+class Http(Case):
+    def setUp(self):
+        super().setUp()
+        self.process, address = self.bench("--clock", "manual")
+        self.assertRegex(address, r"^http://127\.0\.0\.1:\d+/\?token=[0-9a-f]{32}$")
+        self.port, self.token = urlsplit(address).port, address[-32:]
+
+    def open(self, path, body=None, **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=HANG_S)
+        self.addCleanup(connection.close)
+        connection.request("GET" if body is None else "POST", path,
+                           json.dumps(body) if isinstance(body, dict) else body,
+                           {"Authorization": f"Bearer {self.token}", **headers})
+        return connection, connection.getresponse()
+
+    def api(self, route, body=None, status=200, **headers):
+        connection, response = self.open("/api/" + route, body, **headers)
+        text = response.read()
+        connection.close()
+        self.assertEqual(response.status, status, text)
+        return json.loads(text) if "json" in response.headers["Content-Type"] else text
+
+    def next_event(self, response, name):
+        while response.readline() != f"event: {name}\n".encode():
+            self.assertFalse(response.isclosed())
+        return json.loads(response.readline()[len("data: "):])
+
+    def threads(self):
+        return len(list(Path(f"/proc/{self.process.pid}/task").iterdir()))
+
+    def test_listings_are_the_commands(self):
+        for route, words in [("status", ["status"]), ("findings", ["findings"]),
+                             ("registers?chip=ML86640", ["regs", "ml86640"]),
+                             ("pins?chip=an5394", ["pin", "an5394"])]:
+            self.assertEqual(self.api(route), self.listing(*words))
+
+    def test_a_field_is_written_by_a_real_transfer_that_is_marked(self):
+        self.api("field", {"chip": "lc74950", "field": "vblke", "value": 0x234})
+        self.vi2c("xfer", "w0@0x44")
+        [ours], [other] = self.api("transfer?number=1"), self.api("transfer?number=2")
+        self.assertEqual([message["bytes"] for message in ours["messages"]], [[7, 2], [9, 0x34]])
+        self.assertEqual((ours["by"], other.get("by"), self.api("transfer?number=3")),
+                         ("viewer", None, []))
+        self.api("pin", {"chip": "ml86640", "pin": "CLK", "value": 0})
+        self.assertIn("no ACK",
+                      self.api("field", {"chip": "ml86640", "field": "CBON", "value": "1"},
+                                         409)["error"])
+
+    def test_the_other_controls(self):
+        self.api("source", {"chip": "ml86640", "source": "tc90a58"})
+        self.api("step", {"duration": "1 ms"})
+        self.api("step", {"vsync": "msm7650"})
+        self.vi2c("xfer", "w2@0x4c", 0x34, 1, "w2", 0x19, 1)
+        self.api("reset", {"chip": "lc74950"})
+        self.api("clear-findings", b"")
+        status = self.listing("status")
+        self.assertEqual((status["chips"][1]["input"], status["time_ns"]),
+                         ("tc90a58", 16_683_334 + 6 * 90_000))
+        self.assertEqual((self.vi2c("get", "lc74950", "GAINY").stdout, self.listing("findings")),
+                         ("32\n", []))
+
+    def test_a_line_and_the_picture_are_what_capture_and_watch_give(self):
+        for chip, kind, ways in [("ml86640", "H", 1), ("lc74950", "B", 3), ("an5394", "h", 3)]:
+            self.vi2c("capture", chip, "raw")
+            samples = memoryview((self.folder / "raw").read_bytes()).cast(kind).tolist()
+            line = self.api(f"line?chip={chip}&line=100")
+            size = len(samples) // line["lines"]
+            self.assertEqual([trace["samples"] for trace in line["traces"]],
+                             [samples[99 * size + way:100 * size:ways] for way in range(ways)])
+        self.run_program("sh", "-c", "vi2c watch ml86640 --frames 1 >y4m")
+        self.assertEqual(self.api("picture?chip=ml86640"), (self.folder / "y4m").read_bytes())
+        self.vi2c("pin", "lc74950", "PDWN", 0)
+        self.assertEqual(self.api("line?chip=lc74950&line=1"), {"fault": "is held in reset"})
+
+    def test_wrong_requests_are_named(self):
+        for route, body, status, cause in [
+                ("nothing", None, 404, "no such route"), ("reset", None, 405, "takes POST"),
+                ("status", {}, 405, "takes GET"), ("pins?chip=x", None, 404, "unknown chip"),
+                ("picture", None, 404, "unknown chip"), ("line?chip=an5394", None, 400, "from 1"),
+                ("reset", b"{", 400, "JSON object"), ("reset", {"chip": []}, 400, "must be text"),
+                ("field", {"chip": "ml86640", "field": "CBON", "value": 2}, 400, "takes 0 to 1"),
+                ("field", {"chip": "ml86640", "field": "x"}, 404, "no field"),
+                ("pin", {"chip": "ml86640", "pin": "DVDD", "value": "9V"}, 400, "3.6 V"),
+                ("source", {"chip": "ml86640", "source": "/etc/passwd"}, 404, "patterns"),
+                ("step", {"duration": "5"}, 400, "a duration")]:
+            self.assertIn(cause, self.api(route, body, status)["error"])
+
+    def test_another_site_or_user_cannot_drive_the_board(self):
+        write = {"chip": "ml86640", "field": "CBON", "value": 1}
+        for headers, cause in [({"Authorization": ""}, "token"),
+                               ({"Authorization": "Bearer " + "0" * 32}, "token"),
+                               ({"Host": f"rebound.example:{self.port}"}, "Host"),
+                               ({"Host": "localhost.example"}, "Host"),
+                               ({"Origin": "http://site.example"}, "Origin"),
+                               ({"Origin": "null"}, "Origin"),
+                               ({"Origin": f"http://127.0.0.1:{self.port + 1}"}, "Origin")]:
+            self.assertIn(cause, self.api("field", write, 403, **headers)["error"])
+            self.api("events", None, 403, **headers)
+            self.assertEqual(self.open("/", **headers)[1].status, 403)
+        self.assertEqual(self.listing("status")["transfers"], 0)
+        for host in ["localhost:1", "[::1]:2"]:
+            self.api(f"field?token={self.token}", write, Authorization="", Host=host,
+                     Origin="http://" + host)
+        self.assertIn("frame-ancestors 'none'",
+                      self.open("/")[1].headers["Content-Security-Policy"])
+
+    def test_the_token_is_private_and_outlasts_a_restart_unless_others_could_read_it(self):
+        kept = self.folder / "state/vi2c/http-token"
+        self.assertEqual(kept.stat().st_mode & 0o777, 0o600)
+        for same in [True, False]:
+            self.stop_daemon(self.process)
+            self.process, address = self.bench()
+            self.assertEqual(address.endswith(self.token), same)
+            kept.chmod(0o644)
+
+    def test_the_limits_on_a_request(self):
+        body = json.dumps({"chip": "ml86640"})
+        self.api("reset", body.ljust(4096))
+        self.api("reset", body.ljust(4097), 413)
+        self.api("status", Padding="x" * 16000)
+        self.api("status", None, 400, Padding="x" * 16400)
+
+    def test_strangers_make_room_for_the_user_and_pages_have_a_limit(self):
+        strangers = [socket.create_connection(("127.0.0.1", self.port), HANG_S) for _ in range(64)]
+        for stranger in strangers:
+            self.addCleanup(stranger.close)
+        pages = [self.open("/api/events") for _ in range(8)]
+        self.assertEqual([stranger.recv(1) for stranger in strangers[:8]], [b""] * 8)
+        self.assertIn("limit of 8 open pages", self.api("events", None, 503)["error"])
+        self.api("line?chip=ml86640&line=1")
+        for connection, response in pages:
+            response.close()
+            connection.close()
+        wait_until(lambda: self.threads() == 1)
+
+    def test_changes_are_pushed_after_what_came_before(self):
+        self.vi2c("xfer", "w2@0x44", 9, 1)
+        self.assertEqual(self.threads(), 1)
+        events = self.open("/api/events")[1]
+        self.assertEqual(self.next_event(events, "trace")[0]["transfer"], 1)
+        self.assertEqual([self.next_event(events, "chip")["name"] for _ in range(5)][4], "tc90a58")
+        self.vi2c("xfer", "w2@0x46", 1, 0x19)
+        self.assertEqual(self.next_event(events, "trace")[0]["transfer"], 2)
+        self.assertEqual(self.next_event(events, "chip")["registers"][1]["pending"], 0x19)
+
+    def test_a_stalled_page_holds_nothing_up_and_is_told_what_it_missed(self):
+        events = self.open("/api/events")[1]
+        self.next_event(events, "status")
+        wire = self.wire()
+        for _ in range(50):
+            wire.socket.sendall(frame(1, struct.pack("<BHBH", 1, 0x42, 0, 0)) * 200)
+            self.assertEqual({wire.reply()[1] for _ in range(200)}, {0})
+        records = []
+        while not records or records[-1].get("transfer") != 10_000:
+            records += self.next_event(events, "trace")
+        self.assertEqual(sum(record.get("transfers", 1) for record in records), 10_000)
+
+    def test_a_taken_port_is_named_and_vi2c_run_serves_too(self):
+        done = self.run_program(VI2CD, "--socket=other", f"--http={self.port}", status=1)
+        self.assertIn("Address already in use", done.stderr)
+        run = self.spawn(VI2C, "run", "--http=0", "cat")
+        self.port = urlsplit(read_line(run.stderr).split()[-1]).port
+        self.assertEqual(self.api("status")["clock"], "real")
