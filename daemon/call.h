@@ -26,8 +26,10 @@ struct call {
     struct cursor reply;
 };
 
-/* Every handler runs with the rig locked, and returns 0 or a negative errno with the board's error
- * set. */
+/*
+ * Every handler runs with the rig locked, and returns 0 or a negative errno with the board's error
+ * set.
+ */
 int handle_source(struct call *call);
 int handle_capture(struct call *call);
 int handle_snap(struct call *call);

@@ -13,6 +13,7 @@
 #include "proto/quantity.h"
 
 #define SPELL_KIND(name) " " #name "[:SERIAL]"
+#define KINDS BRIDGE_KINDS(SPELL_KIND)
 
 enum { EXIT_USAGE = 2 };
 
@@ -21,22 +22,19 @@ static const char usage[] =
     "\n"
     "Serves a board of simulated video chips until SIGINT or SIGTERM.\n"
     "\n"
-    "  --board FILE         the chips and their pins (default: all five chips)\n"
-    "  --clock real|manual  follow the wall (default), or move only by `vi2c step` and bus "
-    "traffic\n"
-    "  --socket PATH        where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
-    "  --trace FILE         write all that happens: as text, or .jsonl, .pcap or .vcd by its name\n"
-    "  --state FILE         load the board from FILE if it is there, and keep it saved there\n"
-    "  --http[=HOST:PORT]   serve a live bench for a browser (default: " WEB_DEFAULT_ADDRESS ")\n"
-    "  --usbip[=HOST:PORT]  be an i2c-tiny-usb adapter for `usbip attach -b 1-1` "
-    "(default: " USBIP_DEFAULT_ADDRESS ")\n"
-    "  --bridge KIND        put the chips on real wires, through" BRIDGE_KINDS(
-        SPELL_KIND) ";\n"
-                    "                       may be repeated\n"
-                    "  --list-bridges[=json]  as `vi2c bridges`\n"
-                    "  --ready-fd N         once serving, write a line to descriptor N, not to "
-                    "standard error\n"
-                    "  --help, --version\n";
+    "  --board FILE           the chips and their pins (default: all five chips)\n"
+    "  --clock real|manual    follow the wall (default), or move by `vi2c step` and traffic\n"
+    "  --socket PATH          where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
+    "  --trace FILE           write all that happens: text, or .jsonl, .pcap or .vcd by its name\n"
+    "  --state FILE           load the board from FILE if it is there, and keep it saved there\n"
+    "  --http[=HOST:PORT]     serve a live bench to a browser (default: " WEB_DEFAULT_ADDRESS ")\n"
+    "  --usbip[=HOST:PORT]    be an i2c-tiny-usb adapter for `usbip attach -b 1-1`\n"
+    "                         (default: " USBIP_DEFAULT_ADDRESS ")\n"
+    "  --bridge KIND          put the chips on real wires, through" KINDS ";\n"
+    "                         may be repeated\n"
+    "  --list-bridges[=json]  as `vi2c bridges`\n"
+    "  --ready-fd N           once serving, write a line to descriptor N, not to standard error\n"
+    "  --help, --version\n";
 
 static int wrong_call(const char *problem, const char *word)
 {
@@ -97,7 +95,7 @@ int options_parse(int argc, char **argv, struct options *options)
             if (options->bridge_count == MAX_BRIDGES)
                 return wrong_call("there are more bridges than a board has chips, at", value);
             if (!plan_parse(value, &options->bridges[options->bridge_count++]))
-                return wrong_call("--bridge takes" BRIDGE_KINDS(SPELL_KIND) ", not", value);
+                return wrong_call("--bridge takes" KINDS ", not", value);
             break;
         case 'L':
             return list_bridges(strcasecmp(value, "json") == 0) ? EXIT_SUCCESS : EXIT_FAILURE;

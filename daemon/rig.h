@@ -51,7 +51,8 @@ void rig_resume_waiters(struct rig *rig);
 void rig_set_source(struct rig *rig, struct chip *chip, const struct chip *input,
                     const struct source *source);
 
-/* With the rig unlocked. The copy holds its clips, and reports to nobody. NULL if memory ran out.
+/*
+ * With the rig unlocked. The copy holds its clips, and reports to nobody. NULL if memory ran out.
  */
 struct vi2c_board *rig_copy_board(struct rig *rig);
 

@@ -20,8 +20,7 @@ bool tcp_parse_address(const char *text, const char *usual, struct tcp_address *
 bool tcp_is_loopback(const struct tcp_address *address);
 
 struct tcp_listener {
-    struct evconnlistener
-        *accepter; /* give it a callback; whoever takes it over sets this to NULL */
+    struct evconnlistener *accepter; /* give it a callback, or take it over and leave NULL */
     struct event *rested;
     char address[TCP_TEXT_SIZE];
     LIST_ENTRY(tcp_listener) link;

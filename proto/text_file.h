@@ -15,7 +15,8 @@ char *text_file_read(const char *path, const char **problem);
 /* The same for bytes from malloc(), with room for one more. It takes them over. */
 char *text_decode(char *text, size_t size, const char **problem);
 
-/* For a file that is read in pieces. By the byte-order mark, or an ASCII first character's zeros.
+/*
+ * For a file that is read in pieces. By the byte-order mark, or an ASCII first character's zeros.
  */
 const char *text_wide_encoding(const char *bytes, size_t size);
 void text_tidy(char *text);

@@ -32,7 +32,8 @@ static bool conclude(int fd, bool written)
     return written;
 }
 
-/* Where the file system allows, the new file has no name until it is whole, so none is left over.
+/*
+ * Where the file system allows, the new file has no name until it is whole, so none is left over.
  */
 static bool write_draft(const char *folder, const char *draft, const struct stat *old,
                         const void *bytes, size_t size)

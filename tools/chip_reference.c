@@ -1,4 +1,5 @@
-/* Prints a chip's reference, or with "findings" the common findings, as Markdown from the tables.
+/*
+ * Prints a chip's reference, or with "findings" the common findings, as Markdown from the tables.
  */
 #include <stdio.h>
 #include <stdlib.h>

@@ -10,8 +10,10 @@ struct child_end {
     bool interrupted; /* by Ctrl-C at the terminal */
 };
 
-/* Runs a command in our own process group and terminal, passing on the signals sent to us.
- * `trapped` may be NULL. */
+/*
+ * Runs a command in our own process group and terminal, passing on the signals sent to us.
+ * `trapped` may be NULL.
+ */
 struct child_end child_run(char **words, bool guarded, const struct trap_plan *trapped);
 
 /* Ends this process by SIGINT, so that a calling shell stops too. */

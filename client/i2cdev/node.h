@@ -24,7 +24,8 @@ struct place {
     char text[PLACE_SIZE];
 };
 
-/* Nothing here calls a function that the preloaded library wraps, or changes errno unless it says.
+/*
+ * Nothing here calls a function that the preloaded library wraps, or changes errno unless it says.
  */
 
 struct node node_make(unsigned bus, const char *sysfs);

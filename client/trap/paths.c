@@ -175,7 +175,8 @@ long answer_listxattr(const struct call *call)
     return if_present(call, (int)call->arguments[2], 0);
 }
 
-/* The caller's very file, with its position, or -1. That is had by the process, not by the thread.
+/*
+ * The caller's very file, with its position, or -1. That is had by the process, not by the thread.
  */
 static int share_descriptor(const struct call *call, int fd)
 {

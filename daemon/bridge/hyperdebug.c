@@ -250,7 +250,8 @@ static void replay_record(struct vi2c_board *board, struct port *port, const uin
                      record[0] & 1 ? "read of" : "write to", address);
 }
 
-/* The ring has no overflow check, and one that has been lapped by like records still looks sound.
+/*
+ * The ring has no overflow check, and one that has been lapped by like records still looks sound.
  */
 static void replay(struct vi2c_board *board, struct port *port, const uint8_t *records, size_t size)
 {

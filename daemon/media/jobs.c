@@ -28,7 +28,8 @@ struct jobs *jobs_new(void)
 {
     struct jobs *jobs = calloc(1, sizeof *jobs);
 
-    /* Left to adapt, glibc would keep a finished job's frames, and an idle daemon would stay large.
+    /*
+     * Left to adapt, glibc would keep a finished job's frames, and an idle daemon would stay large.
      */
     mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
     if (jobs)

@@ -1,5 +1,7 @@
-/* Slow work, mostly on pixels, each job in a thread of its own that writes to a pipe, so the bus
- * never waits. */
+/*
+ * Slow work, mostly on pixels, each job in a thread of its own that writes to a pipe, so the bus
+ * never waits.
+ */
 #ifndef DAEMON_MEDIA_JOBS_H
 #define DAEMON_MEDIA_JOBS_H
 

@@ -1,4 +1,5 @@
-/* YUV4MPEG2: a line of tags, then for each frame a line that starts with FRAME, and whole planes.
+/*
+ * YUV4MPEG2: a line of tags, then for each frame a line that starts with FRAME, and whole planes.
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -194,7 +195,8 @@ bool y4m_file_write_header(const struct leash *leash, const struct standard *sta
     return stream_write(leash, line, (size_t)length);
 }
 
-/* A stream keeps its size, so the picture is stretched if the standard has changed since it began.
+/*
+ * A stream keeps its size, so the picture is stretched if the standard has changed since it began.
  */
 bool y4m_file_write_frame(const struct leash *leash, const struct screen *screen,
                           const struct standard *standard)

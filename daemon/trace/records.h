@@ -1,5 +1,7 @@
-/* Gathers happenings into the records that docs/traces.md describes, which every format starts
- * from. */
+/*
+ * Gathers happenings into the records that docs/traces.md describes, which every format starts
+ * from.
+ */
 #ifndef DAEMON_TRACE_RECORDS_H
 #define DAEMON_TRACE_RECORDS_H
 
@@ -15,11 +17,13 @@ struct recorder {
     json_t *later;    /* records that wait for its end */
 };
 
-/* Appends those that are now whole to the array `records`. It reads only what a chip never changes.
+/*
+ * Appends those that are now whole to the array `records`. It reads only what a chip never changes.
  */
 void recorder_take(struct recorder *recorder, const struct happening *happening, json_t *records);
 
-/* Drops the transfer under way. With `overtaken`, the next is preceded by a count of those missed.
+/*
+ * Drops the transfer under way. With `overtaken`, the next is preceded by a count of those missed.
  */
 void recorder_reset(struct recorder *recorder, bool overtaken);
 

@@ -3,11 +3,12 @@
 
 #include "daemon/web/exchange.h"
 
-#define ASSETS(ASSET)                                                                              \
-    ASSET(index, html)                                                                             \
-    ASSET(bench, css)                                                                              \
-    ASSET(api, js) ASSET(board, js) ASSET(chip, js) ASSET(dom, js) ASSET(main, js)                 \
-        ASSET(monitor, js) ASSET(trace, js) ASSET(vbi, js) ASSET(waveform, js)
+// clang-format off
+#define ASSETS(ASSET) \
+    ASSET(index, html) ASSET(bench, css) ASSET(api, js) ASSET(board, js) ASSET(chip, js) \
+    ASSET(dom, js) ASSET(main, js) ASSET(monitor, js) ASSET(trace, js) ASSET(vbi, js) \
+    ASSET(waveform, js)
+// clang-format on
 
 #define EMBED(name, kind)                                                                          \
     __asm__(".pushsection .rodata\nasset_" #name ":\n.incbin \"" VI2C_PAGE_FOLDER "/" #name        \

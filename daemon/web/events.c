@@ -1,4 +1,5 @@
-/* What is pushed to a page, as server-sent events. Each page has a thread, which works on copies.
+/*
+ * What is pushed to a page, as server-sent events. Each page has a thread, which works on copies.
  */
 #include <stdlib.h>
 

@@ -35,7 +35,8 @@ void reply_bytes(struct evhttp_request *request, int status, const char *type, c
 PRINTF_LIKE(3)
 void reply_error(struct evhttp_request *request, int status, const char *format, ...);
 
-/* Starts the job, and sends what it writes as it comes. A reader that stalls stalls only the job.
+/*
+ * Starts the job, and sends what it writes as it comes. A reader that stalls stalls only the job.
  */
 void reply_stream(const struct exchange *exchange, struct job *job, const char *type, bool endless);
 

@@ -151,7 +151,8 @@ static void on_request(struct evhttp_request *request, void *context)
     json_decref(query);
 }
 
-/* A page that is opened later shows what led to a finding, so the journal is kept from the start.
+/*
+ * A page that is opened later shows what led to a finding, so the journal is kept from the start.
  */
 static bool start_serving(struct web *web, struct event_base *base)
 {

@@ -56,8 +56,10 @@ struct chip *board_chip(struct vi2c_board *board, const char *name);
 
 void board_catch_up(struct vi2c_board *board);
 
-/* Before a chip is looked at or changed. Chips that are wired together share clocks and syncs, and
- * a trace wants all that is due in order. */
+/*
+ * Before a chip is looked at or changed. Chips that are wired together share clocks and syncs, and
+ * a trace wants all that is due in order.
+ */
 void board_touch(struct vi2c_board *board, struct chip *chip);
 
 /* After a chip has changed: judges it, and every chip that it feeds. */

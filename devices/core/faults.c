@@ -107,7 +107,8 @@ static bool is_aimed_at(const struct fault *fault, const struct chip *chip, bool
     }
 }
 
-/* SplitMix64, which is well mixed from its first draw. Scripts name seeds, so it must not change.
+/*
+ * SplitMix64, which is well mixed from its first draw. Scripts name seeds, so it must not change.
  */
 static double draw(uint64_t *state)
 {

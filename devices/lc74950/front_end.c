@@ -32,7 +32,8 @@ unsigned lc74950_awake_channels(const struct chip *chip)
     return awake;
 }
 
-/* The lowest level that the self-clamp sees: its filter keeps a short sync from reaching its tip.
+/*
+ * The lowest level that the self-clamp sees: its filter keeps a short sync from reaching its tip.
  */
 static double bottom_v(const struct chip *chip, const struct channel *channel,
                        const struct scan *scan, const struct swing *swing)

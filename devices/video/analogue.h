@@ -1,4 +1,5 @@
-/* Three analogue wires for one frame, in volts: as a description, as levels, and sample by sample.
+/*
+ * Three analogue wires for one frame, in volts: as a description, as levels, and sample by sample.
  */
 #ifndef DEVICES_VIDEO_ANALOGUE_H
 #define DEVICES_VIDEO_ANALOGUE_H

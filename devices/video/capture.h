@@ -1,4 +1,5 @@
-/* Recording or viewing a chip's output. It runs on copies, so it changes nothing and may be slow.
+/*
+ * Recording or viewing a chip's output. It runs on copies, so it changes nothing and may be slow.
  */
 #ifndef DEVICES_VIDEO_CAPTURE_H
 #define DEVICES_VIDEO_CAPTURE_H
@@ -15,8 +16,7 @@ struct recording {
     size_t size;
     double sample_hz;
     int lines;
-    unsigned
-        channels; /* a bit for each of the three whose samples take turns; 0 for another signal */
+    unsigned channels; /* a bit for each of the three that take turns; 0 for another signal */
 };
 
 struct capture;

@@ -12,7 +12,8 @@
 
 enum { MARGIN = 16, PADDED_DOTS = MARGIN + MAX_DOTS + MARGIN };
 
-/* A subcarrier on its own is taken to come from a 24-bit accumulator, which is up to 1.8 Hz slow.
+/*
+ * A subcarrier on its own is taken to come from a 24-bit accumulator, which is up to 1.8 Hz slow.
  */
 #define OSCILLATOR_STEPS (UINT64_C(1) << 24)
 

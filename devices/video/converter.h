@@ -88,7 +88,8 @@ struct port_timing converter_timing(const struct chip *chip);
 void converter_plan(const struct chip *chip, const struct port_timing *timing,
                     struct conversion *conversion);
 
-/* For timing(): a frame of `lines`, of as many clocks as a line of the source. False for a fault.
+/*
+ * For timing(): a frame of `lines`, of as many clocks as a line of the source. False for a fault.
  */
 bool timing_begin(struct port_timing *timing, double clock_hz, struct scan scan, int lines);
 

@@ -38,7 +38,8 @@ void digitiser_open(struct digitiser *digitiser, const struct kernels *kernels,
     }
 }
 
-/* What runs off one end of the source's line is taken from its other end, not from its neighbour.
+/*
+ * What runs off one end of the source's line is taken from its other end, not from its neighbour.
  */
 static void copy_round(int16_t *to, int count, const int16_t *from, int start, int period)
 {

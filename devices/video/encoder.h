@@ -1,4 +1,5 @@
-/* What a chip tells the composite core. A chip turns registers into a plan and never sees a pixel.
+/*
+ * What a chip tells the composite core. A chip turns registers into a plan and never sees a pixel.
  */
 #ifndef DEVICES_VIDEO_ENCODER_H
 #define DEVICES_VIDEO_ENCODER_H

@@ -226,7 +226,8 @@ static int halves_per_line(const struct link_end *end)
     return has_word(&end->format, SCAN, PROGRESSIVE) ? 1 : 2;
 }
 
-/* Fills `sampled` with what is on the ports at each of the receiver's clocks in one of its lines.
+/*
+ * Fills `sampled` with what is on the ports at each of the receiver's clocks in one of its lines.
  */
 static void sample_ports(struct link *link, int64_t line)
 {

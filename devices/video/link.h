@@ -32,7 +32,8 @@ struct link {
 /* Whether a receiver finds syncs, on its pins or among the bytes, in what a sender sends. */
 bool link_carries_sync(const struct format *sent, const struct format *taken);
 
-/* Whether a difference in this aspect reaches the picture: not for a port or range that is unused.
+/*
+ * Whether a difference in this aspect reaches the picture: not for a port or range that is unused.
  */
 bool link_feels(const struct format *sent, const struct format *taken, enum aspect aspect);
 

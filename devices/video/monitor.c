@@ -138,7 +138,8 @@ static void lock_to_burst(struct monitor *monitor, long start)
     if (present && monitor->lock.standard != &pal) {
         monitor->u_axis = -burst;
     } else if (present) {
-        /* PAL's burst swings 45 degrees either side of -U; the swing's direction gives the switch.
+        /*
+         * PAL's burst swings 45 degrees either side of -U; the swing's direction gives the switch.
          */
         if (before != 0 && fabs(cimag(before * conj(burst))) > 0.5 * cabs(before) * cabs(burst))
             monitor->v_switch = cimag(before * conj(burst)) > 0 ? 1 : -1;

@@ -1,4 +1,5 @@
-/* Monitors for the chips that make no composite video. Each is set up for the format that is sent.
+/*
+ * Monitors for the chips that make no composite video. Each is set up for the format that is sent.
  */
 #ifndef DEVICES_VIDEO_PANEL_H
 #define DEVICES_VIDEO_PANEL_H

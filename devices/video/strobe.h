@@ -6,7 +6,8 @@
 
 enum { LINE_SPANS = 2, FRAME_SPANS = 4 };
 
-/* It is active where a span of the line meets one of the frame. Both count clocks, and wrap round.
+/*
+ * It is active where a span of the line meets one of the frame. Both count clocks, and wrap round.
  */
 struct strobe {
     bool driven;

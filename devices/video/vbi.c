@@ -43,7 +43,8 @@ static void draw_bits(const struct canvas *canvas, const struct keying *keying, 
     }
 }
 
-/* Seven cycles of run-in, whose last falling edge is 6.5 bits after 10.5 us; then 0, 0, 1 and data.
+/*
+ * Seven cycles of run-in, whose last falling edge is 6.5 bits after 10.5 us; then 0, 0, 1 and data.
  */
 static void draw_caption(const struct canvas *canvas, uint32_t bits)
 {

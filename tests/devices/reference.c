@@ -38,8 +38,10 @@ bool reference_exists(int chip, unsigned reg)
     }
 }
 
-/* Whether half line `wanted` of a cycle of `cycle` half lines begins after `from_ns` and by
- * `to_ns`. */
+/*
+ * Whether half line `wanted` of a cycle of `cycle` half lines begins after `from_ns` and by
+ * `to_ns`.
+ */
 static bool passes(uint64_t from_ns, uint64_t to_ns, uint64_t line, uint64_t cycle, uint64_t wanted)
 {
     for (uint64_t half = from_ns * PER_NS / (line / 2) + 1; half * (line / 2) <= to_ns * PER_NS;

@@ -71,8 +71,10 @@ START_TEST(i2csel_moves_the_address)
 }
 END_TEST
 
-/* "PLL setting example", whose figures have three digits: NTSC, PAL, PAL-N, PAL-M, QVGA, VGA and
- * WVGA. */
+/*
+ * "PLL setting example", whose figures have three digits: NTSC, PAL, PAL-N, PAL-M, QVGA, VGA and
+ * WVGA.
+ */
 static const struct {
     double line_hz;
     uint16_t divider;

@@ -41,7 +41,7 @@ let shownKey = "";
 /** @param {any} view @param {any} item */
 function makeControl(view, item) {
   const control = item.meanings && item.meanings.length === 2 ** item.width
-    ? make("select", {}, ...item.meanings.map((meaning, value) => make("option", { value }, `${value} ${meaning}`)))
+    ? make("select", {}, ...item.meanings.map((meaning, value) => make("option", { value }, `${value}: ${meaning}`)))
     : make("input", { spellcheck: false });
 
   control.setAttribute("aria-label", `${view.head[3]} ${item.name}`);

@@ -64,7 +64,7 @@ function drawTargets(pen, half) {
       const [x, y] = place(u * level, v * level);
       pen.strokeRect(x - size / 2, y - size / 2, size, size);
     }
-    const [x, y] = place(u * 0.52, v * 0.52);
+    const [x, y] = place(u * 0.75 + 0.085 * v / Math.hypot(u, v), v * 0.75 - 0.085 * u / Math.hypot(u, v));
     pen.fillText(name, x, y);
   }
 }

@@ -5,6 +5,7 @@ import { byId, hex, make, matches, notify, setText, withMeaning } from "./dom.js
 const MAX_KEPT = 5000;
 const MAX_SHOWN = 200;
 const MAX_BYTES = 32;
+const COLUMN_STYLES = ["figure quiet", "figure quiet", "", "figure", ""];
 
 /** @type {{record: any, cells: string[], row?: HTMLElement}[]} */
 let entries = [];
@@ -59,7 +60,7 @@ function rowOf(entry) {
   const className = failed ? "wrong" : record.by ? "viewer" : record.type === "transfer" ? "" : "waiting";
 
   entry.row = entry.row || make("tr", { className, tabIndex: -1 },
-    ...entry.cells.map((text, column) => make("td", { className: ["figure quiet", "figure quiet", "", "figure"][column] || "" }, text)));
+    ...entry.cells.map((text, column) => make("td", { className: COLUMN_STYLES[column] }, text)));
   return entry.row;
 }
 

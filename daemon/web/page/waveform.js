@@ -12,7 +12,8 @@ let wantedUnit = "ire";
 
 /** For each unit that the signal can be read in: from a sample to that unit, and the marks. @param {any} line */
 function scalesOf({ composite, unit, traces }) {
-  const steps = (from, to, step) => Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
+  const steps = (from, to, step) =>
+    Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
 
   if (composite) {
     const { blanking, white } = composite;
@@ -38,9 +39,10 @@ function plot(line, { of, marks }) {
   const [low, high] = [marks[0], marks[marks.length - 1]];
   const x = (sample) => MARGIN.left + ((width - MARGIN.left - MARGIN.right) * sample) / count;
   const y = (value) => MARGIN.top + ((height - MARGIN.top - MARGIN.bottom) * (high - value)) / (high - low);
-  const pen = Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio }).getContext("2d");
+  const pen = canvas.getContext("2d");
   const stride = y(marks[0]) - y(marks[1]) < 13 ? 2 : 1;
 
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
   pen.scale(devicePixelRatio, devicePixelRatio);
   Object.assign(pen, { font: "10px monospace", textBaseline: "middle", textAlign: "right" });
   marks.forEach((mark, index) => {
