@@ -1,9 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
-project(vi2c VERSION 0.1.0 LANGUAGES C)
+project(vi2c VERSION 0.1.0 DESCRIPTION "Video chips on a virtual I2C bus" LANGUAGES C)
 
 option(VI2C_TESTS "Build the tests and benchmarks" OFF)
 option(VI2C_WERROR "Treat warnings as errors" OFF)
-option(VI2C_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "" FORCE)
@@ -12,7 +11,16 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# vi2c finds its other files by their paths from itself, so the build tree is laid out as an
+# installed one, and either can be moved.
+include(GNUInstallDirs)
+foreach(kind BINDIR LIBDIR DATADIR INCLUDEDIR)
+  file(RELATIVE_PATH ${kind} ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_${kind}})
+endforeach()
+file(RELATIVE_PATH lib_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${BINDIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include_directories(${PROJECT_SOURCE_DIR})
@@ -23,14 +31,7 @@ if(VI2C_WERROR)
   add_compile_options(-Werror)
 endif()
 
-# AddressSanitizer must be first in a process, and the preloaded library is loaded into programs
-# that lack it. So a target can opt out of that one, and the tests link the library's code instead.
-if(VI2C_SANITIZE)
-  set(address $<$<NOT:$<BOOL:$<TARGET_PROPERTY:NO_ASAN>>>:-fsanitize=address>)
-  add_compile_options(${address} -fsanitize=undefined,float-cast-overflow
-                      -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_link_options(${address} -fsanitize=undefined)
-endif()
+include(cmake/Instruments.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -59,6 +60,12 @@ target_link_libraries(devices PUBLIC m)
 # Pixel loops are vectorised in every kind of build, and give the same bits on every processor.
 sources_in(pixel_sources devices/video daemon/media)
 set_source_files_properties(${pixel_sources} PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=off")
+if(VI2C_FUZZ)
+  # Tracing each pixel's comparisons would leave time for few renders.
+  sources_in(render_sources devices/video)
+  set_property(SOURCE ${render_sources} APPEND PROPERTY COMPILE_OPTIONS
+               -fno-sanitize-coverage=trace-cmp)
+endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
   set_property(SOURCE devices/video/kernels_avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2)
 endif()
@@ -97,27 +104,29 @@ target_link_libraries(vi2c-preload PRIVATE ${CMAKE_DL_LIBS})
 target_link_options(vi2c-preload PRIVATE -Wl,-z,defs
                     -Wl,--version-script=${PROJECT_SOURCE_DIR}/client/preload/exports.map)
 set_target_properties(vi2c-preload PROPERTIES NO_ASAN ON
-                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/vi2c)
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${LIBDIR}/vi2c)
 
-sources_in(cli_sources client/cli client/script client/trap)
+sources_in(script_sources client/script)
+add_library(statements STATIC ${script_sources})
+target_link_libraries(statements PUBLIC proto PkgConfig::JANSSON)
+
+sources_in(cli_sources client/cli client/trap)
 add_executable(vi2c ${cli_sources})
-target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="../lib/vi2c/libvi2c-preload.so")
-target_link_libraries(vi2c client i2cdev proto PkgConfig::JANSSON PkgConfig::SECCOMP Threads::Threads)
+target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="${lib_from_bin}/vi2c/libvi2c-preload.so"
+                           VI2C_SUITE_FROM_BIN="${data_from_bin}/vi2c/conformance")
+target_link_libraries(vi2c client i2cdev statements PkgConfig::SECCOMP Threads::Threads)
 add_dependencies(vi2c vi2cd vi2c-preload)
 
-add_subdirectory(examples)
-
-# vi2c finds the suite by its path from bin/, in the build tree as in an installed one.
-file(GLOB suite CONFIGURE_DEPENDS tests/conformance/*.i2c)
+file(GLOB suite CONFIGURE_DEPENDS conformance/*.i2c)
 foreach(script ${suite})
   get_filename_component(name ${script} NAME)
-  configure_file(${script} share/vi2c/conformance/${name} COPYONLY)
+  configure_file(${script} ${DATADIR}/vi2c/conformance/${name} COPYONLY)
 endforeach()
 
-install(TARGETS vi2c vi2cd DESTINATION bin)
-install(TARGETS vi2c-preload DESTINATION lib/vi2c)
-install(FILES ${suite} DESTINATION share/vi2c/conformance)
+measure_coverage(devices proto daemon vi2cd)
 
+add_subdirectory(examples)
+add_subdirectory(packaging)
 if(VI2C_TESTS)
   enable_testing()
   add_subdirectory(tests)

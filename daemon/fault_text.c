@@ -122,7 +122,7 @@ int fault_text_add(struct vi2c_board *board, const char *text)
     uint64_t subaddress = 0;
 
     if (snprintf(copy, sizeof copy, "%s", text) >= FAULT_TEXT_SIZE)
-        return board_fail(board, EINVAL, "a fault may have %d characters", FAULT_TEXT_SIZE - 1);
+        return board_fail(board, EINVAL, "a fault may have %d bytes", FAULT_TEXT_SIZE - 1);
     advance(&parser);
     if (take_kind(&parser, &fault) < 0)
         return -EINVAL;

@@ -4,7 +4,7 @@
 
 #include "devices/core/board.h"
 
-enum { FAULT_TEXT_SIZE = 320 };
+enum { FAULT_TEXT_SIZE = 256 };
 
 /* Returns the new fault's id, or a negative errno with the board's error set. */
 int fault_text_add(struct vi2c_board *board, const char *text);

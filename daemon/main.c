@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 
 #include "daemon/board_file.h"
@@ -31,11 +32,33 @@ static bool run_loop(struct event_base *base, struct server *server, const bool 
     return true;
 }
 
+/* As sd_notify(3) does, so that `systemctl start` returns once the bus is there. */
+static void notify_systemd(void)
+{
+    static const char ready[] = "READY=1";
+    const char *path = getenv("NOTIFY_SOCKET");
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    int fd = path && strlen(path) <= sizeof address.sun_path
+                 ? socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)
+                 : -1;
+
+    if (fd < 0)
+        return;
+
+    char *end = mempcpy(address.sun_path, path, strlen(path));
+    if (*path == '@')
+        *address.sun_path = '\0';
+    sendto(fd, ready, strlen(ready), 0, (struct sockaddr *)&address,
+           (socklen_t)(end - (char *)&address));
+    close(fd);
+}
+
 static void announce(const struct options *options, const char *path, const struct usbip *usbip)
 {
     if (options->ready_fd < 0) {
         log_line("ready on %s%s%s", path, usbip ? ", and USB/IP on " : "",
                  usbip ? usbip_address(usbip) : "");
+        notify_systemd();
         return;
     }
     dprintf(options->ready_fd, "ready\n");

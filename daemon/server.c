@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <sys/queue.h>
 
+#include "daemon/listener.h"
 #include "daemon/mailbox_file.h"
 #include "daemon/requests.h"
 #include "proto/endpoint.h"
@@ -38,8 +39,7 @@ struct client {
 struct server {
     struct event_base *base;
     struct rig *rig;
-    struct event *acceptor;
-    int spare_fd; /* given up when descriptors run out, to tell a newcomer so */
+    struct listener listener;
     LIST_HEAD(, client) clients;
     unsigned client_count;
     LIST_HEAD(, client) busy; /* those that were answered a moment ago */
@@ -77,9 +77,11 @@ static bool would_block(void)
 }
 
 /* A last word before hanging up, if the socket has room for it. */
-static void refuse(struct server *server, int fd, enum proto_status status, const char *reason)
+static void refuse(int fd, enum proto_status status, const char *reason)
 {
-    send(fd, server->reply, request_refuse(0, status, reason, server->reply), MSG_NOSIGNAL);
+    static uint8_t frame[PROTO_MAX_FRAME];
+
+    send(fd, frame, request_refuse(0, status, reason, frame), MSG_NOSIGNAL);
 }
 
 static void mark_busy(struct client *client)
@@ -98,8 +100,6 @@ static bool must_wait(struct client *client, unsigned type)
     return true;
 }
 
-/* These return false when the client must be dropped. */
-
 static void on_stretched(evutil_socket_t fd, short events, void *context)
 {
     struct client *client = context;
@@ -109,6 +109,8 @@ static void on_stretched(evutil_socket_t fd, short events, void *context)
     if (event_add(client->writable, NULL) < 0)
         client_free(client);
 }
+
+/* These return false when the client must be dropped. */
 
 static bool send_late(struct client *client, size_t size)
 {
@@ -149,10 +151,9 @@ static bool send_reply(struct client *client, size_t size)
 static bool header_is_usable(struct client *client, const struct proto_header *header)
 {
     if (header->version != PROTO_VERSION)
-        refuse(client->server, client->fd, PROTO_BAD_VERSION,
-               "this daemon speaks version 1 of the vi2c protocol");
+        refuse(client->fd, PROTO_BAD_VERSION, "this daemon speaks version 1 of the vi2c protocol");
     else if (header->length > PROTO_MAX_PAYLOAD)
-        refuse(client->server, client->fd, PROTO_REFUSED, "a payload may have at most 512 KiB");
+        refuse(client->fd, PROTO_REFUSED, "a payload may have at most 512 KiB");
     else
         return true;
     return false;
@@ -296,37 +297,29 @@ static void add_client(struct server *server, int fd)
         client_free(client);
 }
 
-static int open_spare(void)
+static void turn_away(int fd)
 {
-    return open("/dev/null", O_RDONLY | O_CLOEXEC);
+    refuse(fd, PROTO_REFUSED,
+           "the daemon has no descriptor left; close some clients, or raise its ulimit -n");
 }
 
-static void on_connection(evutil_socket_t listener, short events, void *context)
+static void on_connection(struct evconnlistener *accepter, evutil_socket_t fd,
+                          struct sockaddr *from, int size, void *context)
 {
     struct server *server = context;
-    int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    bool exhausted = fd < 0 && (errno == EMFILE || errno == ENFILE);
-    const char *reason = NULL;
+    bool is_us = endpoint_peer_is_us(fd);
 
-    (void)events;
-    if (exhausted) {
-        close(server->spare_fd);
-        fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-        reason = "the daemon has no descriptor left; close some clients, or raise its ulimit -n";
-    } else if (fd >= 0 && !endpoint_peer_is_us(fd)) {
-        reason = "the daemon belongs to another user; start your own";
-    } else if (server->client_count == SERVER_MAX_CLIENTS) {
-        reason = "the daemon has its limit of 1000 clients; close some";
-    }
-
-    if (fd >= 0 && reason) {
-        refuse(server, fd, PROTO_REFUSED, reason);
-        close(fd);
-    } else if (fd >= 0) {
+    (void)accepter;
+    (void)from;
+    (void)size;
+    if (is_us && server->client_count < SERVER_MAX_CLIENTS) {
         add_client(server, fd);
+        return;
     }
-    if (exhausted)
-        server->spare_fd = open_spare();
+    refuse(fd, PROTO_REFUSED,
+           is_us ? "the daemon has its limit of 1000 clients; close some"
+                 : "the daemon belongs to another user; start your own");
+    close(fd);
 }
 
 struct server *server_new(struct event_base *base, struct rig *rig, int listener)
@@ -338,12 +331,13 @@ struct server *server_new(struct event_base *base, struct rig *rig, int listener
     server->base = base;
     server->rig = rig;
     server->fresh_spin = spin_new();
-    server->spare_fd = open_spare();
-    server->acceptor = event_new(base, listener, EV_READ | EV_PERSIST, on_connection, server);
-    if (server->acceptor && event_add(server->acceptor, NULL) == 0)
-        return server;
-    server_free(server);
-    return NULL;
+    server->listener.turn_away = turn_away;
+    if (!listener_open(&server->listener, base, fcntl(listener, F_DUPFD_CLOEXEC, 0))) {
+        server_free(server);
+        return NULL;
+    }
+    evconnlistener_set_cb(server->listener.accepter, on_connection, server);
+    return server;
 }
 
 void server_free(struct server *server)
@@ -356,9 +350,7 @@ void server_free(struct server *server)
         client_free(client);
         client = next;
     }
-    if (server->acceptor)
-        event_free(server->acceptor);
-    close(server->spare_fd);
+    listener_close(&server->listener);
     free(server);
 }
 

@@ -1,7 +1,6 @@
 #include "daemon/tcp.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <stdint.h>
@@ -10,10 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { LOOPBACK_NET = 127, REST_AFTER_FAILURE_S = 1 };
-
-/* libevent tells of a failure with the context of whoever accepts, so ours is found here. */
-static LIST_HEAD(, tcp_listener) listeners;
+enum { LOOPBACK_NET = 127 };
 
 struct halves {
     char host[256];
@@ -80,7 +76,8 @@ static void describe(const struct tcp_address *address, char text[TCP_TEXT_SIZE]
     snprintf(text, TCP_TEXT_SIZE, strchr(host, ':') ? "[%s]:%s" : "%s:%s", host, port);
 }
 
-static int open_socket(const struct tcp_address *address, char text[TCP_TEXT_SIZE])
+bool tcp_listen(struct listener *listener, struct event_base *base,
+                const struct tcp_address *address, char text[TCP_TEXT_SIZE])
 {
     struct tcp_address bound = *address;
     struct sockaddr *name = (struct sockaddr *)&bound.storage;
@@ -95,54 +92,5 @@ static int open_socket(const struct tcp_address *address, char text[TCP_TEXT_SIZ
     if (!listening && fd >= 0)
         close(fd);
     errno = error;
-    return listening ? fd : -1;
-}
-
-/* Out of descriptors, accept() would fail on every turn of the loop. */
-static void on_failure(struct evconnlistener *accepter, void *context)
-{
-    (void)context;
-    evconnlistener_disable(accepter);
-    for (const struct tcp_listener *listener = LIST_FIRST(&listeners); listener;
-         listener = LIST_NEXT(listener, link)) {
-        if (event_get_callback_arg(listener->rested) == accepter)
-            evtimer_add(listener->rested, &(struct timeval){.tv_sec = REST_AFTER_FAILURE_S});
-    }
-}
-
-static void on_rested(evutil_socket_t fd, short events, void *accepter)
-{
-    (void)fd;
-    (void)events;
-    evconnlistener_enable(accepter);
-}
-
-bool tcp_listen(struct tcp_listener *listener, struct event_base *base,
-                const struct tcp_address *address)
-{
-    int fd = open_socket(address, listener->address);
-
-    if (fd < 0)
-        return false;
-    listener->accepter =
-        evconnlistener_new(base, NULL, NULL, LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, fd);
-    if (!listener->accepter) {
-        close(fd);
-        return false;
-    }
-    evconnlistener_set_error_cb(listener->accepter, on_failure);
-    listener->rested = evtimer_new(base, on_rested, listener->accepter);
-    if (listener->rested)
-        LIST_INSERT_HEAD(&listeners, listener, link);
-    return listener->rested != NULL;
-}
-
-void tcp_close(struct tcp_listener *listener)
-{
-    if (listener->accepter)
-        evconnlistener_free(listener->accepter);
-    if (listener->rested) {
-        LIST_REMOVE(listener, link);
-        event_free(listener->rested);
-    }
+    return listening && listener_open(listener, base, fd);
 }

@@ -2,10 +2,9 @@
 #ifndef DAEMON_TCP_H
 #define DAEMON_TCP_H
 
-#include <event2/listener.h>
-#include <stdbool.h>
-#include <sys/queue.h>
 #include <sys/socket.h>
+
+#include "daemon/listener.h"
 
 enum { TCP_TEXT_SIZE = 80 };
 
@@ -19,16 +18,8 @@ bool tcp_parse_address(const char *text, const char *usual, struct tcp_address *
 
 bool tcp_is_loopback(const struct tcp_address *address);
 
-struct tcp_listener {
-    struct evconnlistener *accepter; /* give it a callback, or take it over and leave NULL */
-    struct event *rested;
-    char address[TCP_TEXT_SIZE];
-    LIST_ENTRY(tcp_listener) link;
-};
-
-/* False with errno. It has the address either way, and may be closed either way. */
-bool tcp_listen(struct tcp_listener *listener, struct event_base *base,
-                const struct tcp_address *address);
-void tcp_close(struct tcp_listener *listener);
+/* False with errno. Either way `text` has the address, with the port that was chosen for port 0. */
+bool tcp_listen(struct listener *listener, struct event_base *base,
+                const struct tcp_address *address, char text[TCP_TEXT_SIZE]);
 
 #endif

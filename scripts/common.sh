@@ -8,7 +8,9 @@ build_packages=(gcc libc6-dev cmake make pkgconf libevent-dev libinih-dev libjan
 driver_packages=(i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind golang-go libzvbi-dev ffmpeg
     python3-numpy python3-pil sigrok-cli tshark perl chromium chromium-driver python3-selenium
-    fonts-dejavu-core)
+    fonts-dejavu-core gcovr)
+fuzz_packages=(clang libclang-rt-dev llvm)
+packaging_packages=(dpkg-dev file g++ git man-db systemd)
 guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
 lint_packages=(clang-format clang-tidy shellcheck mypy python3-flake8 eslint node-typescript)
 
@@ -49,19 +51,24 @@ need_for_guest() {
 
 need_to_test() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
-        "${guest_packages[@]}" "${lint_packages[@]}"
+        "${fuzz_packages[@]}" "${packaging_packages[@]}" "${guest_packages[@]}" "${lint_packages[@]}"
 }
 
-# build FOLDER [CMAKE_OPTION...]
+# [targets=NAMES] build FOLDER [CMAKE_OPTION...]
 build() {
-    local folder=$1
+    local folder=$1 names
 
     shift
     echo "Building in $folder/"
     cmake -S . -B "$folder" "$@" >/dev/null
-    cmake --build "$folder" --parallel "$(nproc)" >/dev/null
+    read -ra names <<<"${targets:-all}"
+    cmake --build "$folder" --parallel "$(nproc)" --target "${names[@]}" >/dev/null
 }
 
 build_with_tests() {
     build "$@" -DVI2C_TESTS=ON -DVI2C_WERROR=ON
+}
+
+build_fuzzers() {
+    targets=fuzzers build_with_tests build-fuzz -DCMAKE_C_COMPILER=clang -DVI2C_SANITIZE=ON -DVI2C_FUZZ=ON
 }

@@ -77,11 +77,18 @@ target_link_options(mutant_vi2cd PRIVATE
                     -Wl,--wrap=chip_bus_start,--wrap=chip_bus_write,--wrap=chip_bus_read)
 add_test(NAME examples/firmware COMMAND test_encoder)
 
+add_executable(load programs/load.c)
+target_link_libraries(load libvi2c Threads::Threads)
+add_subdirectory(fuzz)
+
 pkg_check_modules(ZVBI REQUIRED IMPORTED_TARGET zvbi-0.2)
 add_program(zvbi_slice zvbi_slice.c)
 target_link_libraries(zvbi_slice PkgConfig::ZVBI)
 
 file(GLOB blackbox_tests CONFIGURE_DEPENDS blackbox/test_*.py)
+if(VI2C_SANITIZE OR VI2C_SANITIZE_THREADS)
+  list(FILTER blackbox_tests EXCLUDE REGEX test_install) # it makes builds of its own
+endif()
 foreach(file ${blackbox_tests})
   get_filename_component(module ${file} NAME_WE)
   string(REPLACE test_ blackbox/ name ${module})
@@ -92,8 +99,8 @@ endforeach()
 
 add_executable(chip_reference ${PROJECT_SOURCE_DIR}/tools/chip_reference.c)
 target_link_libraries(chip_reference devices proto)
-add_test(NAME docs/chips COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs --check
-         $<TARGET_FILE:chip_reference>)
+add_test(NAME docs/generated COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs --check
+         ${PROJECT_BINARY_DIR})
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 foreach(name bridge dev_reads in_process other_calls steps umockdev_run)

@@ -162,7 +162,7 @@ static size_t find_suite(char ***paths)
 {
     char folder[PATH_MAX];
     struct dirent **entries = NULL;
-    int count = find_beside_us("../share/vi2c/conformance", folder)
+    int count = find_beside_us(VI2C_SUITE_FROM_BIN, folder)
                     ? scandir(folder, &entries, is_script, alphasort)
                     : 0;
     size_t found = 0;

@@ -2,7 +2,6 @@
 
 #include <byteswap.h>
 #include <errno.h>
-#include <stdarg.h>
 #include <stdlib.h>
 
 #include "proto/members.h"
@@ -14,16 +13,6 @@
 
 /* The largest transfer takes under 2 MiB as text. */
 enum { MAX_LINE = 16 << 20, LINKTYPE_I2C_LINUX = 209, IS_EVENT = 0x80, PSEUDO_HEADER_SIZE = 5 };
-
-bool recording_refuse(struct statement *statement, const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(statement->problem, sizeof statement->problem, format, arguments);
-    va_end(arguments);
-    return false;
-}
 
 void recording_begin_transfer(struct statement *statement)
 {
@@ -38,7 +27,7 @@ bool recording_add_message(struct statement *statement, unsigned address, bool r
     struct transfer *transfer = &statement->transfer;
 
     if (transfer->count == VI2C_MAX_MESSAGES || address > 0x7f)
-        return recording_refuse(statement, "a transfer may have 42 messages, to 7-bit addresses");
+        return statement_refuse(statement, "a transfer may have 42 messages, to 7-bit addresses");
     transfer->messages[transfer->count] = (struct vi2c_message){
         (uint16_t)address, read ? VI2C_READ : 0, 0, transfer->data[transfer->count]};
     transfer->count++;
@@ -50,7 +39,7 @@ bool recording_add_byte(struct statement *statement, unsigned byte)
     struct vi2c_message *message = &statement->transfer.messages[statement->transfer.count - 1];
 
     if (message->length == VI2C_MAX_LENGTH || byte > UINT8_MAX)
-        return recording_refuse(statement, "a message may have 8192 bytes, each up to 255");
+        return statement_refuse(statement, "a message may have 8192 bytes, each up to 255");
     message->data[message->length++] = (uint8_t)byte;
     if (message->flags & VI2C_READ) {
         statement->masks[statement->byte_count] = UINT8_MAX;
@@ -71,14 +60,14 @@ bool recording_read_line(struct recording *recording, struct statement *statemen
     }
     while ((letter = getc_unlocked(recording->file)) != EOF && letter != '\n' && letter != '\r') {
         if (size == MAX_LINE || letter == '\0')
-            return recording_refuse(statement,
+            return statement_refuse(statement,
                                     "this is not a trace: a line is not text, or over 16 MiB");
         recording->line[size++] = (char)letter;
     }
     if (letter == '\r' && (letter = getc_unlocked(recording->file)) != '\n')
         ungetc(letter, recording->file);
     if (ferror(recording->file))
-        return recording_refuse(statement, "%s", strerror(errno));
+        return statement_refuse(statement, "%s", strerror(errno));
     recording->line[size] = '\0';
     text_tidy(recording->line);
     recording->lines++;
@@ -124,7 +113,7 @@ static bool take_record(struct recording *recording, struct statement *statement
 
     if (!*text_of(record, "type")) {
         json_decref(record);
-        return recording_refuse(statement, "this is no record of a trace%s%s", record ? "" : ": ",
+        return statement_refuse(statement, "this is no record of a trace%s%s", record ? "" : ": ",
                                 record ? "" : error.text);
     }
     *recording->line = '\0';
@@ -166,10 +155,10 @@ static bool next_packet(struct recording *recording, struct statement *statement
     recording->place++;
     recording_begin_transfer(statement);
     if (got == 0)
-        return recording_refuse(statement, "%s", "");
+        return statement_refuse(statement, "%s", "");
     if (size < PSEUDO_HEADER_SIZE || size >= MAX_LINE ||
         fread(packet, 1, size, recording->file) != size)
-        return recording_refuse(statement, "the packet is cut short, or damaged");
+        return statement_refuse(statement, "the packet is cut short, or damaged");
     packet[size] = '\0';
     statement->lenient = statement->timed = true;
     statement->at_ns =
@@ -199,7 +188,7 @@ static bool open_pcap(struct recording *recording, uint32_t magic, struct statem
     recording->in_microseconds = pcap_word(recording, magic) == PCAP_MICROSECOND_MAGIC;
     return (fread(rest, sizeof rest, 1, recording->file) == 1 &&
             pcap_word(recording, rest[4]) == LINKTYPE_I2C_LINUX) ||
-           recording_refuse(statement, "this pcap is not of I2C");
+           statement_refuse(statement, "this pcap is not of I2C");
 }
 
 /* PowerShell saves a program's output so. It is converted whole. */
@@ -216,10 +205,10 @@ static bool open_wide(struct recording *recording, const char *start, struct sta
     else
         recording->decoded = text_decode(bytes, size, &problem);
     if (!recording->decoded)
-        return recording_refuse(statement, "%s", problem);
+        return statement_refuse(statement, "%s", problem);
     fclose(recording->file);
     recording->file = fmemopen(recording->decoded, strlen(recording->decoded), "r");
-    return recording->file || recording_refuse(statement, "%s", strerror(errno));
+    return recording->file || statement_refuse(statement, "%s", strerror(errno));
 }
 
 bool recording_open(struct recording *recording, FILE *file, struct statement *statement)
@@ -232,7 +221,7 @@ bool recording_open(struct recording *recording, FILE *file, struct statement *s
     recording->file = file;
     recording->line = malloc(MAX_LINE + 1);
     if (!recording->line || ferror(file))
-        return recording_refuse(statement, "%s", strerror(errno));
+        return statement_refuse(statement, "%s", strerror(errno));
     if (magic == PCAP_MICROSECOND_MAGIC || magic == PCAP_NANOSECOND_MAGIC ||
         bswap_32(magic) == PCAP_MICROSECOND_MAGIC || bswap_32(magic) == PCAP_NANOSECOND_MAGIC)
         return open_pcap(recording, magic, statement);
@@ -259,7 +248,7 @@ bool recording_next(struct recording *recording, struct statement *statement)
     if (!*first || *first == '#')
         return statement_parse(recording->line, statement);
     if (recording->kind == UNKNOWN && *first == '$')
-        return recording_refuse(statement, "a waveform needs decoding first: sigrok-cli -i FILE -P "
+        return statement_refuse(statement, "a waveform needs decoding first: sigrok-cli -i FILE -P "
                                            "i2c:scl=SCL:sda=SDA | vi2c replay -");
     if (recording->kind == UNKNOWN)
         recording->kind = *first == '{' ? JSONL : sigrok_is_line(first) ? SIGROK : TEXT;

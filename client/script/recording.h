@@ -28,8 +28,6 @@ bool recording_next(struct recording *recording, struct statement *statement);
 void recording_close(struct recording *recording);
 
 /* For the readers. */
-__attribute__((format(printf, 2, 3))) bool recording_refuse(struct statement *statement,
-                                                            const char *format, ...);
 bool recording_read_line(struct recording *recording, struct statement *statement);
 void recording_begin_transfer(struct statement *statement);
 bool recording_add_message(struct statement *statement, unsigned address, bool read);

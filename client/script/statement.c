@@ -20,8 +20,7 @@ const char *const outcome_names[] = {[ACKED] = "ack",
                                      [BUSY] = "busy",
                                      [ANY] = "any"};
 
-__attribute__((format(printf, 2, 3))) static bool refuse(struct statement *statement,
-                                                         const char *format, ...)
+bool statement_refuse(struct statement *statement, const char *format, ...)
 {
     va_list arguments;
 
@@ -83,7 +82,7 @@ static bool parse_transfer(struct statement *statement)
     for (size_t i = 0; i < statement->expected_count && i < MAX_READ; i++) {
         if (!parse_expected_byte(statement->expected[i], &statement->bytes[i],
                                  &statement->masks[i]))
-            return refuse(
+            return statement_refuse(
                 statement,
                 "\"%.64s\" cannot be expected; use bytes such as 0x03, 0x03/0x0f or xx, or "
                 "nack, nack address, nack data, arbitration, timeout or busy",
@@ -91,8 +90,8 @@ static bool parse_transfer(struct statement *statement)
         statement->byte_count++;
     }
     return !statement->expected_count || counted || statement->expected_count == reads ||
-           refuse(statement, "the transfer reads %zu bytes, and %zu are expected", reads,
-                  statement->expected_count);
+           statement_refuse(statement, "the transfer reads %zu bytes, and %zu are expected", reads,
+                            statement->expected_count);
 }
 
 static bool parse_value(const char *text, double *value)
@@ -126,7 +125,8 @@ static bool parse_expected_value(struct statement *statement)
         percent[-(percent > margin && percent[-1] == ' ')] = '\0';
     if (!parse_value(text, &statement->value) ||
         (margin && !parse_value(margin, &statement->tolerance)))
-        return refuse(statement, "a value must follow ->, such as 1, 0x1b, 3.3V or 27MHz +- 0.1%%");
+        return statement_refuse(statement,
+                                "a value must follow ->, such as 1, 0x1b, 3.3V or 27MHz +- 0.1%%");
     if (percent)
         statement->tolerance *= fabs(statement->value) / 100;
     return true;
@@ -140,7 +140,8 @@ static bool parse_needs(struct statement *statement)
     unsigned long address = 0;
 
     if (!take_number(&number, 0x7f, &address) || *number)
-        return refuse(statement, "needs takes a 7-bit address, as in 0x44 or ml86640@0x44");
+        return statement_refuse(statement,
+                                "needs takes a 7-bit address, as in 0x44 or ml86640@0x44");
     snprintf(statement->text, sizeof statement->text, "%.*s", at ? (int)(at - word) : 0, word);
     statement->address = (unsigned)address;
     return true;
@@ -154,7 +155,7 @@ static bool parse_wait(struct statement *statement)
     }
     return parse_duration(join(statement, statement->words, statement->word_count),
                           &statement->duration_ns) ||
-           refuse(statement, "wait takes a duration such as 17ms, or vsync and a chip");
+           statement_refuse(statement, "wait takes a duration such as 17ms, or vsync and a chip");
 }
 
 static bool parse_pin(struct statement *statement)
@@ -164,25 +165,25 @@ static bool parse_pin(struct statement *statement)
         return parse_expected_value(statement);
     }
     if (statement->expected_count || statement->word_count < 3)
-        return refuse(statement, "write pin CHIP PIN VALUE, or pin CHIP PIN -> VALUE");
+        return statement_refuse(statement, "write pin CHIP PIN VALUE, or pin CHIP PIN -> VALUE");
     return join(statement, statement->words + 2, statement->word_count - 2) != NULL;
 }
 
 static bool parse_get(struct statement *statement)
 {
     return statement->word_count == 2 ? parse_expected_value(statement)
-                                      : refuse(statement, "write get CHIP NAME -> VALUE");
+                                      : statement_refuse(statement, "write get CHIP NAME -> VALUE");
 }
 
 static bool parse_reset(struct statement *statement)
 {
-    return statement->word_count <= 1 || refuse(statement, "write reset, or reset CHIP");
+    return statement->word_count <= 1 || statement_refuse(statement, "write reset, or reset CHIP");
 }
 
 static bool parse_findings(struct statement *statement)
 {
     if (statement->word_count > 0 || statement->expected_count == 0)
-        return refuse(statement, "write findings -> none, or findings -> ID...");
+        return statement_refuse(statement, "write findings -> none, or findings -> ID...");
     if (statement->expected_count == 1 && is(statement->expected[0], "none"))
         statement->expected_count = 0;
     return true;
@@ -194,7 +195,7 @@ static bool parse_fault(struct statement *statement)
 
     if (is(join(statement, statement->words + skipped, statement->word_count - skipped), "clear"))
         statement->verb = CLEAR_FAULTS;
-    return *statement->text || refuse(statement, "write fault and what vi2c fault takes");
+    return *statement->text || statement_refuse(statement, "write fault and what vi2c fault takes");
 }
 
 static const struct {
@@ -218,8 +219,8 @@ static bool parse_test(char *name, struct statement *statement)
         length = isspace((unsigned char)name[i]) ? length : i + 1;
     statement->verb = TEST;
     snprintf(statement->text, sizeof statement->text, "%.*s", (int)length, name);
-    return (length > 0 && length < sizeof statement->text) ||
-           refuse(statement, "a test needs a name of 1 to %zu bytes", sizeof statement->text - 1);
+    return (length > 0 && length <= MAX_TEXT) ||
+           statement_refuse(statement, "a test needs a name of 1 to %d bytes", MAX_TEXT);
 }
 
 static bool split(char *rest, char *first, struct statement *statement)
@@ -231,7 +232,7 @@ static bool split(char *rest, char *first, struct statement *statement)
         bool is_arrow = !arrow && count > 0 && (strncmp(word, "->", 2) == 0 || !strcmp(word, "→"));
 
         if (count == MAX_WORDS)
-            return refuse(statement, "the line has too many words");
+            return statement_refuse(statement, "the line has too many words");
         if (is_arrow)
             arrow = count;
         if (!is_arrow || (*word == '-' && *(word += 2)))
@@ -241,7 +242,7 @@ static bool split(char *rest, char *first, struct statement *statement)
     statement->word_count = arrow ? arrow : count;
     statement->expected = statement->words + statement->word_count;
     statement->expected_count = count - statement->word_count;
-    return !arrow || statement->expected_count || refuse(statement, "nothing follows ->");
+    return !arrow || statement->expected_count || statement_refuse(statement, "nothing follows ->");
 }
 
 /* A line of a trace starts with its time, in seconds. */
@@ -275,14 +276,20 @@ bool statement_parse(char *line, struct statement *statement)
         statement->words++;
         statement->word_count--;
         if (statement->expected_count && !verbs[i].checks)
-            return refuse(statement, "%s gives nothing to expect, so it takes no ->",
-                          verbs[i].name);
-        return verbs[i].parse(statement);
+            return statement_refuse(statement, "%s gives nothing to expect, so it takes no ->",
+                                    verbs[i].name);
+
+        bool fine = verbs[i].parse(statement);
+        if (strlen(statement->text) > MAX_TEXT)
+            return statement_refuse(statement, "what follows %s may have %d bytes", verbs[i].name,
+                                    MAX_TEXT);
+        return fine;
     }
     if (strchr("rRwW", *first) && (isdigit((unsigned char)first[1]) || first[1] == '?'))
         return parse_transfer(statement);
-    return refuse(statement,
-                  "\"%.64s\" begins no statement; use a transfer such as w1@0x44 0x01 r1, or test, "
-                  "needs, wait, pin, get, reset, findings or fault",
-                  first);
+    return statement_refuse(
+        statement,
+        "\"%.64s\" begins no statement; use a transfer such as w1@0x44 0x01 r1, or test, "
+        "needs, wait, pin, get, reset, findings or fault",
+        first);
 }

@@ -4,7 +4,7 @@
 
 #include "client/script/transfer.h"
 
-enum { MAX_READ = VI2C_MAX_MESSAGES * VI2C_MAX_LENGTH, MAX_WORDS = 2 * MAX_READ };
+enum { MAX_READ = VI2C_MAX_MESSAGES * VI2C_MAX_LENGTH, MAX_WORDS = 2 * MAX_READ, MAX_TEXT = 255 };
 
 enum verb {
     NOTHING,
@@ -36,7 +36,7 @@ struct statement {
     size_t word_count;
     char **expected; /* after the arrow */
     size_t expected_count;
-    char text[320]; /* a test's name, a pin's value, or a fault's words */
+    char text[MAX_TEXT + 16]; /* a test's name, a pin's value, or a fault's words */
 
     bool lenient; /* a NACK is no failure */
     bool timed;
@@ -58,5 +58,9 @@ struct statement {
 
 /* It cuts the line up. On false, `problem` says what is wrong. */
 bool statement_parse(char *line, struct statement *statement);
+
+/* Sets `problem`, and returns false. */
+__attribute__((format(printf, 2, 3))) bool statement_refuse(struct statement *statement,
+                                                            const char *format, ...);
 
 #endif

@@ -70,7 +70,7 @@ static void note_end(struct bridge *bridge, enum usb_end end, const char *detail
         break;
     case USB_DENIED:
         note(bridge,
-             "needs permission to open %s; copy packaging/70-vi2c.rules to /etc/udev/rules.d, and "
+             "needs permission to open %s; copy 70-vi2c.rules to /etc/udev/rules.d, and "
              "plug it in again",
              detail);
         break;

@@ -164,8 +164,10 @@ bool y4m_file_read(struct reader *reader, struct clip_maker *maker)
     struct header header = {.frame_hz = 25, .sampling = samplings, .depth = 8};
     char line[MAX_LINE];
 
-    if (read_line(reader, line) < 0 || *line != '2')
-        return clip_maker_fail(maker, "the Y4M's first line is truncated or damaged");
+    int length = read_line(reader, line);
+    if (length < 0 || SIGNATURE_SIZE + length > MAX_LINE || *line != '2')
+        return clip_maker_fail(maker, "the Y4M's first line is truncated, damaged or over %d bytes",
+                               MAX_LINE);
     if (!parse_header(line + 1, &header, maker) ||
         !clip_maker_has_room(maker, reader_remaining(reader) / frame_size(&header)))
         return false;

@@ -15,6 +15,9 @@
 
 enum { VERSION = 1, CHECKSUM_SIZE = 9 };
 
+/* Far more than any board has. Parsed, a file of nothing but short values would take gigabytes. */
+enum { MAX_COMMAS = 100000 };
+
 static int add_to_checksum(const char *bytes, size_t size, void *context)
 {
     *(uLong *)context = crc32_z(*(uLong *)context, (const Bytef *)bytes, size);
@@ -53,6 +56,15 @@ char *state_save(struct rig *rig)
     return text;
 }
 
+static bool has_too_many_values(const char *text)
+{
+    size_t commas = 0;
+
+    for (; commas <= MAX_COMMAS && (text = strchr(text, ',')); text++)
+        commas++;
+    return commas > MAX_COMMAS;
+}
+
 static char *read_text(struct codec *codec, int fd, const struct leash *leash)
 {
     struct reader *reader = calloc(1, sizeof *reader);
@@ -75,9 +87,11 @@ static char *read_text(struct codec *codec, int fd, const struct leash *leash)
         free(bytes);
 
     char *text = problem ? NULL : text_decode(bytes, size, &problem);
-    if (!text)
-        codec_fail(codec, "%s", problem);
-    return text;
+    if (text && !has_too_many_values(text))
+        return text;
+    codec_fail(codec, "%s", text ? "it is not a vi2c state file: it has too many values" : problem);
+    free(text);
+    return NULL;
 }
 
 static void check_envelope(struct codec *codec, json_t *root)

@@ -6,6 +6,9 @@
 #include "daemon/state/codec.h"
 #include "devices/video/video.h"
 
+/* Each frame costs some text of its own, so a tiny one counts as this much. */
+enum { MIN_FRAME_COST = 4096 };
+
 static size_t frame_size(const struct clip *clip)
 {
     return 3 * (size_t)clip->width * (size_t)clip->height;
@@ -89,7 +92,8 @@ static void walk_clip(struct codec *codec, json_t *object, struct chip *chip)
 
     uint64_t checksum =
         codec_bits(codec, MEMBER(object, "crc32"), present ? clip_checksum(present) : 0);
-    uint64_t total = codec->pixel_bytes + clip.frames * frame_size(&clip);
+    size_t cost = frame_size(&clip) > MIN_FRAME_COST ? frame_size(&clip) : MIN_FRAME_COST;
+    uint64_t total = codec->pixel_bytes + clip.frames * cost;
     if (clip.frames * frame_size(&clip) == 0 || clip.frame_hz < 0)
         codec_fail(codec, "it is damaged: a picture has no size");
     if (*codec->problem || (!codec->saving && is_same(present, &clip, checksum)))

@@ -42,6 +42,7 @@ static bool take_batch(struct follower *follower)
 
     rig_lock(rig);
     size_t count = journal_read(rig, &follower->place, batch, BATCH, &overtaken);
+    journal_forget(rig, follower->place);
     rig_unlock(rig);
 
     if (overtaken)

@@ -8,13 +8,14 @@ enum { RING_SIZE = 1 << 20 };
 struct journal {
     unsigned followers;
     uint64_t count;
+    uint64_t origin; /* the place at the start of the ring; those before it are forgotten */
     uint64_t sealed; /* those before it may have been read */
     struct happening ring[RING_SIZE];
 };
 
 static struct happening *at(struct journal *journal, uint64_t place)
 {
-    return &journal->ring[place % RING_SIZE];
+    return &journal->ring[(place - journal->origin) % RING_SIZE];
 }
 
 static bool comes_with_time(const struct happening *happening)
@@ -67,12 +68,19 @@ size_t journal_read(struct rig *rig, uint64_t *place, struct happening *happenin
     if (!rig->manual)
         board_catch_up(rig->board);
     journal->sealed = journal->count;
+    *place = *place > journal->origin ? *place : journal->origin;
     *overtaken = journal->count - *place > RING_SIZE;
     if (*overtaken)
         *place = journal->count - RING_SIZE / 2;
     for (; count < most && *place < journal->count; ++*place)
         happenings[count++] = *at(journal, *place);
     return count;
+}
+
+void journal_forget(struct rig *rig, uint64_t place)
+{
+    if (rig->journal->followers == 1 && place == rig->journal->count)
+        rig->journal->origin = rig->journal->sealed = place;
 }
 
 bool journal_skip(const struct rig *rig, uint64_t *place, size_t most)

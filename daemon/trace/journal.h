@@ -18,6 +18,9 @@ void journal_leave(struct rig *rig);
 size_t journal_read(struct rig *rig, uint64_t *place, struct happening *happenings, size_t most,
                     bool *overtaken);
 
+/* For a follower that never looks back. If it is alone and keeps up, the ring then stays small. */
+void journal_forget(struct rig *rig, uint64_t place);
+
 /* Moves `*place` on, if that leaves more than `most` to read. Returns whether it did. */
 bool journal_skip(const struct rig *rig, uint64_t *place, size_t most);
 

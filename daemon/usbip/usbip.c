@@ -73,7 +73,8 @@ struct peer {
 
 struct usbip {
     struct rig *rig;
-    struct tcp_listener listener;
+    struct listener listener;
+    char address[TCP_TEXT_SIZE];
     struct peer peers[MAX_PEERS];
     struct peer *importer;
     struct tiny_usb device;
@@ -297,9 +298,9 @@ struct usbip *usbip_new(struct event_base *base, struct rig *rig, const struct t
 {
     struct usbip *usbip = calloc(1, sizeof *usbip);
 
-    if (!usbip || !tcp_listen(&usbip->listener, base, address)) {
+    if (!usbip || !tcp_listen(&usbip->listener, base, address, usbip->address)) {
         log_line("cannot serve USB/IP on %s: %s; choose another address with --usbip=HOST:PORT",
-                 usbip ? usbip->listener.address : "any address", strerror(errno));
+                 usbip ? usbip->address : "any address", strerror(errno));
         usbip_free(usbip);
         return NULL;
     }
@@ -308,7 +309,7 @@ struct usbip *usbip_new(struct event_base *base, struct rig *rig, const struct t
     if (!tcp_is_loopback(address))
         log_line(
             "warning: USB/IP has no authentication, so anyone who can reach %s can drive the board",
-            usbip->listener.address);
+            usbip->address);
     return usbip;
 }
 
@@ -320,11 +321,11 @@ void usbip_free(struct usbip *usbip)
         if (usbip->peers[i].usbip)
             drop(&usbip->peers[i]);
     }
-    tcp_close(&usbip->listener);
+    listener_close(&usbip->listener);
     free(usbip);
 }
 
 const char *usbip_address(const struct usbip *usbip)
 {
-    return usbip->listener.address;
+    return usbip->address;
 }

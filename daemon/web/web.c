@@ -17,7 +17,8 @@ enum { MAX_HEADER_BYTES = 16384, MAX_BODY_BYTES = 4096, IDLE_S = 10 };
 
 struct web {
     struct rig *rig;
-    struct tcp_listener listener;
+    struct listener listener;
+    char address[TCP_TEXT_SIZE];
     struct evhttp *http;
     struct connections *connections;
     struct guard guard;
@@ -151,6 +152,13 @@ static void on_request(struct evhttp_request *request, void *context)
     json_decref(query);
 }
 
+static void turn_away(int fd)
+{
+    static const char reply[] = "HTTP/1.0 503 The daemon has no descriptor left\r\n\r\n";
+
+    send(fd, reply, strlen(reply), MSG_NOSIGNAL);
+}
+
 /*
  * A page that is opened later shows what led to a finding, so the journal is kept from the start.
  */
@@ -183,19 +191,20 @@ struct web *web_new(struct event_base *base, struct rig *rig, const struct tcp_a
     if (!web)
         return NULL;
     web->rig = rig;
+    web->listener.turn_away = turn_away;
     if (!guard_init(&web->guard, given) ||
-        !(tcp_listen(&web->listener, base, address) ||
+        !(tcp_listen(&web->listener, base, address, web->address) ||
           (!*given && tcp_parse_address("0", WEB_DEFAULT_ADDRESS, &any_port) &&
-           tcp_listen(&web->listener, base, &any_port))) ||
+           tcp_listen(&web->listener, base, &any_port, web->address))) ||
         !start_serving(web, base)) {
         log_line("cannot serve the bench on %s: %s; choose another address with --http=HOST:PORT",
-                 web->listener.address, strerror(errno));
+                 web->address, strerror(errno));
         web_free(web);
         return NULL;
     }
     if (!tcp_is_loopback(address))
         log_line("warning: the bench is not encrypted, so its token can be read on the network");
-    log_line("the bench is at http://%s/?token=%s", web->listener.address, web->guard.token);
+    log_line("the bench is at http://%s/?token=%s", web->address, web->guard.token);
     return web;
 }
 
@@ -205,7 +214,7 @@ void web_free(struct web *web)
         return;
     if (web->http)
         evhttp_free(web->http);
-    tcp_close(&web->listener);
+    listener_close(&web->listener);
     connections_free(web->connections);
     rig_lock(web->rig);
     if (web->observing)

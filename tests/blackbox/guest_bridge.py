@@ -264,7 +264,7 @@ class Refusals(BridgeCase):
         self.folder.chmod(0o777)
         self.run_program("cp", VI2C, VI2CD, self.folder)
         self.assertRegex(self.refusal(program="./vi2cd", **NOBODY),
-                         r"permission to open /dev/bus/usb/\d+/\d+; copy packaging/70-vi2c.rules")
+                         r"permission to open /dev/bus/usb/\d+/\d+; copy 70-vi2c.rules")
         self.assertRegex(self.run_program("./vi2c", "bridges", **NOBODY).stdout,
                          "hyperdebug:A1 +no permission")
 

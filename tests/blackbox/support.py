@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 import unittest
+import zlib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -20,8 +21,10 @@ VI2C = str(BUILD / "bin" / "vi2c")
 VI2CD = str(BUILD / "bin" / "vi2cd")
 PROGRAMS = BUILD / "tests"
 PYTHON = sys.executable
+SANITIZED = any(f"VI2C_SANITIZE{kind}:BOOL=ON" in cache.read_text()
+                for kind in ["", "_THREADS"] for cache in BUILD.glob("CMakeCache.txt"))
 HANG_S = 60
-GUEST_S = 840
+LONG_JOB_S = 840
 
 
 def wait_until(condition):
@@ -40,6 +43,16 @@ def read_line(pipe):
 
 def frame(kind, payload=b"", version=1):
     return struct.pack("<BBHI", version, kind, 0, len(payload)) + payload
+
+
+def png(width, height, rows, interlace=0):
+    def chunk(kind, data):
+        body = kind + data
+        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
+
+    return (b"\x89PNG\r\n\x1a\n"
+            + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, interlace))
+            + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b""))
 
 
 class Wire:
@@ -99,7 +112,7 @@ class Case(unittest.TestCase):
         self.require(shutil.which("qemu-system-x86_64") and platform.machine() == "x86_64",
                      "QEMU, on x86-64")
         self.env["VI2C_BUILD"] = str(BUILD)
-        return self.run_program(ROOT / "scripts/guest", *words, status=status, timeout=GUEST_S)
+        return self.run_program(ROOT / "scripts/guest", *words, status=status, timeout=LONG_JOB_S)
 
     def listing(self, *words):
         return json.loads(self.vi2c(*words, "--json").stdout)
@@ -127,7 +140,8 @@ class Case(unittest.TestCase):
         process = self.spawn(VI2CD, f"--http={port}", *flags)
         self.addCleanup(self.stop_daemon, process)
         address = read_line(process.stderr).split()[-1]
-        self.assertIn("ready", process.stderr.readline())
+        self.ready = process.stderr.readline()
+        self.assertIn("ready", self.ready)
         return process, address
 
     def stop_daemon(self, process):

@@ -6,7 +6,7 @@ import xml.etree.ElementTree as xml
 
 from support import BUILD, PROGRAMS, ROOT, VI2C, Case, read_line
 
-SUITE = sorted((ROOT / "tests/conformance").glob("*.i2c"))
+SUITE = sorted((ROOT / "conformance").glob("*.i2c"))
 NAMES = [name for path in SUITE for name in re.findall(r"^test (.*)", path.read_text(), re.M)]
 
 

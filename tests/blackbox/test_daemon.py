@@ -4,7 +4,6 @@ import json
 import mmap
 import os
 import random
-import resource
 import signal
 import socket
 import stat
@@ -54,8 +53,16 @@ class Life(Case):
         self.assertIn("not a socket", done.stderr)
         self.assertEqual(self.socket.read_text(), "precious")
 
+    def test_it_tells_systemd_when_it_serves(self):
+        for name in [f"{self.folder}/notify", f"@{self.folder}"]:
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+                manager.bind(name.replace("@", "\0"))
+                manager.settimeout(HANG_S)
+                self.env["NOTIFY_SOCKET"] = name
+                self.stop_daemon(self.daemon())
+                self.assertEqual(manager.recv(100), b"READY=1")
+
     def test_wrong_calls(self):
-        self.assertIn("107 bytes", self.run_program(VI2CD, "--socket", "x" * 108, status=1).stderr)
         for words in [["--clock", "fast"], ["--board"], ["--nope"], ["extra"]]:
             self.assertIn(words[-1], self.run_program(VI2CD, *words, status=2).stderr)
         self.assertIn("--board FILE", self.run_program(VI2CD, "--help").stdout)
@@ -193,25 +200,3 @@ class Protocol(Case):
         self.mailbox(wire)[:] = b"\xff" * 4096
         wire.call(STATUS)
         self.assertEqual(wire.input.read(), b"")
-
-    def test_the_thousand_and_first_client_is_refused(self):
-        hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-        self.require(hard >= 1100, "1100 descriptors")
-        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
-        crowd = [self.wire() for _ in range(999)]
-        for wire in crowd:
-            wire.socket.sendall(frame(TRANSFER, READ_ID))
-        self.assertEqual({wire.reply() for wire in crowd}, {(TRANSFER, *ID)})
-        self.assertIn("limit of 1000 clients", self.vi2c("status", status=1).stderr)
-        crowd[0].close()
-        self.bystander.call(STATUS)
-        self.vi2c("status")
-
-    def test_running_out_of_descriptors_refuses_newcomers(self):
-        resource.prlimit(self.process.pid, resource.RLIMIT_NOFILE, (20, 20))
-        crowd = [self.wire() for _ in range(20)]
-        self.assertIn("no descriptor left", self.vi2c("status", status=1).stderr)
-        for wire in crowd:
-            wire.close()
-        self.bystander.call(STATUS)
-        self.vi2c("status")

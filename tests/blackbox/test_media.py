@@ -2,28 +2,16 @@
 
 import os
 import shutil
-import struct
 import subprocess
-import zlib
 
 import numpy as np
 from PIL import Image
 
 from scope import BARS, VideoCase, bar_colours
-from support import HANG_S, VI2C, VI2CD, wait_until
+from support import HANG_S, VI2C, VI2CD, png, wait_until
 
 CHIP = "ml86640"
 PICTURE = np.repeat(np.tile(BARS[None], (48, 1, 1)), 40, axis=1).astype("u1")
-
-
-def png(width, height, rows, interlace=0):
-    def chunk(kind, data):
-        body = kind + data
-        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
-
-    return (b"\x89PNG\r\n\x1a\n"
-            + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, interlace))
-            + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b""))
 
 
 class MediaCase(VideoCase):

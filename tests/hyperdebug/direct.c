@@ -13,7 +13,7 @@ static struct usb_link {
     const struct usb_listener *listener;
     void *context;
     struct event *turn;
-    enum { OPENING, OPEN, CLOSING } state;
+    enum { OPENING, OPEN, CLOSING, CLOSED } state;
     struct stream sent[USB_MAX_CHANNELS];
 } only_link;
 
@@ -23,7 +23,8 @@ static void exchange(struct usb_link *link, unsigned channel)
     struct stream *replies = is_console ? &direct.firmware.console_out : &direct.firmware.data_out;
     uint8_t packet[PACKET_BYTES];
     size_t size = 0;
-    bool forges = direct.forgery.size && !memcmp(link->sent[channel].bytes, "\x82\0\0", 3);
+    bool forges = direct.forgery.size &&
+                  (direct.forges_any || !memcmp(link->sent[channel].bytes, "\x82\0\0", 3));
 
     while ((size = stream_take(&link->sent[channel], packet, sizeof packet)))
         (is_console ? firmware_take_console : firmware_take_data)(&direct.firmware, packet, size);
@@ -49,6 +50,7 @@ static void on_turn(evutil_socket_t fd, short events, void *context)
         link->state = OPEN;
         link->listener->opened(link->context, "DIRECT");
     } else if (link->state == CLOSING) {
+        link->state = CLOSED;
         link->listener->ended(link->context, USB_CLOSED, "");
     } else {
         exchange(link, link->sent[1].size > 0);
@@ -108,7 +110,8 @@ void direct_stop(void)
 
 void direct_replug(void)
 {
-    usb_link_close(&only_link);
+    if (only_link.state != CLOSED)
+        usb_link_close(&only_link);
 }
 
 void direct_turn(void)

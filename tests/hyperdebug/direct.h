@@ -15,6 +15,7 @@ extern struct direct {
     struct event_base *base;
     struct bridge *bridge;
     struct stream forgery; /* if not empty, it replaces the next reply to a poll of port 0 */
+    bool forges_any;       /* or to any request */
     uint64_t daemon_ns;    /* spent on the packets that it has been given */
 } direct;
 

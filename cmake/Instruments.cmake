@@ -1,0 +1,32 @@
+# Builds that check the code as it runs. scripts/test makes each.
+option(VI2C_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(VI2C_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
+option(VI2C_COVERAGE "Count the lines that run, for gcov" OFF)
+option(VI2C_FUZZ "Build the libFuzzer targets; needs Clang, VI2C_TESTS and VI2C_SANITIZE" OFF)
+
+# AddressSanitizer must be first in a process, and the preloaded library is loaded into programs
+# that lack it. So a target can opt out of that one, and the tests link the library's code instead.
+if(VI2C_SANITIZE)
+  set(address $<$<NOT:$<BOOL:$<TARGET_PROPERTY:NO_ASAN>>>:-fsanitize=address>)
+  add_compile_options(${address} -fsanitize=undefined,float-cast-overflow
+                      -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(${address} -fsanitize=undefined)
+endif()
+
+if(VI2C_SANITIZE_THREADS)
+  add_compile_options(-fsanitize=thread)
+  add_link_options(-fsanitize=thread)
+endif()
+
+if(VI2C_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+function(measure_coverage)
+  if(VI2C_COVERAGE)
+    foreach(target ${ARGN})
+      target_compile_options(${target} PRIVATE --coverage)
+      target_link_options(${target} PUBLIC --coverage)
+    endforeach()
+  endif()
+endfunction()

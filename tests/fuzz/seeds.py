@@ -1,0 +1,132 @@
+"""Writes the inputs that a fuzz target starts from: seeds.py TARGET FOLDER."""
+
+import json
+import random
+import struct
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "blackbox"))
+from support import ROOT, frame, png  # noqa: E402
+from usb_host import urb  # noqa: E402
+
+READ_ID = bytes.fromhex("02 4400 00 0100 3a 4400 01 0200")
+
+
+def files(pattern):
+    return [path.read_bytes() for path in sorted(ROOT.glob(pattern))]
+
+
+def protocol():
+    look, count = b"ml86640\0\0", struct.pack("<I", 1)
+    for kind, payload in {
+            1: bytes.fromhex("02 4c00 00 0300 190203 4c00 03 0100"), 2: b"", 3: b"an5394\0",
+            4: b"msm7650\0CR[1:0]\0", 5: b"tc90a58\0", 6: b"tc90a58\0CKSEL3\0",
+            7: b"ml86640\0CLK\00027MHz\0", 8: b"\0", 9: bytes(range(4)) + bytes(4),
+            10: b"msm7650\0", 11: b"", 12: b"", 13: b"\x88\0", 14: b"",
+            15: b"ml86640\0tc90a58\0ports-3\0\0", 16: look + count, 17: look, 18: look + count,
+            19: b"flip 1 ml86640 0x3a rate 50% seed 1\0", 20: b"", 21: count, 22: count, 23: count,
+            24: b"vcd\0" + count, 25: b"", 26: b""}.items():
+        yield frame(kind, payload) + frame(1, READ_ID)
+
+
+def replies():
+    for call, (kind, payload) in enumerate([(1, bytes.fromhex("0200 8664 0200 0107")),
+                                            (4, bytes(8)), (2, b"{}"), (19, bytes(4)),
+                                            (16, bytes(12))]):
+        yield bytes([call]) + frame(kind, payload)
+
+
+def usbip():
+    def control(kind, request, value, index, length, data=b""):
+        return urb(1, to_host=kind >> 7, length=length,
+                   setup=struct.pack("<BBHHH", kind, request, value, index, length)) + data
+
+    attach = struct.pack(">HHI32s", 0x111, 0x8003, 0, b"1-1")
+    yield struct.pack(">HHI", 0x111, 0x8005, 0)
+    yield attach + control(0x80, 6, 0x302, 0, 255) + control(0, 9, 1, 0, 0)
+    yield attach + control(0x41, 5, 0, 0x44, 1, b"\x3a") + control(0xc1, 6, 1, 0x44, 2) + urb(2)
+
+
+def http():
+    ending = " HTTP/1.1\r\nHost: [::1]:80\r\nOrigin: http://[::1]:80\r\n"
+    for path in ["", "main.js", "api/status", "api/findings", "api/events", "api/registers",
+                 "api/pins", "api/transfer", "api/picture", "api/line"]:
+        yield f"GET /{path}?token={0:032}&chip=ml86640&line=21&number=1{ending}\r\n".encode()
+    for path, body in [("field", {"field": "CCLN", "value": 3}), ("reset", {}),
+                       ("pin", {"pin": "CLK", "value": "27MHz"}), ("step", {"duration": "1ms"}),
+                       ("source", {"source": "ramp", "format": "pal"}), ("clear-findings", {}),
+                       ("step", {"vsync": "msm7650"})]:
+        yield (f"POST /api/{path}{ending}Authorization: Bearer {0:032}\r\n\r\n"
+               + json.dumps({"chip": "ml86640", **body})).encode()
+
+
+def bridge():
+    def forge(reply):
+        return struct.pack("<BH", 0, len(reply)) + reply
+
+    turn, read, replug = b"\1", b"\2", b"\3"
+    yield read + forge(bytes.fromhex("82 0600 02 89 0800 88000200 09120000")) + forge(b"\x82")
+    yield turn * 3 + forge(bytes.fromhex("82 0600 00 00 0400 89030200 89000100")) + turn * 8
+    yield replug + turn * 2 + forge(b"reinit\r\n> ") + forge(b"\x80\x02\x03\x00") + turn * 30
+    yield replug + turn * 6 + forge(b"i2c set speed 0 100000\r\nUsage\r\n> ") + turn * 9
+
+
+def board_file():
+    for text in files("examples/*/*.ini"):
+        yield text.replace(b"/", b" ").replace(b"house.png", b"zoneplate")
+    yield "[an5394]\r\nseed = 1\r\nY_IN = -350mV ; é\r\n[tc90a58]\r\ninput=an5394".encode("utf-16")
+
+
+def script():
+    for text in files("conformance/*.i2c"):
+        yield from (b"test " + case for case in text.split(b"\ntest "))
+    yield (b"fault stretch 3 ms lc74950 04h rate 10 % seed 1 times 2\n"
+           b"get lc74950 clkout1_hz -> 27MHz +- 0.1%\nw9@0x4c 5 1p r? -> 1 xx 2/3\n")
+
+
+def replay():
+    yield b"0.000270000  w1@0x44 0x3a r2@0x44 -> 0x86 0x64  # 2 ml86640\n1.5  # missed 3\n"
+    yield (b'{"type":"transfer","time_ns":0,"error":"busy","messages":[{"address":68,"read":true,'
+           b'"bytes":[1,15],"nack":"data"}]}\n{"type":"pin","chip":"a","pin":"b","value":"1"}\n')
+    sigrok = "".join(f"10-20 i2c-1: {line}\n" for line in [
+        "Address write: 44", "ACK", "Data write: 3A", "Start repeat", "Address read: 44",
+        "Data read: 86", "NACK", "Stop"])
+    yield from [sigrok.encode(), sigrok.encode("utf-16")]
+    for order in "<>":
+        yield struct.pack(order + "10I", 0xa1b23c4d, 0, 0, 0, 65535, 209, 1, 2, 8, 8) + \
+            bytes.fromhex("0000000000 88010f")
+
+
+def picture():
+    for tags, size in [(b"C420jpeg Ib", 17), (b"C422p10 XCOLORRANGE=FULL", 42), (b"C444alpha", 36),
+                       (b"Cmono", 9), (b"C411", 15)]:
+        yield b"YUV4MPEG2 W3 H3 F25:1 " + tags + b"\n" + (b"FRAME\n" + bytes(size)) * 2
+    yield b"YUV4MPEG2 W1281 H1 Cmono\nFRAME\n" + bytes(1281)
+    yield from [png(2, 2, bytes(14)), png(2, 2, bytes(15), interlace=1)]
+
+
+def state():
+    for text in files("tests/fixtures/*.state"):
+        yield json.dumps({**json.loads(text), "checksum": "none"}).encode()
+
+
+def render():
+    """For each chip and each pair that can be wired: registers at random, few and many."""
+    chance = random.Random(1)
+    an5394, ml86640, msm7650, lc74950, tc90a58 = range(5)
+    for chain in [*((chip,) for chip in range(5)), (ml86640, lc74950), (ml86640, tc90a58),
+                  (msm7650, lc74950), (msm7650, tc90a58), (lc74950, an5394), (tc90a58, an5394)]:
+        wires = [byte for chip, before in zip(chain, chain[1:])
+                 for byte in (16 * chip + 5, before, 0)]
+        for count in [0, 4, 16, 64]:
+            writes = [byte for _ in range(count) for byte in (16 * chance.choice(chain) + 7,
+                                                              *chance.randbytes(2))]
+            yield bytes([chain[0], 0, *wires, *writes, 4, 100, 20])
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[2])
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(globals()[sys.argv[1]]()):
+        (folder / f"seed-{number}").write_bytes(seed)

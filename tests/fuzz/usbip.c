@@ -1,0 +1,16 @@
+/* What a USB/IP host sends. */
+#include "daemon/usbip/usbip.h"
+#include "tests/fuzz/harness.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    fresh_board();
+
+    struct usbip *usbip = usbip_new(base, &rig, private_address());
+    REQUIRE(usbip);
+    converse(data, size);
+    REQUIRE(!rig.board->bus.busy);
+    usbip_free(usbip);
+    end_board();
+    return 0;
+}
