@@ -11,8 +11,7 @@
 #define PCAP_MICROSECOND_MAGIC 0xa1b2c3d4
 #define PCAP_NANOSECOND_MAGIC 0xa1b23c4d
 
-/* The largest transfer takes under 2 MiB as text. */
-enum { MAX_LINE = 16 << 20, LINKTYPE_I2C_LINUX = 209, IS_EVENT = 0x80, PSEUDO_HEADER_SIZE = 5 };
+enum { LINKTYPE_I2C_LINUX = 209, IS_EVENT = 0x80, PSEUDO_HEADER_SIZE = 5 };
 
 void recording_begin_transfer(struct statement *statement)
 {
@@ -219,8 +218,7 @@ bool recording_open(struct recording *recording, FILE *file, struct statement *s
 
     memcpy(&magic, start, sizeof magic);
     recording->file = file;
-    recording->line = malloc(MAX_LINE + 1);
-    if (!recording->line || ferror(file))
+    if (ferror(file))
         return statement_refuse(statement, "%s", strerror(errno));
     if (magic == PCAP_MICROSECOND_MAGIC || magic == PCAP_NANOSECOND_MAGIC ||
         bswap_32(magic) == PCAP_MICROSECOND_MAGIC || bswap_32(magic) == PCAP_NANOSECOND_MAGIC)
@@ -262,6 +260,5 @@ void recording_close(struct recording *recording)
 {
     if (recording->file)
         fclose(recording->file);
-    free(recording->line);
     free(recording->decoded);
 }

@@ -6,6 +6,10 @@
 
 #include "client/script/statement.h"
 
+/* The largest transfer takes under 2 MiB as text. */
+enum { MAX_LINE = 16 << 20 };
+
+/* It is large. Start it as zeros, up to `line`. */
 struct recording {
     FILE *file;
     double sample_hz; /* of a capture; 0 if its timing is not wanted */
@@ -15,11 +19,11 @@ struct recording {
     bool has_load;        /* a state was loaded in its midst */
 
     unsigned long lines;
-    char *line;
     char *decoded; /* all of a file that was not UTF-8 */
     bool swapped;  /* a pcap from a machine of the other byte order */
     bool in_microseconds;
     bool line_is_kept; /* it belongs to the next transfer */
+    char line[MAX_LINE + 1];
 };
 
 /* Each returns false with `statement->problem`, which is empty at the end. It takes the file. */
