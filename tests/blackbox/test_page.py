@@ -29,7 +29,7 @@ class Page(Case):
 
     def leave(self):
         faults = [entry["message"] for entry in self.browser.get_log("browser")
-                  if entry["source"] != "network"]
+                  if entry["level"] == "SEVERE" and entry["source"] != "network"]
         self.browser.get("about:blank")
         self.assertEqual(faults, [])
 

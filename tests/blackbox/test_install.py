@@ -1,0 +1,178 @@
+"""Installed trees and the Debian package, used by an ordinary user with the checkout gone."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from support import LONG_JOB_S, ROOT, Case
+
+AS_USER = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
+TOOLS = ["git", "gcc", "g++", "clang", "cpack", "dpkg-shlibdeps", "man", "systemd-analyze"]
+
+# Each reads the ML86640's ID, and is both C and C++.
+PROGRAM = """
+#include <stdio.h>
+#include <%s.h>
+int main(void)
+{
+    const uint8_t at = 0x3a;
+    uint8_t id = 0;
+    %s(%s, 0x44, &at, 1, &id, 1);
+    return printf("%%x\\n", id) < 0;
+}
+"""
+PROGRAMS = {"vi2c": PROGRAM % ("vi2c", "vi2c_client_write_read", "vi2c_client_new(NULL)"),
+            "devices": PROGRAM % ("vi2c_board", "vi2c_board_transfer", "vi2c_board_new_default()")}
+
+PROJECT = """
+cmake_minimum_required(VERSION 3.18)
+project(user C CXX)
+find_package(vi2c 0.1 REQUIRED)
+foreach(library vi2c devices)
+  foreach(language c cpp)
+    add_executable(${library}-${language} ${library}.${language})
+    target_link_libraries(${library}-${language} vi2c::${library})
+  endforeach()
+endforeach()
+"""
+
+
+def run(*words, **options):
+    done = subprocess.run([str(word) for word in words], capture_output=True, text=True,
+                          timeout=LONG_JOB_S, **options)
+    assert done.returncode == 0, f"{words}\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def copy_sources(checkout):
+    """What a fresh clone would hold, were all changes committed."""
+    for name in run("git", "ls-files", "-zco", "--exclude-standard", cwd=ROOT).split("\0"):
+        if (ROOT / name).is_file():
+            (checkout / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, checkout / name)
+
+
+class Installed:
+    """What must hold of any installed tree, at `prefix`."""
+
+    @classmethod
+    def setUpClass(cls):
+        if not all(map(shutil.which, TOOLS)) or not (ROOT / ".git").exists():
+            raise (AssertionError if os.environ.get("CI") else unittest.SkipTest)(
+                f"needs a git checkout, and {', '.join(TOOLS)}")
+        cls.top = Path(tempfile.mkdtemp(prefix="vi2c-install-"))
+        cls.addClassCleanup(shutil.rmtree, cls.top)
+        cls.top.chmod(0o755)
+        checkout = cls.top / "checkout"
+        copy_sources(checkout)
+
+        # Those who package it have none of the test tools.
+        shutil.rmtree(checkout / "tests")
+        run("cmake", "-B", "build", "-DVI2C_WERROR=ON", *cls.options, cwd=checkout)
+        run("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=checkout)
+        cls.prefix = cls.install(checkout / "build")
+        shutil.rmtree(checkout)
+        [library] = cls.prefix.glob("lib*/**/libvi2c.so")
+        cls.libraries = library.parent
+
+    def setUp(self):
+        super().setUp()
+        self.folder.chmod(0o777)
+        self.env.update(PATH=f"{self.prefix}/bin:/usr/bin:/bin", HOME=str(self.folder))
+
+    def user(self, script, *words):
+        return self.run_program("bash", "-ec", script, "bash", *words, timeout=LONG_JOB_S,
+                                **AS_USER)
+
+    def test_i2cdetect_and_the_suite(self):
+        self.assertIn(" 42 -- 44 -- 46 ", self.user("vi2c run -- i2cdetect -y 1").stdout)
+        self.assertRegex(self.user("vi2c test").stdout, r"# \d\d+ passed, 0 failed, 0 skipped")
+
+    def test_an_example_board_with_its_picture_and_script(self):
+        done = self.user('vi2c run --strict --board "$1.ini" -- "$1.sh"',
+                         self.prefix / "share/vi2c/examples/chains/lc74950-ml86640")
+        self.assertEqual(done.stderr, "")
+
+    def test_c_and_cpp_against_each_library_by_pkg_config_and_by_cmake(self):
+        (self.folder / "CMakeLists.txt").write_text(PROJECT)
+        for name, text in PROGRAMS.items():
+            for extension in ["c", "cpp"]:
+                (self.folder / f"{name}.{extension}").write_text(text)
+        self.user('cmake -B build "-DCMAKE_PREFIX_PATH=$1"; cmake --build build', self.prefix)
+        self.env.update(PKG_CONFIG_PATH=f"{self.libraries}/pkgconfig")
+        for name, package in [("vi2c", "vi2c"), ("devices", "vi2c-devices")]:
+            for extension, compiler in [("c", "gcc -std=c99"), ("cpp", "g++ -std=c++11")]:
+                done = self.user(f"""
+                    pkg-config --cflags --libs {package} |
+                        xargs {compiler} -Wall -Wextra -pedantic -Werror {name}.{extension}
+                    LD_LIBRARY_PATH=$1 vi2c run ./a.out
+                    vi2c run build/{name}-{extension}""", self.libraries)
+                self.assertEqual(done.stdout, "86\n86\n")
+
+    def test_the_libraries_have_sonames_and_export_only_what_their_headers_declare(self):
+        for name, header in [("vi2c", "vi2c.h"), ("vi2c-devices", "vi2c_board.h")]:
+            library = self.libraries / f"lib{name}.so.0"
+            self.assertIn(f"soname: [{library.name}]", run("readelf", "-d", library))
+            text = re.sub(r"/\*.*?\*/", "", (self.prefix / "include" / header).read_text(),
+                          flags=re.S)
+            self.assertCountEqual(run("nm", "-Dj", "--defined-only", library).split(),
+                                  re.findall(r"(vi2c_\w+)\(", text))
+
+    def test_man_finds_both_pages(self):
+        for name, text in [("vi2c", "--samplerate HZ"), ("vi2cd", "--state FILE")]:
+            done = self.user(f"man --warnings {name}")
+            self.assertEqual((text in done.stdout, done.stderr), (True, ""))
+
+    def test_completion(self):
+        (self.folder / "b.ini").write_text("[a $(touch x)]\nchip = ml86640\n")
+        for line, offered in [
+                ("vi2c re", "regs reset replay"), ("vi2cd --c", "--clock"),
+                ("vi2c run --clock m", "manual"), ("vi2c run --tra", "--trace --trap"),
+                ("vi2c run --adapter = e", "eremoteio"), ("vi2c run --strict i2cdet", "i2cdetect"),
+                ("vi2c get ml86640 nps", "NPSEL"), ("vi2c pin --json ml86640 cl", "CLK"),
+                ("vi2c source ml86640 z", "zoneplate"), ("vi2c regs a", r"a\ \$\(touch\ x\)"),
+                ("vi2c run ls --c", "")]:
+            done = self.user("""vi2c run --board b.ini bash -c 'source "$0/$1"; COMP_WORDS=("$@")
+                COMP_CWORD=$(($# - 1)); _vi2c "$1"; echo "${COMPREPLY[@]}"' "$@" """,
+                             self.prefix / "share/bash-completion/completions", *line.split())
+            self.assertEqual((done.stdout.strip(), done.stderr), (offered, ""), line)
+        self.assertFalse((self.folder / "x").exists())
+
+    def test_systemd_accepts_the_unit_and_the_udev_rule_is_there(self):
+        unit = self.prefix / "lib/systemd/user/vi2cd.service"
+        self.env["SYSTEMD_UNIT_PATH"] = f"{unit.parent}:"
+        self.assertEqual(self.user("systemd-analyze --user verify vi2cd.service").stderr, "")
+        self.assertIn('"520e"', (self.prefix / "lib/udev/rules.d/70-vi2c.rules").read_text())
+
+
+class MovedPrefix(Installed, Case):
+    options = ["-DCMAKE_C_COMPILER=clang", "-DCMAKE_BUILD_TYPE=Release"]
+
+    @classmethod
+    def install(cls, build):
+        run("cmake", "--install", build, "--prefix", cls.top / "first")
+        return (cls.top / "first").rename(cls.top / "moved hére")
+
+
+class Package(Installed, Case):
+    options = ["-DCMAKE_C_COMPILER=gcc", "-DCMAKE_INSTALL_PREFIX=/usr"]
+
+    @classmethod
+    def install(cls, build):
+        run("cpack", "-B", cls.top, cwd=build)
+        [cls.package] = cls.top.glob("*.deb")
+        run("dpkg-deb", "--extract", cls.package, cls.top / "root")
+        return cls.top / "root/usr"
+
+    def test_it_depends_on_just_the_libraries_that_it_needs(self):
+        needed = re.findall(r"NEEDED.*\[(.*)\]", run(
+            "readelf", "-d", *self.prefix.glob("bin/*"), *self.libraries.glob("**/*.so")))
+        owners = re.findall(r"^([^:\s]+):", run("dpkg", "-S", *(f"*/{name}" for name in needed)),
+                            re.M)
+        depends = run("dpkg-deb", "--field", self.package, "Depends")
+        self.assertEqual({item.split()[0] for item in depends.split(",")},
+                         {owner for owner in owners if not re.match(r"lib(x?32|c6-)", owner)})

@@ -1,0 +1,366 @@
+"""Each row of docs/limits.md, at its figure and just past it, under a cap on memory."""
+
+import json
+import os
+import re
+import resource
+import socket
+import struct
+from urllib.parse import urlsplit
+
+from support import HANG_S, LONG_JOB_S, ROOT, SANITIZED, VI2C, VI2CD, Case, frame, png
+from usb_host import SUBMIT, Host, urb
+
+CAP_MIB = 256
+UNITS = {"KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "kHz": 1000, "MHz": 10**6,
+         "years": 31_557_600 * 10**9}
+FIGURES = {what: int(number) * UNITS.get(unit, 1) for what, number, unit in re.findall(
+    r"^\| (.*?) \| (\d+) ?(\w*) \|", (ROOT / "docs/limits.md").read_text(), re.M)}
+TRIED = []
+
+
+def limit(row, refusal, step=1):
+    """Makes a test of a method that tries a size, and returns what went wrong or ""."""
+    [what] = [what for what in FIGURES if re.match(re.escape(row) + "([,;]|$)", what)]
+    TRIED.append(what)
+
+    def decorate(attempt):
+        def test(self):
+            self.assertEqual(attempt(self, FIGURES[what]), "")
+            self.doCleanups()
+            self.setUp()
+            self.assertIn(refusal, attempt(self, FIGURES[what] + step))
+        return test
+    return decorate
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_DATA, (CAP_MIB << 20, CAP_MIB << 20))
+
+
+class LimitCase(Case):
+    def setUp(self):
+        super().setUp()
+        self.file = self.folder / "file"
+
+        # AddressSanitizer maps terabytes, and has a cap of its own.
+        self.cap = None if SANITIZED else cap_memory
+        self.env["ASAN_OPTIONS"] = f"hard_rss_limit_mb={CAP_MIB}:quarantine_size_mb=8"
+
+    def spawn(self, *words, **options):
+        return super().spawn(*words, preexec_fn=self.cap, **options)
+
+    def failure(self, *words):
+        process = self.spawn(*words)
+        errors = process.communicate(timeout=LONG_JOB_S)[1]
+        self.assertIn(process.returncode, [0, 1, 2], errors)
+        return errors if process.returncode else ""
+
+    def on_board(self, script):
+        return self.failure(VI2C, "run", "--clock", "manual", "sh", "-ec", script)
+
+    def given(self, data, *words):
+        self.file.write_bytes(data if isinstance(data, bytes) else data.encode())
+        return self.failure(VI2C, *words)
+
+    def board(self, text):
+        return self.given(text, "run", "--board", "file", "true")
+
+    def picture(self, data):
+        return self.given(data, "run", "vi2c", "source", "ml86640", "./file")
+
+
+class Files(LimitCase):
+    @limit("a board file", "limit of 1 MiB")
+    def test_board_file(self, size):
+        return self.board("[ml86640]".rjust(size, "\n"))
+
+    @limit("its sections and keys", "limit of 256")
+    def test_entries(self, count):
+        """No sound board has so many, so one within the limit gets as far as its first fault."""
+        return re.sub(".*:2: a board has one .*\n", "", self.board("[bus]\n" * count))
+
+    @limit("a line of it", "limit of 190 bytes")
+    def test_line(self, size):
+        return self.board("[ml86640]\nCLK = " + "27M".rjust(size - 6, "0") + " # more")
+
+    @limit("a chip's name", "1 to 47 bytes")
+    def test_name(self, size):
+        return self.board(f"[{'n' * size}]\nchip = ml86640")
+
+    def speed(self, hz):
+        return self.board(f"[bus]\nspeed = {hz}\n[ml86640]")
+
+    test_slowest = limit("the slowest bus", "1kHz to 10MHz", -1)(speed)
+    test_fastest = limit("the fastest bus", "1kHz to 10MHz")(speed)
+
+    @limit("a script", "limit of 1 MiB")
+    def test_script(self, size):
+        return self.given("w0@0x44".rjust(size, "\n"), "test", "file")
+
+    @limit("a test's name", "1 to 255 bytes")
+    def test_title(self, size):
+        return self.given(f"test {'n' * size}\nw0@0x44", "test", "file")
+
+    @limit("a fault's words", "may have 255 bytes")
+    def test_words(self, size):
+        words = "stuck an5394 times " + "1".rjust(size - 19, "0")
+        failures = [self.on_board("vi2c fault " + words),
+                    self.given("fault " + words, "test", "file"),
+                    self.given("wait " + "1ms".rjust(size, "0"), "test", "file")]
+        self.assertEqual(any(failures), all(failures))
+        return "".join(failures)
+
+    @limit("a line of a recording", "over 16 MiB")
+    def test_recorded_line(self, size):
+        return self.given("w0@0x44".rjust(size) + "\n", "replay", "file")
+
+    @limit("a recording that is not UTF-8", "may have 16 MiB", 2)
+    def test_wide_recording(self, size):
+        return self.given("w0@0x44".rjust(size // 2).encode("utf-16le"), "replay", "file")
+
+    @limit("a state file", "limit of 48 MiB")
+    def test_state(self, size):
+        text = (ROOT / "tests/fixtures/version1.state").read_text()
+        return self.given(text.rjust(size), "run", "vi2c", "load", "file")
+
+    def test_a_state_file_of_countless_values_is_not_parsed(self):
+        self.assertIn("too many values", self.given("[" + "0," * 20_000_000 + "0]", "run", "vi2c",
+                                                    "load", "file"))
+
+    @limit("the pictures in it", "give it that clip first", 4096)
+    def test_saved_pictures(self, size):
+        self.file.write_bytes(b"YUV4MPEG2 W1 H1 Cmono\n" + b"FRAME\nA" * (size // 4096))
+        self.assertEqual(self.on_board("vi2c source ml86640 ./file; vi2c save state"), "")
+        return self.on_board("vi2c load state")
+
+    @limit("a picture's side", "1 to 16384")
+    def test_side(self, side):
+        failures = [self.picture(png(side, 1, bytes(1 + 3 * side))),
+                    self.picture(b"YUV4MPEG2 W%d H%d Cmono\nFRAME\n" % (side, side)
+                                 + bytes(side * side))]
+        self.assertEqual(any(failures), all(failures))
+        return "".join(failures)
+
+    @limit("a Y4M's first line", "over 1024 bytes")
+    def test_tags(self, size):
+        return self.picture("YUV4MPEG2 W1 H1 Cmono X".ljust(size, "x") + "\nFRAME\nA")
+
+    @limit("a clip's frames a second", "the limit is 1000")
+    def test_rate(self, hz):
+        return self.picture(f"YUV4MPEG2 W1 H1 Cmono F{hz}:1\nFRAME\nA")
+
+    @limit("a clip", "2071 frames", 3 * 720 * 480)
+    def test_clip(self, size):
+        with self.file.open("wb") as sparse:
+            sparse.write(b"YUV4MPEG2 W720 H480 Cmono\n")
+            for _ in range(size // (3 * 720 * 480)):
+                sparse.write(b"FRAME\n")
+                sparse.seek(720 * 480, os.SEEK_CUR)
+            sparse.truncate()
+        return self.on_board("vi2c source ml86640 ./file")
+
+
+class Board(LimitCase):
+    @limit("messages in a transfer", "at most 42")
+    def test_messages(self, count):
+        return self.on_board("vi2c xfer" + " r8192@0x4c" * count)
+
+    @limit("a message", "0 to 8192")
+    def test_message(self, size):
+        return self.on_board(f"vi2c xfer w{size}@0x4c 0=")
+
+    @limit("an SMBus block", "1 to 32")
+    def test_block(self, size):
+        return self.on_board(f"vi2c xfer w2@0x44 9 {size} w1 9 'r?'")
+
+    @limit("the N of `/dev/i2c-N`", "0 to 1048575")
+    def test_bus_number(self, number):
+        return self.failure(VI2C, "run", "--bus", number, "i2cget", "-y", number, "0x44")
+
+    @limit("faults on a board", "32 faults")
+    def test_faults(self, count):
+        return self.on_board("vi2c fault stuck an5394;" * count)
+
+    @limit("retries after lost arbitration", "arbitration")
+    def test_retries(self, count):
+        self.daemon()
+        self.assertEqual(self.wire().call(23, struct.pack("<I", count))[0], 0)
+        self.vi2c("fault", "arbitration", "an5394", "times", count)
+        return self.failure(VI2C, "xfer", "w0@0x42")
+
+    @limit("different findings", "bus.too-many-findings")
+    def test_findings(self, count):
+        self.daemon()
+        wire = self.wire()
+        for number in range(count):
+            wire.call(13, struct.pack("<H", 0x80 + number))
+        findings = self.listing("findings")
+        self.assertEqual(len(findings), count)
+        return findings[-1]["id"].replace("bus.8-bit-address", "")
+
+    @limit("board time", "100 years")
+    def test_time(self, time_ns):
+        return self.on_board(f"vi2c step {time_ns}ns; vi2c snap ml86640 out.png")
+
+    def raster(self, lines, clocks=200):
+        return self.on_board(f"""vi2c xfer w2@0x4c 0 0x08
+            vi2c pin lc74950 VSIN 4; vi2c pin lc74950 HSIN {4 * lines}
+            vi2c pin lc74950 CLKIN {4 * lines * clocks}; vi2c capture lc74950 out.raw""")
+
+    test_fewest_lines = limit("the fewest lines in a field", "make a raster", -1)(raster)
+    test_most_lines = limit("the most lines in a field", "make a raster")(raster)
+
+    def line(self, clocks):
+        return self.raster(200, clocks)
+
+    test_fewest_clocks = limit("a converter's fewest clocks in a line", "too slow", -1)(line)
+    test_most_clocks = limit("its most clocks in a line", "too fast")(line)
+
+    @limit("its clocks in a frame", "too fast", 1000)
+    def test_frame(self, clocks):
+        return self.raster(1000, clocks // 1000)
+
+
+class Daemon(LimitCase):
+    @limit("a socket's path", "107 bytes")
+    def test_path(self, size):
+        first_line = self.spawn(VI2CD, "--socket", "s" * size).stderr.readline()
+        return "" if "ready" in first_line else first_line
+
+    @limit("a request's payload", "at most 512 KiB")
+    def test_payload(self, size):
+        self.daemon()
+        wire = self.wire()
+        request = frame(3, b"ml86640".ljust(size - 1) + b"\0")
+        wire.socket.sendall(request if size == 512 << 10 else request[:8])
+        kind, _, text = wire.reply()
+        return "" if kind == 3 else text.decode()
+
+    @limit("clients", "limit of 1000 clients")
+    def test_clients(self, count):
+        hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+        self.require(hard >= 1100, "1100 descriptors")
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+        self.daemon()
+        self.assertEqual({self.wire().call(11) for _ in range(count - 1)}, {(0, b"[]")})
+        return self.failure(VI2C, "status")
+
+    @limit("captures", "limit of 8")
+    def test_streams(self, count):
+        self.daemon()
+        for _ in range(count - 1):
+            self.assertTrue(self.spawn(VI2C, "watch", "ml86640").stdout.buffer.peek(1))
+        return self.failure(VI2C, "snap", "ml86640", "out.png")
+
+    @limit("happenings that a trace may fall behind", '"missed"', 1 << 15)
+    def test_ring(self, count):
+        """The trace stalls on a full pipe, at the end of a first transfer."""
+        def read(sizes):
+            reads = b"".join(struct.pack("<HBH", 0x4c, 1, size) for size in sizes)
+            self.assertEqual(wire.call(1, bytes([len(sizes)]) + reads)[0], 0)
+
+        os.mkfifo(self.folder / "t.jsonl")
+        with open(os.open(self.folder / "t.jsonl", os.O_RDONLY | os.O_NONBLOCK), "rb") as trace:
+            process = self.daemon("--clock", "manual", "--trace", "t.jsonl")
+            os.set_blocking(trace.fileno(), True)
+            wire = self.wire()
+            read([8192] * 8)
+            trace.peek(1)
+
+            # A transfer's beginning, address and end are happenings too.
+            for _ in range(count // 8192):
+                read([8192 - 3])
+            process.terminate()
+            lines = trace.readlines()
+        self.assertEqual(json.loads(lines[-1])["transfer"], 1 + count // 8192)
+        return "".join(line.decode() for line in lines if b'"missed"' in line)
+
+    @limit("bridges", "more bridges than")
+    def test_bridges(self, count):
+        return self.failure(VI2CD, *[f"--bridge=hyperdebug:{n}" for n in range(count)], "--version")
+
+    def hosts(self, count):
+        self.daemon("--usbip=0")
+        hosts = [Host(int(self.ready.split(":")[-1])) for _ in range(count)]
+        for host in hosts:
+            self.addCleanup(host.close)
+        return hosts
+
+    @limit("USB/IP connections", "closed")
+    def test_hosts(self, count):
+        last = self.hosts(count)[-1]
+        last.socket.sendall(struct.pack(">HHI", 0x111, 0x8005, 0))
+        return "closed" if last.is_dropped() else ""
+
+    @limit("a USB/IP request", "closed")
+    def test_usb_request(self, size):
+        [host] = self.hosts(1)
+        host.attach()
+        host.socket.sendall(urb(SUBMIT, to_host=1, length=size,
+                                setup=struct.pack("<BBHHH", 0xc1, 7, 1, 0x4c, size & 0xffff)))
+        reply = host.input.read(48 + size)
+        return "" if len(reply) == 48 + size else "closed"
+
+
+class Bench(LimitCase):
+    def setUp(self):
+        super().setUp()
+        self.process, address = self.bench()
+        self.port, self.token = urlsplit(address).port, address[-32:]
+
+    def connect(self):
+        connection = socket.create_connection(("127.0.0.1", self.port), HANG_S)
+        self.addCleanup(connection.close)
+        return connection
+
+    def ask(self, route, body="", size=0, connection=None):
+        """Returns the status line, unless it is 200. The size does not count line ends."""
+        connection = connection or self.connect()
+        lines = [f"{'POST' if body else 'GET'} /api/{route} HTTP/1.1", "Host: localhost",
+                 f"Authorization: Bearer {self.token}", f"Content-Length: {len(body)}"]
+        lines.append("X: ".ljust(size - len("".join(lines)), "x"))
+        connection.sendall("\r\n".join([*lines, "", body]).encode())
+        return connection.recv(12).decode().replace("HTTP/1.1 200", "")
+
+    @limit("HTTP connections", "closed")
+    def test_connections(self, count):
+        oldest, *_ = [self.connect() for _ in range(count - 1)]
+        self.assertEqual(self.ask("findings"), "")
+        oldest.setblocking(False)
+        try:
+            return oldest.recv(1) or "closed"
+        except BlockingIOError:
+            return ""
+
+    @limit("an HTTP request's line and headers", "400")
+    def test_headers(self, size):
+        return self.ask("status", size=size)
+
+    @limit("its body", "413")
+    def test_body(self, size):
+        return self.ask("reset", "{}".ljust(size))
+
+    @limit("open pages", "503")
+    def test_pages(self, count):
+        return "".join(self.ask("events") for _ in range(count))
+
+    @limit("renders for pages at once", "503")
+    def test_renders(self, count):
+        """A reader with next to no window holds its render up."""
+        self.vi2c("xfer", "w2@0x44", 1, 0x0f)
+        answers = ""
+        for _ in range(count):
+            connection = socket.socket()
+            self.addCleanup(connection.close)
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 128)
+            connection.connect(("127.0.0.1", self.port))
+            answers += self.ask("picture?chip=ml86640", connection=connection)
+        return answers
+
+
+class Table(Case):
+    def test_every_row_is_tried(self):
+        rows = re.findall(r"^\| (.*?) \|", (ROOT / "docs/limits.md").read_text(), re.M)
+        self.assertCountEqual(TRIED, rows[2:])
