@@ -46,6 +46,7 @@ _vi2c_choices() {
 _vi2c() {
     local words=() socket=() option='' word help
 
+    COMPREPLY=()
     [[ $1 != *vi2cd ]] || words=(vi2cd)
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if [[ $word == = ]]; then
@@ -55,14 +56,12 @@ _vi2c() {
             option=
         elif [[ $word != -* ]]; then
             words+=("$word")
-        elif [[ ${words[0]} == run && ${#words[@]} -gt 1 ]]; then
-            return
+            [[ ${words[0]} != run || ${#words[@]} -eq 1 ]] || return 0
         elif [[ $word == --socket ]] || "$1" --help "${words[@]:0:1}" 2>/dev/null | grep -q -- "^  $word [^ ]"; then
             option=$word
         fi
     done
 
-    COMPREPLY=()
     if [[ -n $option ]]; then
         _vi2c_offer < <(_vi2c_choices "${words[0]} $option")
     elif [[ ${COMP_WORDS[COMP_CWORD]} == -* ]]; then

@@ -40,18 +40,31 @@ static int make_plan(const struct invocation *call, struct stage_plan *plan)
     return EXIT_SUCCESS;
 }
 
-/* Debian keeps i2c-tools in /usr/sbin, which is not on an ordinary user's PATH. */
-static void reach_i2c_tools(void)
+/* Adds the folder to the end of PATH, if the program can be found only there. */
+static void reach(const char *program, const char *folder)
 {
     const char *old = getenv("PATH");
     char path[PATH_MAX];
     char *longer = NULL;
 
-    if (executable_find("i2cdetect", path) || access("/usr/sbin/i2cdetect", X_OK) < 0 ||
-        asprintf(&longer, "%s:/usr/sbin", old ? old : "/bin:/usr/bin") < 0)
+    if (executable_find(program, path))
+        return;
+    snprintf(path, sizeof path, "%.4000s/%s", folder, program);
+    if (access(path, X_OK) < 0 ||
+        asprintf(&longer, "%s:%s", old ? old : "/bin:/usr/bin", folder) < 0)
         return;
     setenv("PATH", longer, 1);
     free(longer);
+}
+
+/* Debian keeps i2c-tools in /usr/sbin, which is not on an ordinary user's PATH. */
+static void reach_tools(void)
+{
+    char ours[PATH_MAX];
+
+    reach("i2cdetect", "/usr/sbin");
+    if (find_beside_us(".", ours))
+        reach("vi2c", ours);
 }
 
 static int choose_route(const struct invocation *call, struct stage_plan *plan)
@@ -108,7 +121,7 @@ int command_run(struct invocation *call)
     struct stage stage;
     int status = make_plan(call, &plan);
 
-    reach_i2c_tools();
+    reach_tools();
     if (status == EXIT_SUCCESS)
         status = choose_route(call, &plan);
     if (status != EXIT_SUCCESS)

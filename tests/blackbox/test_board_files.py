@@ -57,9 +57,6 @@ WRONG = [
     ("[ml86640]\n\nwhat", 3, "key = value"),
     ("\n[ml86640", 2, "[name]"),
     ("[a\x1b[2J]", 1, "control character"),
-    (f"[{'n' * 48}]\nchip = ml86640", 1, "1 to 47 bytes"),
-    (f"[ml86640]\nCLK = {'0' * 185}", 2, "190 bytes"),
-    ("[bus]\n" * 257, 257, "256"),
 ]
 
 

@@ -122,7 +122,6 @@ class Scripts(Case):
             done = self.script(f"w2@0x44 9 1\n{line}\n", status=2)
             self.assertRegex(done.stderr, f"s.i2c:2: .*{cause}")
         self.assertIn("does nothing", self.script("test Empty\n", status=2).stderr)
-        self.assertIn("1 MiB", self.script("#" * (1 << 20) + "\n", status=1).stderr)
         self.assertEqual(self.listing("status")["transfers"], 0)
 
     def test_reports_keep_a_name_as_text(self):

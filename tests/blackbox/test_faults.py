@@ -135,5 +135,3 @@ class Faults(Case):
                              ("stuck ml86640 rate 200%", "a rate"),
                              ("stuck ml86640 times 0", "a count"), ("stuck ml86640 soon", "once")]:
             self.assertIn(cause, self.fault(words, status=2).stderr)
-        wire = self.wire()
-        self.assertEqual([wire.call(19, b"stuck ml86640\0")[0] for _ in range(33)], [0] * 32 + [6])

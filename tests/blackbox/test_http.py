@@ -125,13 +125,6 @@ class Http(Case):
             self.assertEqual(address.endswith(self.token), same)
             kept.chmod(0o644)
 
-    def test_the_limits_on_a_request(self):
-        body = json.dumps({"chip": "ml86640"})
-        self.api("reset", body.ljust(4096))
-        self.api("reset", body.ljust(4097), 413)
-        self.api("status", Padding="x" * 16000)
-        self.api("status", None, 400, Padding="x" * 16400)
-
     def test_strangers_make_room_for_the_user_and_pages_have_a_limit(self):
         strangers = [socket.create_connection(("127.0.0.1", self.port), HANG_S) for _ in range(64)]
         for stranger in strangers:

@@ -194,19 +194,21 @@ class Board(LimitCase):
         self.daemon()
         wire = self.wire()
         for number in range(count):
-            wire.call(13, struct.pack("<H", 0x80 + number))
+            wire.call(*((13, struct.pack("<H", 0x80 + number)) if number < 0x80 else
+                        (1, struct.pack("<BHBHBB", 1, 0x44, 0, 2, number, 0))))
         findings = self.listing("findings")
         self.assertEqual(len(findings), count)
-        return findings[-1]["id"].replace("bus.8-bit-address", "")
+        return findings[-1]["id"].replace("ml86640.unknown-subaddress", "")
 
     @limit("board time", "100 years")
     def test_time(self, time_ns):
         return self.on_board(f"vi2c step {time_ns}ns; vi2c snap ml86640 out.png")
 
     def raster(self, lines, clocks=200):
+        """In external clock mode, the LC74950BG samples at half of CLKIN."""
         return self.on_board(f"""vi2c xfer w2@0x4c 0 0x08
             vi2c pin lc74950 VSIN 4; vi2c pin lc74950 HSIN {4 * lines}
-            vi2c pin lc74950 CLKIN {4 * lines * clocks}; vi2c capture lc74950 out.raw""")
+            vi2c pin lc74950 CLKIN {8 * lines * clocks}; vi2c capture lc74950 out.raw""")
 
     test_fewest_lines = limit("the fewest lines in a field", "make a raster", -1)(raster)
     test_most_lines = limit("the most lines in a field", "make a raster")(raster)
@@ -253,27 +255,23 @@ class Daemon(LimitCase):
             self.assertTrue(self.spawn(VI2C, "watch", "ml86640").stdout.buffer.peek(1))
         return self.failure(VI2C, "snap", "ml86640", "out.png")
 
-    @limit("happenings that a trace may fall behind", '"missed"', 1 << 15)
+    @limit("happenings that a trace may fall behind", '"missed"', 32)
     def test_ring(self, count):
         """The trace stalls on a full pipe, at the end of a first transfer."""
-        def read(sizes):
-            reads = b"".join(struct.pack("<HBH", 0x4c, 1, size) for size in sizes)
-            self.assertEqual(wire.call(1, bytes([len(sizes)]) + reads)[0], 0)
-
         os.mkfifo(self.folder / "t.jsonl")
         with open(os.open(self.folder / "t.jsonl", os.O_RDONLY | os.O_NONBLOCK), "rb") as trace:
             process = self.daemon("--clock", "manual", "--trace", "t.jsonl")
             os.set_blocking(trace.fileno(), True)
             wire = self.wire()
-            read([8192] * 8)
+            wire.call(1, b"\x08" + struct.pack("<HBH", 0x4c, 1, 8192) * 8)
             trace.peek(1)
 
-            # A transfer's beginning, address and end are happenings too.
-            for _ in range(count // 8192):
-                read([8192 - 3])
+            # Each has a beginning, 30 addresses and an end.
+            for _ in range(count // 32):
+                wire.call(1, b"\x1e" + struct.pack("<HBH", 0x42, 0, 0) * 30)
             process.terminate()
             lines = trace.readlines()
-        self.assertEqual(json.loads(lines[-1])["transfer"], 1 + count // 8192)
+        self.assertEqual(json.loads(lines[-1])["transfer"], 1 + count // 32)
         return "".join(line.decode() for line in lines if b'"missed"' in line)
 
     @limit("bridges", "more bridges than")

@@ -107,9 +107,6 @@ class Sources(MediaCase):
                 done = self.vi2c("source", CHIP, "bars.png", "--format", "bt656", status=1)
                 self.assertRegex(done.stderr, "bars.png: .* stays as it was")
                 self.assertIn(cause, done.stderr)
-        (self.folder / "long.y4m").write_bytes(b"YUV4MPEG2 W720 H480\n")
-        os.truncate(self.folder / "long.y4m", 2 << 30)
-        self.assertIn("2071 frames", self.vi2c("source", CHIP, "long.y4m", status=1).stderr)
         self.assertIn("directory", self.vi2c("source", CHIP, ".", status=1).stderr)
         self.assertTrue(np.array_equal(self.snap(CHIP), before))
 

@@ -25,6 +25,10 @@ class I2cTools(Case):
                                       r"crw.* 89, 7 .*\n/dev/i2c-7\nvi2c virtual bus\n0x86\n\Z")
         self.assertEqual(done.stderr, "")
 
+    def test_the_tools_and_vi2c_itself_are_found_off_the_path(self):
+        self.env["PATH"] = "/usr/bin:/bin"
+        self.assertEqual(self.shell("i2cset -y 1 0x44 9 7; vi2c get ml86640 0x09").stdout, "7\n")
+
     def test_set_get_and_dump(self):
         done = self.shell("i2cset -y 1 0x44 0x09 0x3412 w; i2cget -y 1 0x44 0x0a;"
                           "i2cget -y 1 0x44 0x15; i2cget -y 1 0x44 0x15;"

@@ -109,6 +109,9 @@ END_TEST
 
 START_TEST(a_read_past_1024_bytes_gets_ffh_and_a_finding)
 {
+    direct_transfer("44w3a 44r1024");
+    settle();
+    ck_assert_ptr_null(strstr(finding_ids(), "bridge.wrong-read"));
     ck_assert_str_eq(direct_transfer("44w3a 44r1025") + 3 + 2046, "ffff");
     settle();
     ck_assert_ptr_nonnull(strstr(finding_ids(), "bridge.wrong-read"));
