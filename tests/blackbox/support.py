@@ -20,6 +20,7 @@ BUILD = Path(os.environ.get("VI2C_BUILD", ROOT / "build"))
 VI2C = str(BUILD / "bin" / "vi2c")
 VI2CD = str(BUILD / "bin" / "vi2cd")
 PROGRAMS = BUILD / "tests"
+FIXTURE = ROOT / "tests/fixtures/version1.state"
 PYTHON = sys.executable
 SANITIZED = any(f"VI2C_SANITIZE{kind}:BOOL=ON" in cache.read_text()
                 for kind in ["", "_THREADS"] for cache in BUILD.glob("CMakeCache.txt"))

@@ -82,7 +82,9 @@ class BoardFiles(Case):
 
     def test_a_file_as_people_save_it_reads_as_a_clean_one(self):
         clean = self.output(CLEAN)
-        for data in [UNTIDY, CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r"),
+        for data in [UNTIDY, CLEAN.replace("0x4e", "9cH").replace("400kHz", "400 KHZ"),
+                     CLEAN.replace("0x4e", "0X9C"),
+                     CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r"),
                      b"# caf\xe9 " + b"-" * 500 + b"\n" + CLEAN.encode(),
                      *map(CLEAN.encode, ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
                      ("\ufeff" + CLEAN).encode("utf-16-be")]:

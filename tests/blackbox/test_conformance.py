@@ -111,6 +111,15 @@ class Scripts(Case):
         for encoding in ["utf-8-sig", "utf-16", "utf-16-be"]:
             self.assertIn("ok 1 - Gains\n", self.script(text.encode(encoding)).stdout)
 
+    def test_numbers_as_people_type_them_in_a_file_with_accents_and_spaces_in_its_path(self):
+        path = self.folder / "mes éssais" / "à b.i2c"
+        path.parent.mkdir()
+        path.write_text("".join(
+            f"pin lc74950 HSIN {rate}\nPIN\tLC74950 hsin -> 100000\t; note\npin lc74950 HSIN auto\n"
+            f"w2@0x44 9 {byte}\nget ml86640 0x09 -> 136\nget ml86640 09h -> {byte}\nreset\n"
+            for rate, byte in [("100 kHz", "0x88"), ("100k", "88h"), ("100 KHZ", "88H")]))
+        self.assertIn("1 passed", self.vi2c("test", path).stdout)
+
     def test_a_wrong_script_is_refused_whole_before_the_bus_is_touched(self):
         self.daemon()
         for line, cause in [("frob", "begins no statement"), ("w2@0x44 1", "has 1 of its 2 bytes"),

@@ -8,7 +8,7 @@ import socket
 import struct
 from urllib.parse import urlsplit
 
-from support import HANG_S, LONG_JOB_S, ROOT, SANITIZED, VI2C, VI2CD, Case, frame, png
+from support import FIXTURE, HANG_S, LONG_JOB_S, ROOT, SANITIZED, VI2C, VI2CD, Case, frame, png
 from usb_host import SUBMIT, Host, urb
 
 CAP_MIB = 256
@@ -121,8 +121,7 @@ class Files(LimitCase):
 
     @limit("a state file", "limit of 48 MiB")
     def test_state(self, size):
-        text = (ROOT / "tests/fixtures/version1.state").read_text()
-        return self.given(text.rjust(size), "run", "vi2c", "load", "file")
+        return self.given(FIXTURE.read_text().rjust(size), "run", "vi2c", "load", "file")
 
     def test_a_state_file_of_countless_values_is_not_parsed(self):
         self.assertIn("too many values", self.given("[" + "0," * 20_000_000 + "0]", "run", "vi2c",
@@ -191,14 +190,19 @@ class Board(LimitCase):
 
     @limit("different findings", "bus.too-many-findings")
     def test_findings(self, count):
+        state = json.loads(FIXTURE.read_text())
+        state.update(checksum="none", findings=[
+            {"id": "bus.8-bit-address", "rule": "8-bit-address", "chip": "", "message": "",
+             "count": 1, "detail": 0x100 + number, "time_ns": 0, "transfer": 0}
+            for number in range(count - 2)])
+        self.file.write_text(json.dumps(state))
         self.daemon()
-        wire = self.wire()
-        for number in range(count):
-            wire.call(*((13, struct.pack("<H", 0x80 + number)) if number < 0x80 else
-                        (1, struct.pack("<BHBHBB", 1, 0x44, 0, 2, number, 0))))
+        self.vi2c("load", "file")
+        for address in ["0x88", "0x8c"]:
+            self.failure(VI2C, "xfer", "w0@" + address)
         findings = self.listing("findings")
         self.assertEqual(len(findings), count)
-        return findings[-1]["id"].replace("ml86640.unknown-subaddress", "")
+        return findings[-1]["id"].replace("bus.8-bit-address", "")
 
     @limit("board time", "100 years")
     def test_time(self, time_ns):

@@ -6,9 +6,7 @@ import resource
 import shutil
 import time
 
-from support import ROOT, VI2C, VI2CD, Case, wait_until
-
-FIXTURE = ROOT / "tests/fixtures/version1.state"
+from support import FIXTURE, VI2C, VI2CD, Case, wait_until
 
 # It leaves something in hand in every part of the board. The fixture was saved after it.
 BEFORE = """
