@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 #include "daemon/pin_text.h"
 #include "daemon/reports.h"
 #include "devices/core/pins.h"

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "daemon/jobs.h"
 #include "daemon/media/clip_store.h"
-#include "daemon/media/jobs.h"
 #include "daemon/trace/journal.h"
 #include "proto/spin.h"
 

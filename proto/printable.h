@@ -2,6 +2,7 @@
 #ifndef PROTO_PRINTABLE_H
 #define PROTO_PRINTABLE_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 
 /* Whether `text` is valid UTF-8 with no control character. */
@@ -9,5 +10,9 @@ bool printable(const char *text);
 
 /* Replaces each byte that keeps it from being so with '?'. Returns `text`. */
 char *make_printable(char *text);
+
+/* One such line on standard error, after the program's name. */
+__attribute__((format(printf, 2, 0))) void print_message(const char *program, const char *format,
+                                                         va_list arguments);
 
 #endif

@@ -4,17 +4,24 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool write_all(int fd, const char *bytes, size_t size)
+static bool should_retry(int fd)
+{
+    return errno == EINTR ||
+           (errno == EAGAIN && poll(&(struct pollfd){fd, POLLOUT, 0}, 1, -1) >= 0);
+}
+
+bool write_all(int fd, const void *bytes, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        ssize_t written = write(fd, bytes + done, size - done);
+        ssize_t written = write(fd, (const char *)bytes + done, size - done);
 
-        if (written < 0 && errno != EINTR)
+        if (written < 0 && !should_retry(fd))
             return false;
         done += written < 0 ? 0 : (size_t)written;
     }

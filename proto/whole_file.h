@@ -8,4 +8,7 @@
 /* It follows a symbolic link, keeps the mode, and just writes to a device or pipe. Sets errno. */
 bool whole_file_write(const char *path, const void *bytes, size_t size);
 
+/* Goes on through short writes, signals and a full pipe. Sets errno. */
+bool write_all(int fd, const void *bytes, size_t size);
+
 #endif

@@ -53,8 +53,6 @@ int conclude(const struct vi2c_client *client, int result);
 json_t *parse_listing(const struct vi2c_client *client, int result, const char *const *json,
                       int *status);
 
-void print_finding(FILE *stream, const char *prefix, const json_t *finding);
-
 /* Counts the findings seen after `*serial`, and moves it on. -1 if they cannot be had. */
 int take_findings(struct vi2c_client *client, json_int_t *serial, bool print);
 

@@ -103,7 +103,7 @@ static void print_register(const json_t *reg, const json_t *fields)
         printf(", pending 0x%02x", unsigned_of(reg, "pending"));
     if (*text_of(reg, "name"))
         printf("  %s", text_of(reg, "name"));
-    puts(json_is_true(json_object_get(reg, "read_only")) ? "  read-only" : "");
+    puts(truth_of(reg, "read_only") ? "  read-only" : "");
 
     for (size_t i = 0; i < json_array_size(fields); i++) {
         const json_t *field = json_array_get(fields, i);
@@ -154,8 +154,7 @@ static void print_pins(const json_t *pins)
 
         printf("%-*s  %15s %-2s  %-4s  %s\n", column_width(pins, "name"), text_of(pin, "name"),
                format_number(number_of(pin, "value"), text), text_of(pin, "unit"),
-               json_is_true(json_object_get(pin, "auto")) ? "auto" : "",
-               text_of(pin, "description"));
+               truth_of(pin, "auto") ? "auto" : "", text_of(pin, "description"));
     }
 }
 
@@ -167,7 +166,7 @@ int command_list_pins(struct invocation *call)
                 print_pins);
 }
 
-void print_finding(FILE *stream, const char *prefix, const json_t *finding)
+static void print_finding(FILE *stream, const char *prefix, const json_t *finding)
 {
     const char *chip = text_of(finding, "chip");
 

@@ -9,13 +9,11 @@
 
 int complain(int status, const char *format, ...)
 {
-    char line[8192];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    print_message("vi2c", format, arguments);
     va_end(arguments);
-    fprintf(stderr, "vi2c: %s\n", make_printable(line));
     return status;
 }
 

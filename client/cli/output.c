@@ -2,12 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "client/cli/cli.h"
+#include "proto/whole_file.h"
 
 enum { CHUNK_BYTES = 1 << 20 };
 
@@ -20,24 +20,6 @@ int open_output(const char *path)
 {
     return is_dash(path) ? dup(STDOUT_FILENO)
                          : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-}
-
-static bool should_retry(int output)
-{
-    return errno == EINTR ||
-           (errno == EAGAIN && poll(&(struct pollfd){output, POLLOUT, 0}, 1, -1) >= 0);
-}
-
-bool write_all(int output, const char *bytes, size_t size)
-{
-    for (size_t done = 0; done < size;) {
-        ssize_t written = write(output, bytes + done, size - done);
-
-        if (written < 0 && !should_retry(output))
-            return false;
-        done += written < 0 ? 0 : (size_t)written;
-    }
-    return true;
 }
 
 static bool copy_rest(int stream, int output, uint64_t *total)

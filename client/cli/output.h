@@ -3,14 +3,12 @@
 #define CLIENT_CLI_OUTPUT_H
 
 #include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
 
 bool is_dash(const char *path);
 
 /* Call it once the daemon has agreed, so that a refused command leaves an old file alone. */
 int open_output(const char *path);
-bool write_all(int output, const char *bytes, size_t size);
 
 /* These return an exit status. The stream is closed, and its bytes are added to `*total`. */
 int cannot_write(const char *path);

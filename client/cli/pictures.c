@@ -8,6 +8,7 @@
 #include "client/cli/cli.h"
 #include "client/cli/output.h"
 #include "proto/quantity.h"
+#include "proto/whole_file.h"
 
 enum { MAX_PNG_BYTES = 2 << 20 };
 

@@ -5,13 +5,9 @@
 #include <stdlib.h>
 
 #include "proto/members.h"
+#include "proto/pcap.h"
 #include "proto/text_file.h"
 #include "proto/words.h"
-
-#define PCAP_MICROSECOND_MAGIC 0xa1b2c3d4
-#define PCAP_NANOSECOND_MAGIC 0xa1b23c4d
-
-enum { LINKTYPE_I2C_LINUX = 209, IS_EVENT = 0x80, PSEUDO_HEADER_SIZE = 5 };
 
 void recording_begin_transfer(struct statement *statement)
 {

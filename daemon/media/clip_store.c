@@ -12,6 +12,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "proto/whole_file.h"
+
 #define MAX_CLIP_BYTES (UINT64_C(2) << 30)
 
 _Static_assert((MAX_PICTURE_SIDE / CLIP_MAX_WIDTH + 1) * (MAX_PICTURE_SIDE / CLIP_MAX_HEIGHT + 1) *
@@ -142,14 +144,9 @@ bool clip_maker_end_frame(struct clip_maker *maker)
         }
     }
     ((struct stored_clip *)clip)->checksum = (uint32_t)crc32_z(clip_checksum(clip), bytes, at);
-    for (size_t done = 0; done < at;) {
-        ssize_t written = write(((struct stored_clip *)clip)->fd, bytes + done, at - done);
-
-        if (written < 0)
-            return clip_maker_fail(maker, "cannot keep a copy in the daemon's TMPDIR: %s",
-                                   strerror(errno));
-        done += (size_t)written;
-    }
+    if (!write_all(((struct stored_clip *)clip)->fd, bytes, at))
+        return clip_maker_fail(maker, "cannot keep a copy in the daemon's TMPDIR: %s",
+                               strerror(errno));
     memset(maker->sums, 0, at * sizeof *maker->sums);
     clip->frames++;
     return true;

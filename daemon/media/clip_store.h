@@ -8,7 +8,7 @@
 #include "devices/core/text.h"
 #include "devices/video/source.h"
 
-enum { MAX_PICTURE_SIDE = 16384 };
+enum { MAX_PICTURE_SIDE = 16384, MAX_CLIP_HZ = 1000 };
 
 /* A clip being made. Functions that return false have set `problem`. */
 struct clip_maker {

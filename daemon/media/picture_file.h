@@ -3,7 +3,7 @@
 #define DAEMON_MEDIA_PICTURE_FILE_H
 
 #include "daemon/media/clip_store.h"
-#include "daemon/media/stream.h"
+#include "daemon/stream.h"
 #include "devices/video/screen.h"
 
 enum { SIGNATURE_SIZE = 8 };

@@ -87,9 +87,9 @@ static bool parse_header(char *line, struct header *header, struct clip_maker *m
         header->bottom_first |= strcmp(tag, "Ib") == 0;
         header->full_range |= strcmp(tag, "XCOLORRANGE=FULL") == 0;
     }
-    if (header->frame_hz > 1000)
-        return clip_maker_fail(maker, "the clip has %g frames a second, and the limit is 1000",
-                               header->frame_hz);
+    if (header->frame_hz > MAX_CLIP_HZ)
+        return clip_maker_fail(maker, "the clip has %g frames a second, and the limit is %d",
+                               header->frame_hz, MAX_CLIP_HZ);
     return clip_maker_begin(maker, header->width, header->height, false, header->frame_hz);
 }
 

@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "daemon/call.h"
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 #include "daemon/state/codec.h"
 #include "proto/members.h"
 #include "proto/printable.h"

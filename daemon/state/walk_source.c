@@ -88,7 +88,7 @@ static void walk_clip(struct codec *codec, json_t *object, struct chip *chip)
         (int)codec_whole(codec, MEMBER(object, "height"), (uint64_t)clip.height, CLIP_MAX_HEIGHT);
     clip.rgb = codec_truth(codec, MEMBER(object, "rgb"), clip.rgb);
     clip.frames = codec_whole(codec, MEMBER(object, "frames"), clip.frames, UINT32_MAX);
-    clip.frame_hz = codec_real(codec, MEMBER(object, "frame_hz"), clip.frame_hz, 1e10);
+    clip.frame_hz = codec_real(codec, MEMBER(object, "frame_hz"), clip.frame_hz, MAX_CLIP_HZ);
 
     uint64_t checksum =
         codec_bits(codec, MEMBER(object, "crc32"), present ? clip_checksum(present) : 0);

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "daemon/call.h"
+#include "daemon/jobs.h"
 #include "daemon/log.h"
-#include "daemon/media/jobs.h"
 #include "daemon/trace/formats.h"
 #include "daemon/trace/journal.h"
 #include "daemon/trace/records.h"

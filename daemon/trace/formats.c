@@ -7,12 +7,9 @@
 #include "devices/core/model.h"
 #include "devices/core/timing.h"
 #include "proto/members.h"
+#include "proto/pcap.h"
 
-#define PCAP_NANOSECOND_MAGIC 0xa1b23c4d
-
-/* LINKTYPE_I2C_LINUX: a bus number, big-endian flags, and a message from its address byte on. */
-enum { LINKTYPE_I2C_LINUX = 209, IS_EVENT = 0x80, IS_READ = 1, DATA_OVERFLOW = 1 << 6 };
-enum { PSEUDO_HEADER_SIZE = 5, SNAP_LENGTH = 1 << 17 };
+enum { SNAP_LENGTH = 1 << 17 };
 
 static void write_jsonl(struct trace_writer *writer, const json_t *record)
 {

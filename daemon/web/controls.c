@@ -10,7 +10,8 @@
 /* More than a request's headers or body can hold. */
 enum { PAYLOAD_SIZE = 32768 };
 
-const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
+/* An argument as text, whether it came as that or as a number. */
+static const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
 {
     const json_t *value = json_object_get(exchange->arguments, name);
 

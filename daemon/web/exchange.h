@@ -5,7 +5,7 @@
 #include <event2/http.h>
 #include <jansson.h>
 
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 #include "daemon/rig.h"
 
 enum { HTTP_FORBIDDEN = 403, HTTP_CONFLICT = 409 };
@@ -39,9 +39,6 @@ void reply_error(struct evhttp_request *request, int status, const char *format,
  * Starts the job, and sends what it writes as it comes. A reader that stalls stalls only the job.
  */
 void reply_stream(const struct exchange *exchange, struct job *job, const char *type, bool endless);
-
-/* An argument as text, whether it came as that or as a number. */
-const char *argument_text(const struct exchange *exchange, const char *name, char number[32]);
 
 /* controls.c */
 void answer_request(const struct exchange *exchange);

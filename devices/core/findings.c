@@ -55,7 +55,9 @@ static void count_overflow(struct findings *findings, uint64_t time_ns)
         .rule = &overflow_rule, .model = "bus", .chip = "", .time_ns = time_ns};
     struct finding *entry = find(findings, &sighting);
 
+    /* An edited state file can fill the list without it. */
     if (!entry) {
+        findings->count = FINDINGS_MAX - 1;
         entry = add(findings, &sighting);
         snprintf(entry->shown.message, sizeof entry->shown.message, "%s", overflow_rule.demand);
     }

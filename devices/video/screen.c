@@ -33,11 +33,11 @@ void screen_show_no_signal(struct screen *screen)
     screen->standard = NULL;
     screen->colour = false;
     for (int y = 0; y < height; y++) {
+        uint8_t *row = screen->planes[0][(screen->height - height) / 2 + y];
+
         for (int x = 0; x < width; x++) {
             if (words[y / DOT][x / DOT] == '#')
-                screen
-                    ->planes[0][(screen->height - height) / 2 + y][(SCREEN_WIDTH - width) / 2 + x] =
-                    GREY;
+                row[(SCREEN_WIDTH - width) / 2 + x] = GREY;
         }
     }
 }

@@ -13,7 +13,7 @@ from usb_host import SUBMIT, Host, urb
 
 CAP_MIB = 256
 UNITS = {"KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "kHz": 1000, "MHz": 10**6,
-         "years": 31_557_600 * 10**9}
+         "h": 3600 * 10**9, "years": 31_557_600 * 10**9}
 FIGURES = {what: int(number) * UNITS.get(unit, 1) for what, number, unit in re.findall(
     r"^\| (.*?) \| (\d+) ?(\w*) \|", (ROOT / "docs/limits.md").read_text(), re.M)}
 TRIED = []
@@ -180,6 +180,10 @@ class Board(LimitCase):
     @limit("faults on a board", "32 faults")
     def test_faults(self, count):
         return self.on_board("vi2c fault stuck an5394;" * count)
+
+    @limit("a stretch", "1 ns to 1 h")
+    def test_stretch(self, duration_ns):
+        return self.on_board(f"vi2c fault stretch {duration_ns}ns an5394")
 
     @limit("retries after lost arbitration", "arbitration")
     def test_retries(self, count):

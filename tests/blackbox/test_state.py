@@ -78,6 +78,8 @@ class State(Case):
                 (self.edited(lambda state: state["chips"][0].update(name="x")), "another board"),
                 (self.edited(lambda state: state["chips"][4].update(pointer=256)), "pointer"),
                 (self.edited(lambda state: state["chips"][4]["pins"].update(DVDD="99")), "DVDD"),
+                (self.edited(lambda state: state["chips"][4]["source"]["file"].update(
+                    frame_hz="1e10")), "frame_hz"),
                 (self.edited(lambda state: state["findings"][0].update(rule="x")), "no rule")]:
             self.file.write_text(text)
             self.assertRegex(self.vi2c("load", "s.json", status=1).stderr, cause)
@@ -85,6 +87,13 @@ class State(Case):
             self.assertRegex(done.stderr, cause)
             self.assertEqual((self.file.read_text(), self.vi2c("save", "-").stdout), (text, before))
         self.assertIn("48 MiB", self.vi2c("load", "/dev/zero", status=1).stderr)
+
+    def test_a_list_of_findings_that_was_filled_by_hand_still_overflows_safely(self):
+        self.file.write_text(self.edited(lambda state: state.update(
+            findings=state["findings"][:1] * 256)))
+        findings = json.loads(self.manual("vi2c load s.json; vi2c xfer w0@0x88 || vi2c findings "
+                                          "--json"))
+        self.assertEqual((len(findings), findings[-1]["id"]), (256, "bus.too-many-findings"))
 
     def test_no_edit_of_a_value_can_crash_the_daemon(self):
         def places(node):

@@ -1,9 +1,10 @@
-/* What jobs do. A client tells that one failed from its stream, which then ends short. */
+/* The jobs about pictures. A client tells that one failed from its stream, which then ends short.
+ */
 #include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 #include "daemon/media/picture_file.h"
 #include "daemon/rig.h"
 #include "devices/video/capture.h"

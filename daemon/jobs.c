@@ -1,4 +1,4 @@
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/call.h"
-#include "daemon/media/jobs.h"
+#include "daemon/jobs.h"
 #include "devices/core/lookup.h"
 #include "devices/video/capture.h"
 

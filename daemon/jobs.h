@@ -5,7 +5,7 @@
 #ifndef DAEMON_MEDIA_JOBS_H
 #define DAEMON_MEDIA_JOBS_H
 
-#include "daemon/media/stream.h"
+#include "daemon/stream.h"
 #include "devices/core/chip.h"
 #include "devices/video/video.h"
 

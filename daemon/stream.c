@@ -1,4 +1,4 @@
-#include "daemon/media/stream.h"
+#include "daemon/stream.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -15,7 +15,8 @@ static bool wait_on(const struct leash *leash, int fd, short events, const struc
            !watched[1].revents;
 }
 
-static bool write_all(const struct leash *leash, const void *bytes, size_t size, bool to_the_end)
+static bool write_on_leash(const struct leash *leash, const void *bytes, size_t size,
+                           bool to_the_end)
 {
     for (size_t done = 0; done < size;) {
         errno = ETIMEDOUT;
@@ -33,12 +34,12 @@ static bool write_all(const struct leash *leash, const void *bytes, size_t size,
 
 bool stream_write(const struct leash *leash, const void *bytes, size_t size)
 {
-    return write_all(leash, bytes, size, false);
+    return write_on_leash(leash, bytes, size, false);
 }
 
 bool stream_write_to_the_end(const struct leash *leash, const void *bytes, size_t size)
 {
-    return write_all(leash, bytes, size, true);
+    return write_on_leash(leash, bytes, size, true);
 }
 
 bool stream_sleep(const struct leash *leash, uint64_t duration_ns)
