@@ -64,7 +64,8 @@ function drawTargets(pen, half) {
       const [x, y] = place(u * level, v * level);
       pen.strokeRect(x - size / 2, y - size / 2, size, size);
     }
-    const [x, y] = place(u * 0.75 + 0.085 * v / Math.hypot(u, v), v * 0.75 - 0.085 * u / Math.hypot(u, v));
+    const aside = 0.11 / Math.hypot(u, v);
+    const [x, y] = place(u * 0.75 + aside * v, v * 0.75 - aside * u);
     pen.fillText(name, x, y);
   }
 }
