@@ -1,5 +1,6 @@
 """The video models."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from measure import (cpu_seconds, daemon, medians, numbers, one_core, process_figures, report,
@@ -54,7 +55,7 @@ def renders(build: Path) -> bool:
 
 def watch(build: Path, chain: Path | None = None) -> bool:
     first, last = ("adc", "encoder") if chain else ("ml86640", "ml86640")
-    with daemon(build, *(["--board", chain] if chain else [])) as (socket, pid, _):
+    with daemon(build, *([f"--board={chain}"] if chain else [])) as (socket, pid, _):
         vi2c = (build / "bin/vi2c", "--socket", socket)
         if chain:
             numbers(*vi2c, "run", "--strict", chain.with_suffix(".sh"))
@@ -70,4 +71,4 @@ def watch_chains(build: Path) -> bool:
     return all([watch(build, chain) for chain in sorted(CHAINS.glob("*.ini"))])
 
 
-BENCHES = [capture, renders, watch, watch_chains]
+BENCHES: list[Callable[[Path], bool]] = [capture, renders, watch, watch_chains]

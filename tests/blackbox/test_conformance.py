@@ -27,10 +27,15 @@ class Suite(Case):
     def test_it_passes_twice_by_the_socket_on_the_real_clock_and_puts_the_pins_back(self):
         self.daemon()
         chips = [chip["name"] for chip in self.listing("status")["chips"]]
-        before = [self.listing("pin", chip) for chip in chips]
+
+        def pins():
+            return [(pin["name"], "auto" if pin["auto"] else pin["value"])
+                    for chip in chips for pin in self.listing("pin", chip)]
+
+        before = pins()
         for _ in range(2):
             self.assertIn(f"# {len(NAMES)} passed", self.vi2c("test").stdout)
-        self.assertEqual([self.listing("pin", chip) for chip in chips], before)
+        self.assertEqual(pins(), before)
 
     def test_it_passes_by_the_node_on_every_adapter(self):
         for flags in [[], ["--trap"], ["--adapter", "smbus"], ["--adapter", "eremoteio"]]:

@@ -54,9 +54,8 @@ class Http(Case):
         self.assertEqual((ours["by"], other.get("by"), self.api("transfer?number=3")),
                          ("viewer", None, []))
         self.api("pin", {"chip": "ml86640", "pin": "CLK", "value": 0})
-        self.assertIn("no ACK",
-                      self.api("field", {"chip": "ml86640", "field": "CBON", "value": "1"},
-                                         409)["error"])
+        refusal = self.api("field", {"chip": "ml86640", "field": "CBON", "value": "1"}, 409)
+        self.assertIn("no ACK", refusal["error"])
 
     def test_the_other_controls(self):
         self.api("source", {"chip": "ml86640", "source": "tc90a58"})

@@ -27,8 +27,11 @@ export async function command(route, body = {}) {
 
 /** An EventSource does not say why it failed, so this asks again. */
 async function explainLoss() {
+  const patience = new AbortController();
+
+  setTimeout(() => patience.abort(), SILENCE_MS);
   try {
-    const response = await ask("events", {}, { signal: AbortSignal.timeout(SILENCE_MS) });
+    const response = await ask("events", {}, { signal: patience.signal });
     await response.body.cancel();
     return "reconnecting";
   } catch (error) {
