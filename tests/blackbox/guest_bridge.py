@@ -10,12 +10,11 @@ import subprocess
 import threading
 from pathlib import Path
 
-from support import PROGRAMS, ROOT, VI2C, VI2CD, Case, read_line, wait_until
+from support import NO_ROOT, PROGRAMS, ROOT, VI2C, VI2CD, Case, read_line, wait_until
 
 DEVICES = Path("/sys/bus/usb/devices")
 FOUR_CHIPS = (ROOT / "examples/boards/bridge.ini").read_text()
 SURPLUS, CUT_SHORT, OVERSIZED, NONSENSE = 1, 2, 3, 4
-NOBODY = {"user": 65534, "group": 65534, "extra_groups": []}
 
 
 def setUpModule():
@@ -263,9 +262,9 @@ class Refusals(BridgeCase):
         Simulated(self)
         self.folder.chmod(0o777)
         self.run_program("cp", VI2C, VI2CD, self.folder)
-        self.assertRegex(self.refusal(program="./vi2cd", **NOBODY),
+        self.assertRegex(self.refusal(program="./vi2cd", **NO_ROOT),
                          r"permission to open /dev/bus/usb/\d+/\d+; copy 70-vi2c.rules")
-        self.assertRegex(self.run_program("./vi2c", "bridges", **NOBODY).stdout,
+        self.assertRegex(self.run_program("./vi2c", "bridges", **NO_ROOT).stdout,
                          "hyperdebug:A1 +no permission")
 
     def test_firmware_that_is_too_old(self):

@@ -26,6 +26,7 @@ SANITIZED = any(f"VI2C_SANITIZE{kind}:BOOL=ON" in cache.read_text()
                 for kind in ["", "_THREADS"] for cache in BUILD.glob("CMakeCache.txt"))
 HANG_S = 60
 LONG_JOB_S = 840
+NO_ROOT = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
 
 
 def wait_until(condition):
@@ -88,6 +89,9 @@ class Case(unittest.TestCase):
         self.env = {k: v for k, v in os.environ.items() if not k.startswith("VI2C_")}
         self.env.update(PATH=f"{BUILD}/bin:/usr/bin:/bin", XDG_RUNTIME_DIR=str(self.folder),
                         TMPDIR=str(self.folder), XDG_STATE_HOME=str(self.folder / "state"))
+
+        # Run as another user, a program cannot write its line counts, and would say so.
+        self.env["GCOV_ERROR_FILE"] = os.devnull
 
     def require(self, available, what):
         """Skips without it, except in CI, where nothing may be skipped."""

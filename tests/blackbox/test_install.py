@@ -8,9 +8,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support import LONG_JOB_S, ROOT, Case
+from support import LONG_JOB_S, NO_ROOT, ROOT, Case
 
-AS_USER = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
 TOOLS = ["git", "gcc", "g++", "clang", "cpack", "dpkg-shlibdeps", "man", "systemd-analyze"]
 
 # Each reads the ML86640's ID, and is both C and C++.
@@ -86,7 +85,7 @@ class Installed:
 
     def user(self, script, *words):
         return self.run_program("bash", "-ec", script, "bash", *words, timeout=LONG_JOB_S,
-                                **AS_USER)
+                                **NO_ROOT)
 
     def test_i2cdetect_and_the_suite(self):
         self.assertIn(" 42 -- 44 -- 46 ", self.user("vi2c run -- i2cdetect -y 1").stdout)

@@ -7,7 +7,7 @@ import shutil
 import signal
 from pathlib import Path
 
-from support import BUILD, HANG_S, PROGRAMS, PYTHON, VI2C, Case, read_line, wait_until
+from support import BUILD, HANG_S, NO_ROOT, PROGRAMS, PYTHON, VI2C, Case, read_line, wait_until
 
 
 class Run(Case):
@@ -142,11 +142,9 @@ print("from", first.si_pid, signal.sigtimedwait([signal.SIGINT], 0.2),
         self.assertEqual(done.stdout, "0x86\n")
 
     def test_it_needs_no_root(self):
-        nobody = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
         self.folder.chmod(0o777)
         done = self.run_program(self.copy_of_the_build(), "run", *self.route, "i2cget", "-y", 1,
-                                "0x44", "0x3a",
-                                **nobody)
+                                "0x44", "0x3a", **NO_ROOT)
         self.assertEqual((done.stdout, done.stderr), ("0x86\n", ""))
 
 
