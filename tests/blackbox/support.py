@@ -22,8 +22,9 @@ VI2CD = str(BUILD / "bin" / "vi2cd")
 PROGRAMS = BUILD / "tests"
 FIXTURE = ROOT / "tests/fixtures/version1.state"
 PYTHON = sys.executable
-SANITIZED = any(f"VI2C_SANITIZE{kind}:BOOL=ON" in cache.read_text()
-                for kind in ["", "_THREADS"] for cache in BUILD.glob("CMakeCache.txt"))
+CACHE = "".join(cache.read_text() for cache in BUILD.glob("CMakeCache.txt"))
+THREADS_SANITIZED = "VI2C_SANITIZE_THREADS:BOOL=ON" in CACHE
+SANITIZED = THREADS_SANITIZED or "VI2C_SANITIZE:BOOL=ON" in CACHE
 HANG_S = 60
 LONG_JOB_S = 840
 NO_ROOT = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}

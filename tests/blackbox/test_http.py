@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from support import HANG_S, VI2C, VI2CD, Case, frame, read_line, wait_until
+from support import HANG_S, THREADS_SANITIZED, VI2C, VI2CD, Case, frame, read_line, wait_until
 
 
 class Http(Case):
@@ -135,7 +135,9 @@ class Http(Case):
         for connection, response in pages:
             response.close()
             connection.close()
-        wait_until(lambda: self.threads() == 1)
+
+        # ThreadSanitizer starts a thread of its own with our first.
+        wait_until(lambda: self.threads() == 1 + THREADS_SANITIZED)
 
     def test_changes_are_pushed_after_what_came_before(self):
         self.vi2c("xfer", "w2@0x44", 9, 1)

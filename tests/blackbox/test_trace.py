@@ -52,6 +52,15 @@ class Formats(TraceCase):
                                    '0xc8 0xe9 "Hi"')
         self.assertIn("CCSTAT = 2 (even)", lines[8])
 
+    def test_a_field_of_two_registers_changes_once_in_a_burst(self):
+        text = self.record("t.log", "i2ctransfer -y 1 w3@0x4c 0x28 0x36 0xb2").read_text()
+        self.assertEqual(text.split("# ")[1], f"1 lc74950: HPLDIV {0x7358} -> {0x36b2}\n")
+
+    def test_faults_are_named_with_what_came_of_them(self):
+        text = self.record("t.log", "vi2c fault stuck ml86640; i2cget -y 1 0x44 0x3a || true; "
+                                    "i2cget -y 1 0x4c 0 || true").read_text()
+        self.assertRegex(text, r"-> timeout .*fault: stuck\n.*-> busy ")
+
     def test_jsonl(self):
         records = [json.loads(line) for line in self.record("t.JSONL").read_text().splitlines()]
         self.assertEqual(records[0], {
