@@ -22,11 +22,10 @@ if(VI2C_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Threads would spoil plain counters.
 function(measure_coverage)
   if(VI2C_COVERAGE)
     foreach(target ${ARGN})
-      target_compile_options(${target} PRIVATE --coverage -fprofile-update=atomic)
+      target_compile_options(${target} PRIVATE --coverage)
       target_link_options(${target} PUBLIC --coverage)
     endforeach()
   endif()
