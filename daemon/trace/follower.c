@@ -47,12 +47,14 @@ static bool take_batch(struct follower *follower)
 
     if (overtaken)
         recorder_reset(&follower->recorder, true);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         recorder_take(&follower->recorder, &batch[i], records);
-    FOR_EACH (record, records) {
-        if (!has_enough(follower))
-            follower->job->trace.format->write(&follower->writer, record);
-        follower->transfers += text_is(record, "type", "transfer");
+        FOR_EACH (record, records) {
+            if (!has_enough(follower))
+                follower->job->trace.format->write(&follower->writer, record);
+            follower->transfers += text_is(record, "type", "transfer");
+        }
+        json_array_clear(records);
     }
     json_decref(records);
     return count > 0;

@@ -24,15 +24,23 @@ static json_t *list_in(json_t *object, const char *key)
     return json_object_get(object, key);
 }
 
+/* Most of a busy trace's time goes here, so it does without json_pack() and its checks. */
 static json_t *describe_field(const struct happening *happening)
 {
     const struct field *field = &happening->chip->model->fields.rows[happening->index];
     unsigned value = (unsigned)happening->value;
+    const char *meaning = field_meaning(field, value);
+    json_t *entry = json_object();
 
-    return json_pack("{ss so* sI ss* so*}", "field", field->name, "from",
-                     happening->kind == FIELD_READ ? NULL : json_integer(happening->from), "value",
-                     (json_int_t)value, "meaning", field_meaning(field, value), "waits",
-                     happening->kind == FIELD_WRITTEN && happening->flag ? json_true() : NULL);
+    json_object_set_new_nocheck(entry, "field", json_string_nocheck(field->name));
+    if (happening->kind != FIELD_READ)
+        json_object_set_new_nocheck(entry, "from", json_integer(happening->from));
+    json_object_set_new_nocheck(entry, "value", json_integer(value));
+    if (meaning)
+        json_object_set_new_nocheck(entry, "meaning", json_string_nocheck(meaning));
+    if (happening->kind == FIELD_WRITTEN && happening->flag)
+        json_object_set_new_nocheck(entry, "waits", json_true());
+    return entry;
 }
 
 /* A field that spans registers changes twice in one burst, and is told once. */

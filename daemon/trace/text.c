@@ -9,21 +9,30 @@
 
 static void print_bytes(FILE *out, const json_t *bytes)
 {
-    for (size_t i = 0; i < json_array_size(bytes); i++)
-        fprintf(out, " 0x%02x", byte_in(bytes, i));
+    static const char digits[] = "0123456789abcdef";
+
+    for (size_t i = 0; i < json_array_size(bytes); i++) {
+        int byte = byte_in(bytes, i);
+
+        fputs((char[]){' ', '0', 'x', digits[byte >> 4], digits[byte & 15], '\0'}, out);
+    }
 }
 
 static void print_field(FILE *out, const json_t *field)
 {
-    fprintf(out, " %s ", text_of(field, "field"));
-    if (json_object_get(field, "from"))
-        fprintf(out, "%" PRIu64 " -> ", integer_of(field, "from"));
+    const json_t *from = json_object_get(field, "from");
+    const char *name = text_of(field, "field");
+    const char *meaning = text_of(field, "meaning");
+    uint64_t value = integer_of(field, "value");
+
+    if (from)
+        fprintf(out, " %s %" JSON_INTEGER_FORMAT " -> %" PRIu64, name, json_integer_value(from),
+                value);
     else
-        fputs("= ", out);
-    fprintf(out, "%" PRIu64, integer_of(field, "value"));
-    if (*text_of(field, "meaning"))
-        fprintf(out, " (%s)", text_of(field, "meaning"));
-    if (truth_of(field, "waits"))
+        fprintf(out, " %s = %" PRIu64, name, value);
+    if (*meaning)
+        fprintf(out, " (%s)", meaning);
+    if (from && truth_of(field, "waits"))
         fputs(" at the next latch", out);
 }
 

@@ -82,6 +82,7 @@ static void fill_slot(struct digitiser *digitiser, int port, int index)
     const uint8_t *second_table = digitiser->bytes_for[port][index][1];
     long clocks = digitiser->timing.first_slot + digitiser->timing.clocks;
 
+#pragma GCC unroll 8
     for (long x = 0; x < clocks; x += SLOTS)
         bytes[x] = first_table[first[x]];
     for (long x = 0; parts[1].mask && x < clocks; x += SLOTS)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from measure import daemon, medians, numbers, process_figures, report, seconds_for_bytes
 
+BURST = 2000
 READ = "w1@0x44 0x3a r2 -> 0x86 0x64\n"
 
 # From a build and a size, to seconds and peak kilobytes.
@@ -34,15 +35,17 @@ def replay(build: Path, size: int) -> list[float]:
 
 
 def trace(build: Path, size: int) -> list[float]:
+    """In bursts, so that the ring, which grows with any backlog, is emptied between them."""
     with (tempfile.NamedTemporaryFile() as file,
           daemon(build, "--trace", file.name) as (socket, pid, _)):
         began = time.perf_counter()
-        numbers("env", f"VI2C_SOCKET={socket}", build / "tests/load", "1", str(size))
         lines = 0
-        while lines < size:
-            text = file.read()
-            assert b"missed" not in text
-            lines += text.count(b"\n")
+        for sent in range(BURST, size + 1, BURST):
+            numbers("env", f"VI2C_SOCKET={socket}", build / "tests/load", "1", str(BURST))
+            while lines < sent:
+                text = file.read()
+                assert b"missed" not in text
+                lines += text.count(b"\n")
         return [time.perf_counter() - began, process_figures(pid)[1]]
 
 
