@@ -108,6 +108,21 @@ START_TEST(a_nack_comes_with_its_reason)
 }
 END_TEST
 
+START_TEST(a_master_that_goes_byte_by_byte_can_tell_a_fault_from_a_nack)
+{
+    struct vi2c_fault fault = {VI2C_FAULT_ARBITRATION, "ml86640", .times = 1};
+
+    ck_assert_int_eq(vi2c_board_add_fault(board, &fault), 1);
+    ck_assert(!vi2c_board_start(board, ML86640, false));
+    vi2c_board_stop(board);
+    ck_assert_int_eq(vi2c_board_bus_error(board), -EAGAIN);
+
+    ck_assert(!vi2c_board_start(board, 0x20, false));
+    vi2c_board_stop(board);
+    ck_assert_int_eq(vi2c_board_bus_error(board), 0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_default_board(tests);
@@ -122,4 +137,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_chip_reset_in_mid_message_lets_go);
     tcase_add_test(tests, two_chips_on_one_address_are_a_wired_and);
     tcase_add_test(tests, a_nack_comes_with_its_reason);
+    tcase_add_test(tests, a_master_that_goes_byte_by_byte_can_tell_a_fault_from_a_nack);
 }
