@@ -91,16 +91,15 @@ class Case(unittest.TestCase):
         self.env.update(PATH=f"{BUILD}/bin:/usr/bin:/bin", XDG_RUNTIME_DIR=str(self.folder),
                         TMPDIR=str(self.folder), XDG_STATE_HOME=str(self.folder / "state"))
 
-        # Run as another user, a program cannot write its line counts, and would say so.
-        self.env["GCOV_ERROR_FILE"] = os.devnull
-
     def require(self, available, what):
         """Skips without it, except in CI, where nothing may be skipped."""
         if not available:
             (self.fail if os.environ.get("CI") else self.skipTest)(f"needs {what}")
 
     def run_program(self, *words, status=0, timeout=HANG_S, **options):
-        done = subprocess.run([str(word) for word in words], env=self.env, cwd=self.folder,
+        # Another user cannot write gcov's counts into the build, and gcov would say so.
+        env = {**self.env, "GCOV_PREFIX": str(self.folder)} if "user" in options else self.env
+        done = subprocess.run([str(word) for word in words], env=env, cwd=self.folder,
                               capture_output=True, text=True, timeout=timeout, **options)
         self.assertEqual(done.returncode, status, f"{words}\n{done.stdout}{done.stderr}")
         return done
