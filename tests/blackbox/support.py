@@ -3,8 +3,8 @@
 import json
 import os
 import platform
-import select
 import shutil
+import signal
 import socket
 import struct
 import subprocess
@@ -13,6 +13,7 @@ import tempfile
 import time
 import unittest
 import zlib
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,6 +26,7 @@ PYTHON = sys.executable
 CACHE = "".join(cache.read_text() for cache in BUILD.glob("CMakeCache.txt"))
 THREADS_SANITIZED = "VI2C_SANITIZE_THREADS:BOOL=ON" in CACHE
 SANITIZED = THREADS_SANITIZED or "VI2C_SANITIZE:BOOL=ON" in CACHE
+IDLE_THREADS = 1 + THREADS_SANITIZED  # it starts a thread of its own with the daemon's first
 HANG_S = 60
 LONG_JOB_S = 840
 NO_ROOT = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
@@ -38,10 +40,32 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+@contextmanager
+def waiting_for(what):
+    def give_up(*_):
+        raise AssertionError(f"gave up waiting for {what}")
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(HANG_S)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+
+
 def read_line(pipe):
-    if not select.select([pipe], [], [], HANG_S)[0]:
-        raise AssertionError("gave up waiting for a line")
-    return pipe.readline()
+    with waiting_for("a line"):
+        return pipe.readline()
+
+
+def end(process):
+    """Waits for its descendants too, who share its stderr and may still be tidying our folder."""
+    with waiting_for(f"the end of {process.args}"), process:
+        process.terminate()
+        process.stdout.close()
+        process.stdin.close()
+        if not process.stderr.closed:
+            process.stderr.buffer.read()
 
 
 def frame(kind, payload=b"", version=1):
@@ -126,8 +150,7 @@ class Case(unittest.TestCase):
         process = subprocess.Popen([str(word) for word in words], env=self.env, cwd=self.folder,
                                    text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                                    stderr=subprocess.PIPE, **options)
-        self.addCleanup(process.__exit__, None, None, None)
-        self.addCleanup(process.terminate)
+        self.addCleanup(end, process)
         return process
 
     def daemon(self, *flags, **options):
@@ -145,7 +168,7 @@ class Case(unittest.TestCase):
         process = self.spawn(VI2CD, f"--http={port}", *flags)
         self.addCleanup(self.stop_daemon, process)
         address = read_line(process.stderr).split()[-1]
-        self.ready = process.stderr.readline()
+        self.ready = read_line(process.stderr)
         self.assertIn("ready", self.ready)
         return process, address
 

@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from support import HANG_S, THREADS_SANITIZED, VI2C, VI2CD, Case, frame, read_line, wait_until
+from support import HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, read_line, wait_until
 
 
 class Http(Case):
@@ -135,9 +135,7 @@ class Http(Case):
         for connection, response in pages:
             response.close()
             connection.close()
-
-        # ThreadSanitizer starts a thread of its own with our first.
-        wait_until(lambda: self.threads() == 1 + THREADS_SANITIZED)
+        wait_until(lambda: self.threads() == IDLE_THREADS)
 
     def test_changes_are_pushed_after_what_came_before(self):
         self.vi2c("xfer", "w2@0x44", 9, 1)
@@ -167,3 +165,4 @@ class Http(Case):
         run = self.spawn(VI2C, "run", "--http=0", "cat")
         self.port = urlsplit(read_line(run.stderr).split()[-1]).port
         self.assertEqual(self.api("status")["clock"], "real")
+        self.assertEqual((run.communicate("done", HANG_S)[0], run.returncode), ("done", 0))

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from support import (HANG_S, LONG_JOB_S, PROGRAMS, PYTHON, SANITIZED, VI2C, Case, frame, read_line,
-                     wait_until)
+from support import (HANG_S, IDLE_THREADS, LONG_JOB_S, PROGRAMS, PYTHON, SANITIZED, VI2C, Case,
+                     frame, read_line, wait_until)
 from usb_host import Host
 
 CLIENTS = 200
@@ -65,7 +65,7 @@ class Load(Case):
         descriptors = self.count("fd")
         lookers = [running(f"{VI2C} watch lc74950"), running('"$1" -c "$2" "$3"'),
                    running(f"{VI2C} capture ml86640 - --frames 9999999")]
-        wait_until(lambda: self.count("task") >= self.threads + len(lookers))
+        wait_until(lambda: self.count("task") >= IDLE_THREADS + len(lookers))
         load = self.spawn(PROGRAMS / "load", CLIENTS, transfers // CLIENTS)
         for number in range(100):
             self.kill_one(number)
@@ -78,11 +78,6 @@ class Load(Case):
         wait_until(lambda: self.count("fd") == descriptors)
 
     def test_a_million_transfers_are_all_right_and_leave_nothing_behind(self):
-        # ThreadSanitizer starts a thread of its own with our first.
-        self.vi2c("capture", "ml86640", "/dev/null")
-        time.sleep(0.5)
-        self.threads = self.count("task")
-
         # The first round fills the ring that the bench keeps, and the threads' stacks.
         self.crowd(100_000)
         before_kb = self.resident_kb()

@@ -79,6 +79,15 @@ class Run(Case):
         process.kill()
         wait_until(lambda: not self.leftovers())
 
+    def test_a_signal_before_the_command_starts_leaves_nothing(self):
+        os.mkfifo(self.folder / "board")
+        process = self.spawn(VI2C, "run", *self.route, "--board", "board", "echo", "ran")
+        with open(self.folder / "board", "w"):
+            process.terminate()
+            self.assertEqual(process.communicate(timeout=HANG_S), ("", ""))
+        self.assertEqual(process.returncode, -signal.SIGTERM)
+        wait_until(lambda: not self.leftovers())
+
     def on_terminal(self, *words):
         child, terminal = pty.fork()
         if child == 0:

@@ -107,7 +107,7 @@ class Following(TraceCase):
         """The pipe that the daemon gave it shows that it is attached."""
         follower = self.spawn(VI2C, "trace", *words)
         folder = Path(f"/proc/{follower.pid}/fd")
-        wait_until(lambda: sum("pipe" in str(fd.resolve()) for fd in folder.iterdir()) > 3)
+        wait_until(lambda: sum(fd.is_fifo() for fd in folder.iterdir()) > 3)
         return follower
 
     def test_a_latch_shows_on_the_real_clock_with_nothing_to_prompt_it(self):
