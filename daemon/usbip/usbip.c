@@ -17,7 +17,7 @@
 
 #define BUS_ID "1-1"
 
-enum { MAX_PEERS = 16, GREETING_S = 5, MAX_DATA = UINT16_MAX };
+enum { MAX_PEERS = 16, GREETING_S = 5, VANISHED_S = 30, MAX_DATA = UINT16_MAX };
 enum { VERSION = 0x0111, REQUEST = 0x8000, DEVLIST = 5, IMPORT = 3 };
 enum { STATUS_OK = 0, STATUS_BUSY = 2, STATUS_NO_DEVICE = 4 };
 enum { SUBMIT = 1, UNLINK = 2, SUBMITTED = 3, UNLINKED = 4 };
@@ -253,14 +253,14 @@ static void on_deadline(evutil_socket_t fd, short events, void *context)
     drop(context);
 }
 
-/* A host that has vanished is found out in about half a minute, and another can then attach. */
+/* The user time-out drops a host that acknowledges neither a reply nor, at rest, a keep-alive. */
 static void tune(int fd)
 {
     static const int options[][3] = {{IPPROTO_TCP, TCP_NODELAY, 1},
                                      {SOL_SOCKET, SO_KEEPALIVE, 1},
                                      {IPPROTO_TCP, TCP_KEEPIDLE, 15},
                                      {IPPROTO_TCP, TCP_KEEPINTVL, 5},
-                                     {IPPROTO_TCP, TCP_KEEPCNT, 3}};
+                                     {IPPROTO_TCP, TCP_USER_TIMEOUT, VANISHED_S * 1000}};
 
     for (size_t i = 0; i < COUNT_OF(options); i++)
         setsockopt(fd, options[i][0], options[i][1], &options[i][2], sizeof(int));

@@ -10,10 +10,12 @@ import subprocess
 import threading
 from pathlib import Path
 
+from limits_table import figure
 from support import NO_ROOT, PROGRAMS, ROOT, VI2C, VI2CD, Case, read_line, wait_until
 
 DEVICES = Path("/sys/bus/usb/devices")
 FOUR_CHIPS = (ROOT / "examples/boards/bridge.ini").read_text()
+SILENCE_S = figure("a bridge that gives no reply")
 SURPLUS, CUT_SHORT, OVERSIZED, NONSENSE = 1, 2, 3, 4
 
 
@@ -216,7 +218,7 @@ class Serving(BridgeCase):
     def test_a_bad_reply_costs_only_a_fresh_start(self):
         self.serve()
         for mangling, cause in [(NONSENSE, "makes no sense"), (OVERSIZED, "makes no sense"),
-                                (CUT_SHORT, "no whole reply in 3 s")]:
+                                (CUT_SHORT, f"no whole reply in {SILENCE_S} s")]:
             self.board(f"mangle {mangling}")
             self.board("44w09")
             self.hear(cause)

@@ -4,10 +4,10 @@ import http.client
 import json
 import socket
 import struct
-from pathlib import Path
 from urllib.parse import urlsplit
 
-from support import HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, read_line, wait_until
+from support import (HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, read_line, thread_count,
+                     wait_until)
 
 
 class Http(Case):
@@ -36,9 +36,6 @@ class Http(Case):
         while response.readline() != f"event: {name}\n".encode():
             self.assertFalse(response.isclosed())
         return json.loads(response.readline()[len("data: "):])
-
-    def threads(self):
-        return len(list(Path(f"/proc/{self.process.pid}/task").iterdir()))
 
     def test_listings_are_the_commands(self):
         for route, words in [("status", ["status"]), ("findings", ["findings"]),
@@ -135,11 +132,11 @@ class Http(Case):
         for connection, response in pages:
             response.close()
             connection.close()
-        wait_until(lambda: self.threads() == IDLE_THREADS)
+        wait_until(lambda: thread_count(self.process) == IDLE_THREADS)
 
     def test_changes_are_pushed_after_what_came_before(self):
         self.vi2c("xfer", "w2@0x44", 9, 1)
-        self.assertEqual(self.threads(), 1)
+        self.assertEqual(thread_count(self.process), 1)
         events = self.open("/api/events")[1]
         self.assertEqual(self.next_event(events, "trace")[0]["transfer"], 1)
         self.assertEqual([self.next_event(events, "chip")["name"] for _ in range(5)][4], "tc90a58")

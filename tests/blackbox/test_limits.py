@@ -1,5 +1,6 @@
-"""Each row of docs/limits.md, at its figure and just past it, under a cap on memory."""
+"""Each size and count of docs/limits.md, at its figure and just past it, under a cap on memory."""
 
+import importlib
 import json
 import os
 import re
@@ -8,28 +9,23 @@ import socket
 import struct
 from urllib.parse import urlsplit
 
-from support import FIXTURE, HANG_S, LONG_JOB_S, ROOT, SANITIZED, VI2C, VI2CD, Case, frame, png
+from limits_table import ROWS, TRIED, figure
+from support import FIXTURE, HANG_S, LONG_JOB_S, SANITIZED, VI2C, VI2CD, Case, frame, png
 from usb_host import SUBMIT, Host, urb
 
 CAP_MIB = 256
-UNITS = {"KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "kHz": 1000, "MHz": 10**6,
-         "h": 3600 * 10**9, "years": 31_557_600 * 10**9}
-FIGURES = {what: int(number) * UNITS.get(unit, 1) for what, number, unit in re.findall(
-    r"^\| (.*?) \| (\d+) ?(\w*) \|", (ROOT / "docs/limits.md").read_text(), re.M)}
-TRIED = []
 
 
 def limit(row, refusal, step=1):
     """Makes a test of a method that tries a size, and returns what went wrong or ""."""
-    [what] = [what for what in FIGURES if re.match(re.escape(row) + "([,;]|$)", what)]
-    TRIED.append(what)
+    size = figure(row)
 
     def decorate(attempt):
         def test(self):
-            self.assertEqual(attempt(self, FIGURES[what]), "")
+            self.assertEqual(attempt(self, size), "")
             self.doCleanups()
             self.setUp()
-            self.assertIn(refusal, attempt(self, FIGURES[what] + step))
+            self.assertIn(refusal, attempt(self, size + step))
         return test
     return decorate
 
@@ -354,20 +350,15 @@ class Bench(LimitCase):
 
     @limit("renders for pages at once", "503")
     def test_renders(self, count):
-        """A reader with next to no window holds its render up."""
         self.vi2c("xfer", "w2@0x44", 1, 0x0f)
         answers = ""
         for _ in range(count):
-            connection = socket.socket()
-            self.addCleanup(connection.close)
-            connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 128)
-            connection.connect(("127.0.0.1", self.port))
-            answers += self.ask("picture?chip=ml86640", connection=connection)
+            answers += self.ask("picture?chip=ml86640", connection=self.narrow(self.port))
         return answers
 
 
 class Table(Case):
     def test_every_row_is_tried(self):
-        rows = re.findall(r"^\| (.*?) \|", (ROOT / "docs/limits.md").read_text(), re.M)
-        self.assertCountEqual(TRIED, rows[2:])
+        for module in ["test_timeouts", "guest_bridge"]:
+            importlib.import_module(module)
+        self.assertCountEqual(TRIED, list(ROWS))
