@@ -57,6 +57,10 @@ def thread_count(process):
     return len(os.listdir(f"/proc/{process.pid}/task"))
 
 
+def descriptor_count(process):
+    return len(os.listdir(f"/proc/{process.pid}/fd"))
+
+
 def read_line(pipe):
     with waiting_for("a line"):
         return pipe.readline()
@@ -180,16 +184,6 @@ class Case(unittest.TestCase):
         if process.returncode is None:
             process.terminate()
             self.assertEqual(process.wait(HANG_S), 0, process.stderr.read())
-
-    def narrow(self, port):
-        """A TCP connection with next to no window, which soon stalls whoever writes to it."""
-        connection = socket.socket()
-        self.addCleanup(connection.close)
-        connection.settimeout(HANG_S)
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 128)
-        connection.connect(("127.0.0.1", port))
-        return connection
 
     def wire(self):
         wire = Wire(self.socket)

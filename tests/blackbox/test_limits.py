@@ -5,6 +5,7 @@ import json
 import os
 import re
 import resource
+import signal
 import socket
 import struct
 from urllib.parse import urlsplit
@@ -317,14 +318,20 @@ class Bench(LimitCase):
         self.addCleanup(connection.close)
         return connection
 
-    def ask(self, route, body="", size=0, connection=None):
-        """Returns the status line, unless it is 200. The size does not count line ends."""
-        connection = connection or self.connect()
+    def send(self, connection, route, body="", size=0):
+        """The size does not count line ends."""
         lines = [f"{'POST' if body else 'GET'} /api/{route} HTTP/1.1", "Host: localhost",
                  f"Authorization: Bearer {self.token}", f"Content-Length: {len(body)}"]
         lines.append("X: ".ljust(size - len("".join(lines)), "x"))
         connection.sendall("\r\n".join([*lines, "", body]).encode())
+
+    def refusal(self, connection):
         return connection.recv(12).decode().replace("HTTP/1.1 200", "")
+
+    def ask(self, route, body="", size=0):
+        connection = self.connect()
+        self.send(connection, route, body, size)
+        return self.refusal(connection)
 
     @limit("HTTP connections", "closed")
     def test_connections(self, count):
@@ -350,11 +357,16 @@ class Bench(LimitCase):
 
     @limit("renders for pages at once", "503")
     def test_renders(self, count):
+        """The daemon wakes to find them all, before any PAL picture can have left its pipe."""
         self.vi2c("xfer", "w2@0x44", 1, 0x0f)
-        answers = ""
-        for _ in range(count):
-            answers += self.ask("picture?chip=ml86640", connection=self.narrow(self.port))
-        return answers
+        self.process.send_signal(signal.SIGSTOP)
+        self.addCleanup(self.process.send_signal, signal.SIGCONT)
+        os.waitpid(self.process.pid, os.WUNTRACED)
+        connections = [self.connect() for _ in range(count)]
+        for connection in connections:
+            self.send(connection, "picture?chip=ml86640")
+        self.process.send_signal(signal.SIGCONT)
+        return "".join(map(self.refusal, connections))
 
 
 class Table(Case):

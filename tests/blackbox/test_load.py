@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from support import (HANG_S, IDLE_THREADS, LONG_JOB_S, PROGRAMS, PYTHON, SANITIZED, VI2C, Case,
-                     frame, read_line, wait_until)
+                     descriptor_count, frame, read_line, thread_count, wait_until)
 from usb_host import Host
 
 CLIENTS = 200
@@ -40,9 +40,6 @@ class Load(Case):
         self.process, self.address = self.bench("--usbip=0")
         self.inside = Path(f"/proc/{self.process.pid}")
 
-    def count(self, what):
-        return len(os.listdir(self.inside / what))
-
     def resident_kb(self):
         return int((self.inside / "statm").read_text().split()[1]) * resource.getpagesize() // 1024
 
@@ -62,10 +59,10 @@ class Load(Case):
             return self.spawn("sh", "-c", f'exec {command} >"$0"', "/dev/null", PYTHON, PAGE,
                               self.address.replace("?", "api/events?"))
 
-        descriptors = self.count("fd")
+        descriptors = descriptor_count(self.process)
         lookers = [running(f"{VI2C} watch lc74950"), running('"$1" -c "$2" "$3"'),
                    running(f"{VI2C} capture ml86640 - --frames 9999999")]
-        wait_until(lambda: self.count("task") >= IDLE_THREADS + len(lookers))
+        wait_until(lambda: thread_count(self.process) >= IDLE_THREADS + len(lookers))
         load = self.spawn(PROGRAMS / "load", CLIENTS, transfers // CLIENTS)
         for number in range(100):
             self.kill_one(number)
@@ -75,7 +72,7 @@ class Load(Case):
         for looker in lookers:
             looker.kill()
             self.assertEqual(looker.wait(), -signal.SIGKILL)
-        wait_until(lambda: self.count("fd") == descriptors)
+        wait_until(lambda: descriptor_count(self.process) == descriptors)
 
     def test_a_million_transfers_are_all_right_and_leave_nothing_behind(self):
         # The first round fills the ring that the bench keeps, and the threads' stacks.
@@ -97,7 +94,7 @@ class Load(Case):
                                           HANG_S) as connection:
                 return connection.recv(200)
 
-        bystander, descriptors = self.wire(), self.count("fd")
+        bystander, descriptors = self.wire(), descriptor_count(self.process)
         hard = resource.prlimit(self.process.pid, resource.RLIMIT_NOFILE)[1]
         resource.prlimit(self.process.pid, resource.RLIMIT_NOFILE, (descriptors + 10, hard))
         crowd = [self.wire() for _ in range(30)]

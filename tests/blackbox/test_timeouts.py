@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from limits_table import figure
-from support import HANG_S, IDLE_THREADS, Case, frame, read_line, thread_count, wait_until
+from support import HANG_S, Case, descriptor_count, frame, read_line, wait_until
 from usb_host import FIRST, SUBMIT, Host, urb
 
 SO_ATTACH_FILTER, BPF_RET = 26, 6
@@ -111,12 +111,18 @@ class Bench(Timeouts):
         self.port, self.token = urlsplit(address).port, address[-32:]
 
     def stall(self, route):
-        """Asks, and reads only the status, until the daemon gives the reply up."""
-        connection = self.narrow(self.port)
+        """Asks with next to no window, and waits until the daemon gives the reply up."""
+        descriptors = descriptor_count(self.process)
+        connection = socket.socket()
+        self.addCleanup(connection.close)
+        connection.settimeout(HANG_S)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 128)
+        connection.connect(("127.0.0.1", self.port))
         connection.sendall(f"GET /api/{route} HTTP/1.1\r\nHost: localhost\r\n"
                            f"Authorization: Bearer {self.token}\r\n\r\n".encode())
         self.assertEqual(connection.recv(12), b"HTTP/1.1 200")
-        wait_until(lambda: thread_count(self.process) == IDLE_THREADS)
+        wait_until(lambda: descriptor_count(self.process) <= descriptors)
 
     def test_an_unfinished_request(self):
         with self.lasting(IDLE_S), socket.create_connection(("127.0.0.1", self.port),
@@ -125,7 +131,6 @@ class Bench(Timeouts):
             self.assertEqual(connection.recv(1), b"")
 
     def test_a_picture_that_is_not_read(self):
-        self.vi2c("xfer", "w2@0x44", 1, 0x0f)
         with self.lasting(IDLE_S):
             self.stall("picture?chip=ml86640")
 
