@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 
 #include "daemon/board_file.h"
 #include "daemon/bridge/bridge.h"
@@ -16,11 +17,23 @@
 #include "daemon/usbip/usbip.h"
 #include "daemon/web/web.h"
 
-static void on_signal(evutil_socket_t signal, short events, void *context)
+static void on_signal(evutil_socket_t fd, short events, void *context)
 {
-    (void)signal;
+    (void)fd;
     (void)events;
     *(bool *)context = true;
+}
+
+/* No handler, since ThreadSanitizer puts handlers off and can lose the signal. */
+static int open_stop_signals(void)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    sigprocmask(SIG_BLOCK, &signals, NULL);
+    return signalfd(-1, &signals, SFD_CLOEXEC);
 }
 
 static bool run_loop(struct event_base *base, struct server *server, const bool *stopping)
@@ -152,21 +165,21 @@ int main(int argc, char **argv)
 
     bool stopping = false;
     struct event_base *base = event_base_new();
-    struct event *signals[] = {evsignal_new(base, SIGINT, on_signal, &stopping),
-                               evsignal_new(base, SIGTERM, on_signal, &stopping)};
+    int signals = open_stop_signals();
+    struct event *stop =
+        base && signals >= 0 ? event_new(base, signals, EV_READ, on_signal, &stopping) : NULL;
 
     allow_more_descriptors();
     status = EXIT_FAILURE;
-    if (!base || !signals[0] || !signals[1] || event_add(signals[0], NULL) < 0 ||
-        event_add(signals[1], NULL) < 0)
+    if (!stop || event_add(stop, NULL) < 0)
         log_line("cannot set up the event loop");
     else if (serve(base, board, &options, &stopping))
         status = EXIT_SUCCESS;
 
-    for (size_t i = 0; i < COUNT_OF(signals); i++) {
-        if (signals[i])
-            event_free(signals[i]);
-    }
+    if (stop)
+        event_free(stop);
+    if (signals >= 0)
+        close(signals);
     if (base)
         event_base_free(base);
     rig_free_board(board);
