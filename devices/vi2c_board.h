@@ -92,6 +92,26 @@ int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name,
 int vi2c_board_get_pin(struct vi2c_board *board, const char *chip, const char *pin, double *value);
 int vi2c_board_set_pin(struct vi2c_board *board, const char *chip, const char *pin, double value);
 
+#ifndef VI2C_EDGES /* vi2c.h has them too */
+#define VI2C_EDGES
+enum vi2c_edge { VI2C_RISING = 1, VI2C_FALLING = 2, VI2C_EITHER_EDGE = 3 };
+#endif
+
+/*
+ * A logic pin's level now, 0 or 1, even where vi2c_board_get_pin() gives a rate. An output that is
+ * off is 0.
+ */
+int vi2c_board_get_level(struct vi2c_board *board, const char *chip, const char *pin);
+
+/*
+ * When a pin's next edge comes if the board is left alone, or a step to that time. Each returns
+ * the level after the edge, or -EAGAIN if no edge can come.
+ */
+int vi2c_board_next_edge(struct vi2c_board *board, const char *chip, const char *pin,
+                         enum vi2c_edge edges, uint64_t *time_ns);
+int vi2c_board_step_edge(struct vi2c_board *board, const char *chip, const char *pin,
+                         enum vi2c_edge edges);
+
 /* Power-cycles one chip, or all for NULL, and settles it. Pins and board time stay as they are. */
 int vi2c_board_reset(struct vi2c_board *board, const char *chip);
 

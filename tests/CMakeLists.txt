@@ -39,7 +39,7 @@ add_suite(devices/core/test_alone.c LINK core)
 add_library(video_fixture OBJECT support/script.c support/video.c)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 foreach(file chips/test_rules.c chips/test_sweep.c chips/test_tables.c core/test_findings.c
-             video/display/test_composite_monitor.c)
+             core/test_lines.c video/display/test_composite_monitor.c)
   add_suite(devices/${file} LINK core devices video_fixture)
 endforeach()
 # Arm has no second set of kernels to compare, and the sweep already runs its rendering.

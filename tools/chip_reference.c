@@ -39,7 +39,9 @@ static void print_pins(const struct chip *chip)
 
         pin_describe_range(pin, range, sizeof range);
         print_name(pin->name, pin->aliases);
-        if (pin->initial == VI2C_PIN_AUTO)
+        if (pin->kind == PIN_OUTPUT)
+            fputs(" | ", stdout);
+        else if (pin->initial == VI2C_PIN_AUTO)
             fputs(" | auto", stdout);
         else
             printf(" | %s%s%s", format_number(pin->initial, initial), *unit ? " " : "", unit);

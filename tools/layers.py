@@ -11,6 +11,7 @@ LAYERS = {
     "common": ["common common/text", "common/files"],
     "proto": ["proto"],
     "devices": ["devices",
+                "devices/core/time",
                 "devices/core",
                 "devices/video/standards",
                 "devices/video/kernels",

@@ -50,6 +50,8 @@ static void walk_pins(struct codec *codec, json_t *object, struct chip *chip, ui
         const struct pin *row = &chip->model->pins.rows[pin];
         double value = VI2C_PIN_AUTO;
 
+        if (row->kind == PIN_OUTPUT)
+            continue;
         if (row->optional && !codec_has(codec, MEMBER(values, row->name), true))
             value = row->initial;
         else if (codec->saving ? pin_is_auto(chip, pin) : text_is(values, row->name, "auto"))

@@ -7,7 +7,7 @@
 #include "common/files/pcap.h"
 #include "common/text/json_members.h"
 #include "devices/core/model.h"
-#include "devices/core/timing.h"
+#include "devices/core/time/timing.h"
 
 enum { SNAP_LENGTH = 1 << 17 };
 

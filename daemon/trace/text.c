@@ -5,7 +5,7 @@
 #include "common/text/json_members.h"
 #include "common/text/words.h"
 #include "daemon/trace/formats.h"
-#include "devices/core/timing.h"
+#include "devices/core/time/timing.h"
 
 static void print_bytes(FILE *out, const json_t *bytes)
 {

@@ -3,7 +3,7 @@
 
 #include "common/text/json_members.h"
 #include "daemon/trace/formats.h"
-#include "devices/core/timing.h"
+#include "devices/core/time/timing.h"
 
 enum { SCL = 'c', SDA = 'd', UNITS_PER_PERIOD = 10 };
 

@@ -6,7 +6,7 @@
 #include "devices/core/model.h"
 #include "devices/core/observer.h"
 #include "devices/core/text.h"
-#include "devices/core/timing.h"
+#include "devices/core/time/timing.h"
 
 enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 40, CHIP_STATE_WORDS = 24, REGISTER_SPACE = 256 };
 enum { CHIP_SOURCE_WORDS = 4 };

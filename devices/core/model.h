@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "devices/core/time/wave.h"
+
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 struct chip;
@@ -65,6 +67,7 @@ enum pin_kind {
     PIN_PULSE,  /* hertz, or held at level 0 or 1 */
     PIN_SWITCH, /* volts, which the chip compares with a threshold */
     PIN_SIGNAL, /* volts from blanking, which may be negative, all through the picture */
+    PIN_OUTPUT, /* a level that only the chip drives */
 };
 
 /* Which output of the chip before it a pin is wired to. */
@@ -87,8 +90,10 @@ struct pin {
     double min;
     double max; /* for logic, 0 means a single pin */
     uint8_t address_bit;
-    enum wire wire; /* in a chain, this feeds an automatic pin in place of supplied() */
-    bool optional;  /* a state file may lack it */
+    enum wire wire;  /* in a chain, this feeds an automatic pin in place of supplied() */
+    enum wire feeds; /* for an output: the wire that it drives in a chain */
+    bool optional;   /* a state file may lack it */
+    bool no_line;    /* its value is no logic level, so no GPIO line can be wired to it */
     const char *aliases;
     const char *doc;
 };
@@ -179,6 +184,12 @@ struct model {
     /* Pins. pin_changed() is optional; `held_ns` is how long the pin had its old value. */
     double (*supplied)(const struct chip *chip, unsigned pin);
     void (*pin_changed)(struct chip *chip, unsigned pin, double old, uint64_t held_ns);
+
+    /*
+     * Of a pulse pin that has a rate, or of another logic pin that is automatic. If that may have
+     * no edges, it tells `why`, which can be NULL.
+     */
+    struct wave (*wave)(const struct chip *chip, unsigned pin, struct outage *why);
 
     /* For a chip that can feed another: the hertz on one of its outputs. */
     double (*sends)(const struct chip *chip, enum wire wire);

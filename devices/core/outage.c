@@ -68,3 +68,12 @@ bool outage_of_pin(struct outage *why, const struct chip *chip, unsigned pin)
     return NO_SIGNAL(why, "%s has no %s, and stays %s", row->name, lacking,
                      pin_high(chip, pin) ? "high" : "low");
 }
+
+struct wave outage_of_output(struct outage *why, const struct chip *chip)
+{
+    if (why && chip->halted)
+        outage_breaks(why, NULL, 0, "%s %s", chip->name, chip->halted);
+    else if (why && !chip->model->outage(chip, why))
+        outage_breaks(why, NULL, 0, "%s has no clock or no syncs", chip->name);
+    return (struct wave){0};
+}

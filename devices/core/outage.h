@@ -33,6 +33,9 @@ bool outage_breaks(struct outage *why, const struct rule *rule, unsigned detail,
 /* For a chip that has lost its clock or syncs to a reset or power-off of the one that feeds it. */
 bool outage_of_halted_input(struct outage *why, const struct chip *chip);
 
+/* For a model's wave(): an output that has stopped with the chip, or with its clock or syncs. */
+struct wave outage_of_output(struct outage *why, const struct chip *chip);
+
 /* For a clock or sync pin that is at rest. */
 bool outage_of_pin(struct outage *why, const struct chip *chip, unsigned pin);
 

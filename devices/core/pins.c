@@ -10,7 +10,31 @@ double pin_value(const struct chip *chip, unsigned pin)
 
     if (pin_is_wired(chip, pin))
         return input->model->sends(input, chip->model->pins.rows[pin].wire);
-    return pin_is_auto(chip, pin) ? chip->model->supplied(chip, pin) : chip->pins[pin];
+    if (!pin_is_auto(chip, pin))
+        return chip->pins[pin];
+    return chip->model->pins.rows[pin].kind == PIN_OUTPUT ? pin_level(chip, pin)
+                                                          : chip->model->supplied(chip, pin);
+}
+
+struct wave pin_wave(const struct chip *chip, unsigned pin, struct outage *why)
+{
+    const struct pin *row = &chip->model->pins.rows[pin];
+    const struct chip *input = pin_is_wired(chip, pin) ? chip_input(chip) : NULL;
+
+    for (unsigned output = 0; input && output < input->model->pins.count; output++) {
+        if (input->model->pins.rows[output].feeds == row->wire)
+            return input->model->wave(input, output, why);
+    }
+    if (pin_is_auto(chip, pin) || (row->kind == PIN_PULSE && pin_pulse_hz(chip, pin) > 0))
+        return chip->model->wave(chip, pin, why);
+    return wave_steady(chip->pins[pin] > (row->kind == PIN_SWITCH ? PIN_THRESHOLD_V : 0));
+}
+
+bool pin_level(const struct chip *chip, unsigned pin)
+{
+    struct wave wave = pin_wave(chip, pin, NULL);
+
+    return wave_level(&wave, chip->time_ns);
 }
 
 bool pin_is_wired(const struct chip *chip, unsigned pin)
@@ -110,6 +134,8 @@ bool pin_accepts(const struct pin *pin, double value)
         return value == 0 || (value >= pin->min && value <= pin->max);
     case PIN_PULSE:
         return value == 0 || value == 1 || (value >= PIN_MIN_PULSE_HZ && value <= pin->max);
+    case PIN_OUTPUT:
+        break;
     }
     return false;
 }
@@ -148,6 +174,9 @@ void pin_describe_range(const struct pin *pin, char *text, size_t size)
     case PIN_PULSE:
         text_append(text, size, "level 0 or 1, or %d to %g Hz", PIN_MIN_PULSE_HZ, pin->max);
         break;
+    case PIN_OUTPUT:
+        text_append(text, size, "nothing, since it is an output");
+        return;
     }
     if (pin->initial == VI2C_PIN_AUTO)
         text_append(text, size, ", or auto");

@@ -1,4 +1,4 @@
-/* A chip's input pins, and what follows from them: its address, power and reset. */
+/* A chip's pins, and what follows from them: its address, power and reset. */
 #ifndef DEVICES_CORE_PINS_H
 #define DEVICES_CORE_PINS_H
 
@@ -10,9 +10,13 @@ enum { PIN_MIN_PULSE_HZ = 2 };
 #define PIN_MIN_SIGNAL_V (-0.9)
 #define PIN_MAX_SIGNAL_V 2.0
 
+/* A PIN_SWITCH is high above this. */
+#define PIN_THRESHOLD_V 1.4
+
 // clang-format off
 #define ANALOGUE_SUPPLY_PIN(name, min_, max_, ...) \
     {name, PIN_VOLTS, ROLE_ANALOGUE_SUPPLY, VI2C_PIN_AUTO, min_, max_, .optional = true, __VA_ARGS__}
+#define OUTPUT_PIN(name, ...) {name, PIN_OUTPUT, ROLE_NONE, VI2C_PIN_AUTO, __VA_ARGS__}
 // clang-format on
 
 /* What is on the pin now; never VI2C_PIN_AUTO. */
@@ -20,6 +24,10 @@ double pin_value(const struct chip *chip, unsigned pin);
 bool pin_high(const struct chip *chip, unsigned pin);
 bool pin_is_auto(const struct chip *chip, unsigned pin);
 bool pin_is_wired(const struct chip *chip, unsigned pin); /* the chip before drives it */
+
+/* A logic pin's level over time. `why` may be NULL; it is told what may keep edges away. */
+struct wave pin_wave(const struct chip *chip, unsigned pin, struct outage *why);
+bool pin_level(const struct chip *chip, unsigned pin);
 
 /* The rate on a pulse pin: 0 while it is held at a level. */
 double pin_pulse_hz(const struct chip *chip, unsigned pin);

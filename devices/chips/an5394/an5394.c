@@ -38,9 +38,9 @@ static const struct pin pins[] = {
             .doc = "Vertical pulse, whose falling edge applies the V-latch; auto is 59.94 Hz"},
     [HP] = {"HP", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3, .aliases = "HP_IN",
             .doc = "Horizontal pulse, which sets the source's line rate; auto suits VP and 1H/2H"},
-    [VP_HEIGHT] = SWITCH_PIN("VP_HEIGHT", 5, .doc = "Not a pin: how high VP's pulses are"),
-    [HP_HEIGHT] = SWITCH_PIN("HP_HEIGHT", 5, .doc = "Not a pin: how high HP's pulses are"),
-    [CLP] = SWITCH_PIN("CLP", 5, .aliases = "CLP_IN", .doc = "The clamp pulse's height; with none, each input's average is its black"),
+    [VP_HEIGHT] = SWITCH_PIN("VP_HEIGHT", 5, .no_line = true, .doc = "Not a pin: how high VP's pulses are"),
+    [HP_HEIGHT] = SWITCH_PIN("HP_HEIGHT", 5, .no_line = true, .doc = "Not a pin: how high HP's pulses are"),
+    [CLP] = SWITCH_PIN("CLP", 5, .no_line = true, .aliases = "CLP_IN", .doc = "The clamp pulse's height; with none, each input's average is its black"),
     [BLK] = SWITCH_PIN("BLK", VI2C_PIN_AUTO, .aliases = "BLK_IN", .doc = "High blanks, and stops the corrections; auto is high outside the picture"),
     [DI] = SWITCH_PIN("DI", 0, .aliases = "DI_IN", .doc = "High hides the picture from the three detectors"),
     [NECK] = SWITCH_PIN("NECK", 0, .aliases = "NECK_IN", .doc = "High blanks everything"),
@@ -82,9 +82,7 @@ static const struct measurement measurements[] = {
 };
 // clang-format on
 
-enum { SELECT_MASK = 0x1f, NO_INCREMENT = 0x80 };
-
-#define THRESHOLD_V 1.4
+enum { SELECT_MASK = 0x1f, NO_INCREMENT = 0x80, VP_LINES = 9 };
 
 static const char *point(struct chip *chip, uint8_t subaddress)
 {
@@ -112,7 +110,7 @@ static void write_byte(struct chip *chip, uint8_t value)
 
 bool an5394_above_threshold(const struct chip *chip, unsigned pin)
 {
-    return pin_value(chip, pin) > THRESHOLD_V;
+    return pin_value(chip, pin) > PIN_THRESHOLD_V;
 }
 
 bool an5394_has_signal_supply(const struct chip *chip)
@@ -152,6 +150,36 @@ static double supplied(const struct chip *chip, unsigned pin)
     default:
         return nearest_millivolt(an5394_pin_from_source_v(chip, pin));
     }
+}
+
+/* BLK is low in the picture. */
+static struct wave blanking_wave(const struct scan *scan)
+{
+    int dots = scan->kind->dots;
+    struct window window = scan_window(scan, dots);
+    struct pulses picture = {.driven = true, .in_line = {window.across}};
+
+    for (int field = 0; field < scan_fields(scan); field++)
+        picture.in_frame[field] =
+            (struct span){window.first_line[field] * dots, window.lines * dots};
+    return wave_of_frames(scan->line_hz / scan_lines(scan), scan_lines(scan), dots, picture);
+}
+
+/* VP falls where the V-latch applies. It is high for nine lines, where over six are needed. */
+static struct wave wave(const struct chip *chip, unsigned pin, struct outage *why)
+{
+    struct scan scan = scan_for(pin_pulse_hz(chip, HP), pin_pulse_hz(chip, VP));
+
+    if (pin == BLK)
+        return scan.line_hz > 0 ? blanking_wave(&scan) : outage_of_output(why, chip);
+    if (!an5394_above_threshold(chip, pin == VP ? VP_HEIGHT : HP_HEIGHT)) {
+        outage_breaks(why, NULL, 0, "its pulses are too low to be seen");
+        return wave_steady(false);
+    }
+    if (pin == HP)
+        return scan_hsync_wave(&scan, pin_pulse_hz(chip, HP), true);
+    return wave_of_pulse(pin_pulse_hz(chip, VP), scan.halves,
+                         (struct span){-2 * VP_LINES, 2 * VP_LINES}, true);
 }
 
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
@@ -216,6 +244,7 @@ const struct model an5394_model = {
     .vsync_hz = an5394_vp_hz,
     .latching = latching,
     .supplied = supplied,
+    .wave = wave,
     .sends = an5394_sends,
     .pin_changed = pin_changed,
     .outage = an5394_outage,

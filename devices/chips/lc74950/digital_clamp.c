@@ -30,9 +30,9 @@ double lc74950_clamp_offset(const struct chip *chip, int channel)
 }
 
 /* Of the lines that have a pulse, the share that is in vertical sync. NAN if none has. */
-static double share_in_vsync(const struct port_timing *timing, const struct sync_output *pulse)
+static double share_in_vsync(const struct port_timing *timing, const struct pulses *pulse)
 {
-    struct sync_output vsync = timing_field_sync(timing, 0);
+    struct pulses vsync = timing_field_sync(timing, 0);
     int in_vsync = 0;
     int all = 0;
 
@@ -46,7 +46,7 @@ static double share_in_vsync(const struct port_timing *timing, const struct sync
 }
 
 struct span lc74950_clamped_span(const struct chip *chip, const struct port_timing *timing,
-                                 const struct sync_output *pulse)
+                                 const struct pulses *pulse)
 {
     struct span span = pulse->in_line[0];
 
@@ -61,7 +61,7 @@ static double code_under_pulse(const struct chip *chip, const struct port_timing
 {
     const struct converter_channel *channel = &conversion->channels[index];
     const struct swing *swing = &swings[channel->wire];
-    struct sync_output pulse = lc74950_clamp_pulse(chip, timing, &lc74950_clamp_pulses[index > 0]);
+    struct pulses pulse = lc74950_clamp_pulse(chip, timing, &lc74950_clamp_pulses[index > 0]);
     struct span span = lc74950_clamped_span(chip, timing, &pulse);
     double share = span.length > 0 ? share_in_vsync(timing, &pulse) : NAN;
 

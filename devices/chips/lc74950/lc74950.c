@@ -39,7 +39,7 @@ static const struct pin pins[] = {
     [CLKIN] = {"CLKIN", PIN_CLOCK, ROLE_NONE, 27e6, .min = 1e3, .max = 40e6, .doc = "System clock"},
     [HSIN] = {"HSIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3, .wire = WIRE_HSYNC,
               .doc = "Horizontal sync, which sets the source's line rate; auto is 480i's"},
-    [HSIN_POLARITY] = {"HSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+    [HSIN_POLARITY] = {"HSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO, .no_line = true,
                        .doc = "Not a pin: the level of HSIN during its pulse, so 0 is negative sync"},
     [VSIN] = {"VSIN", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000, .wire = WIRE_VSYNC,
               .doc = "Vertical sync; auto suits HSIN"},
@@ -47,7 +47,7 @@ static const struct pin pins[] = {
     [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [SCANEN] = {"SCANEN", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [SCANMOD] = {"SCANMOD", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
-    [VSIN_POLARITY] = {"VSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
+    [VSIN_POLARITY] = {"VSIN_POLARITY", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO, .no_line = true,
                        .doc = "Not a pin: the same for VSIN"},
     [INPUT_LEVEL] = INPUT_LEVEL_PIN(STANDARD_WHITE_V),
     [YGIN0] = SIGNAL_PIN("YGIN0", .doc = "Y or G, input 0"),
@@ -60,6 +60,9 @@ static const struct pin pins[] = {
                                    .doc = "Analogue supply; auto is 3.3 V while DVDD33 is on"),
     [AVDD15] = ANALOGUE_SUPPLY_PIN("AVDD15", 1.35, 1.65, .aliases = "AVDD15_OSC",
                                    .doc = "The oscillator's supply; auto follows DVDD15"),
+    [HSOUT] = OUTPUT_PIN("HSOUT", .feeds = WIRE_HSYNC, .doc = "Horizontal sync"),
+    [VSOUT] = OUTPUT_PIN("VSOUT", .feeds = WIRE_VSYNC, .doc = "Vertical sync"),
+    [DEOUT] = OUTPUT_PIN("DEOUT", .doc = "Data enable"),
 };
 
 const struct channel lc74950_channels[] = {
@@ -139,6 +142,18 @@ static double supplied(const struct chip *chip, unsigned pin)
                : 0;
 }
 
+static struct wave wave(const struct chip *chip, unsigned pin, struct outage *why)
+{
+    if (pin >= HSOUT)
+        return converter_wave(chip, pin - HSOUT, why);
+
+    struct scan scan =
+        scan_sampled(pin_pulse_hz(chip, HSIN), pin_pulse_hz(chip, VSIN), lc74950_clkout1_hz(chip));
+    return pin == HSIN
+               ? scan_hsync_wave(&scan, pin_pulse_hz(chip, pin), pin_high(chip, HSIN_POLARITY))
+               : scan_vsync_wave(&scan, pin_pulse_hz(chip, pin), pin_high(chip, VSIN_POLARITY));
+}
+
 static void pin_changed(struct chip *chip, unsigned pin, double old, uint64_t held_ns)
 {
     (void)old;
@@ -190,7 +205,7 @@ const struct model lc74950_model = {
     .registers = ROWS(registers),
     .fields = ROWS(fields),
     .pins = ROWS(pins),
-    .other_pins = {.outputs = "HSOUT VSOUT DEOUT CLKOUT1 CLKOUT2 CKOUT1 CKOUT2 " EIGHT_PINS("YGOUT")
+    .other_pins = {.outputs = "CLKOUT1 CLKOUT2 CKOUT1 CKOUT2 " EIGHT_PINS("YGOUT")
                        EIGHT_PINS("CBOUT") EIGHT_PINS("CROUT"),
                    .fixed =
                        "DVSS AVSS_OSC AVSS33_PLL ADC0AVSS33 ADC1AVSS33 ADC2AVSS33 CHRGPMP ATB SVO "
@@ -205,6 +220,7 @@ const struct model lc74950_model = {
     .vsync_hz = vsync_hz,
     .run = run,
     .supplied = supplied,
+    .wave = wave,
     .sends = converter_sends,
     .pin_changed = pin_changed,
     .resting = resting,

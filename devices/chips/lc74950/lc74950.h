@@ -35,7 +35,10 @@ enum {
     CBIN1,
     CRIN1,
     AVDD33,
-    AVDD15
+    AVDD15,
+    HSOUT, /* these three in the order of enum sync_output_name */
+    VSOUT,
+    DEOUT
 };
 
 enum {
@@ -115,8 +118,8 @@ bool lc74950_hsout_is_feedback(const struct chip *chip);
 bool lc74950_misreads_hsin(const struct chip *chip); /* it takes the trailing edge to lead */
 bool lc74950_misreads_vsin(const struct chip *chip);
 struct port_timing lc74950_timing(const struct chip *chip);
-struct sync_output lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
-                                       const struct clamp_pulse *pulse);
+struct pulses lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
+                                  const struct clamp_pulse *pulse);
 
 /* front_end.c */
 unsigned lc74950_awake_channels(const struct chip *chip); /* a bit for each */
@@ -126,7 +129,7 @@ void lc74950_plan_front_end(const struct chip *chip, const struct port_timing *t
 /* digital_clamp.c */
 int lc74950_clamp_code(const struct chip *chip, int channel);
 struct span lc74950_clamped_span(const struct chip *chip, const struct port_timing *timing,
-                                 const struct sync_output *pulse); /* in the source's line */
+                                 const struct pulses *pulse); /* in the source's line */
 void lc74950_run_clamp(struct chip *chip, uint64_t until_ns);
 double lc74950_clamp_offset(const struct chip *chip, int channel); /* in whole codes */
 

@@ -222,7 +222,7 @@ static void judge_window(const struct chip *chip, unsigned start, unsigned end, 
 static void judge_clamp_position(const struct chip *chip, const struct port_timing *timing,
                                  const struct clamp_pulse *pulse)
 {
-    struct sync_output output = lc74950_clamp_pulse(chip, timing, pulse);
+    struct pulses output = lc74950_clamp_pulse(chip, timing, pulse);
     struct span span = output.in_line[0];
     struct span clamped = lc74950_clamped_span(chip, timing, &output);
     struct span sync = scan_sync(&timing->scan, timing->clocks);

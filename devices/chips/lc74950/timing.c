@@ -24,13 +24,13 @@ static int fewer(int a, int b)
 }
 
 /* The PLL's feedback is active for half a line, of which CORREN cuts out CORRHSS + 3 to CORRHSE. */
-static struct sync_output hsout(const struct chip *chip, const struct port_timing *timing)
+static struct pulses hsout(const struct chip *chip, const struct port_timing *timing)
 {
     int width = scan_sync(&timing->scan, timing->clocks).length;
     int half = timing->clocks / 2;
     int cut_from = (int)field_get(chip, CORRHSS) + 3;
     int cut_to = (int)field_get(chip, CORRHSE);
-    struct sync_output sync = timing_line_sync(timing, (struct span){0, half});
+    struct pulses sync = timing_line_sync(timing, (struct span){0, half});
 
     sync.active_high = field_get(chip, HSOUTINV);
     if (!lc74950_hsout_is_feedback(chip)) {
@@ -42,10 +42,9 @@ static struct sync_output hsout(const struct chip *chip, const struct port_timin
     return sync;
 }
 
-static struct sync_output vsout(const struct chip *chip, const struct port_timing *timing)
+static struct pulses vsout(const struct chip *chip, const struct port_timing *timing)
 {
-    struct sync_output sync =
-        timing_field_sync(timing, (int)field_get(chip, ASVS) - timing->origin);
+    struct pulses sync = timing_field_sync(timing, (int)field_get(chip, ASVS) - timing->origin);
 
     sync.active_high = field_get(chip, VSOUTINV);
     for (int field = 0; lc74950_misreads_vsin(chip) && field < scan_fields(&timing->scan);
@@ -71,7 +70,7 @@ static struct span field_lines(const struct chip *chip, const struct scan *scan,
 }
 
 static void limit_to_lines(const struct chip *chip, const struct port_timing *timing, unsigned from,
-                           unsigned to, struct sync_output *sync)
+                           unsigned to, struct pulses *sync)
 {
     for (int field = 0; field < scan_fields(&timing->scan); field++) {
         struct span lines = field_lines(chip, &timing->scan, field, from, to);
@@ -87,7 +86,7 @@ static void place_window(const struct chip *chip, struct port_timing *timing)
     int start = fewer((int)field_get(chip, HBLKS), end);
     struct span first = field_lines(chip, &timing->scan, 0, VBLKS, VBLKE);
     struct span second = field_lines(chip, &timing->scan, 1, VBLKS, VBLKE);
-    struct sync_output *enable = &timing->syncs[OUT_ENABLE];
+    struct pulses *enable = &timing->syncs[OUT_ENABLE];
 
     timing->window = (struct window){
         {start, end - start}, {first.start, second.start}, fewer(first.length, second.length)};
@@ -124,14 +123,14 @@ struct port_timing lc74950_timing(const struct chip *chip)
 }
 
 /* At 20h it starts one clock after HSOUT's trailing edge. */
-struct sync_output lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
-                                       const struct clamp_pulse *pulse)
+struct pulses lc74950_clamp_pulse(const struct chip *chip, const struct port_timing *timing,
+                                  const struct clamp_pulse *pulse)
 {
     int start = timing->syncs[OUT_H].in_line[0].length + 1 +
                 4 * ((int)field_get(chip, pulse->position) - 0x20);
     int width =
         field_get(chip, pulse->on) && !timing->fault ? (int)field_get(chip, pulse->width) : 0;
-    struct sync_output sync = timing_line_sync(timing, (struct span){start, width});
+    struct pulses sync = timing_line_sync(timing, (struct span){start, width});
 
     sync.active_high = true;
     if (field_get(chip, pulse->masked))

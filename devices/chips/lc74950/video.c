@@ -103,6 +103,7 @@ static const struct converter converter = {
     .timing = lc74950_timing,
     .plan = plan,
     .polarity_settings = {[OUT_H] = FIELDS(HSOUTINV), [OUT_V] = FIELDS(VSOUTINV)},
+    .shape_settings = {[OUT_ENABLE] = FIELDS(HBLKS, HBLKE, VBLKS, VBLKE)},
 };
 
 const struct video lc74950_video = {

@@ -1,6 +1,8 @@
 /* LAPIS ML86640: an NTSC/PAL encoder with captions, CGMS and WSS. */
 #include "devices/chips/ml86640/ml86640.h"
 
+#include "devices/video/standards/scan.h"
+
 static const struct field fields[] = {
 #define FIELD FIELD_ROW
 #include "fields.def"
@@ -38,7 +40,7 @@ static const struct pin pins[] = {
     [VSYNC_L] = {"VSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 1000, .wire = WIRE_VSYNC,
                  .doc = "Vertical sync; unused with BT.656 or NOSIG"},
     [FIELD_PIN] = {"FIELD", PIN_LOGIC, ROLE_NONE, VI2C_PIN_AUTO,
-                   .doc = "With PIFLD, picks the lines of progressive input; auto is high in even fields, as FLDEN drives it"},
+                   .doc = "High in even fields: an output with FLDEN, and with PIFLD an input that picks the lines of progressive video"},
     [TEST] = {"TEST", PIN_LOGIC, ROLE_TIE_LOW, .doc = "Factory test"},
     [HSYNC_L] = {"HSYNC_L", PIN_PULSE, ROLE_NONE, VI2C_PIN_AUTO, .max = 200e3, .wire = WIRE_HSYNC,
                  .optional = true, .doc = "Horizontal sync; unused with BT.656 or NOSIG"},
@@ -124,11 +126,34 @@ static double supplied(const struct chip *chip, unsigned pin)
         return ml86640_line_hz(chip);
     if (pin == AVDD)
         return pin_value(chip, DVDD);
+    return pin_level(chip, FIELD_PIN);
+}
 
-    /* The field is even if a frame starts before the next even one does. */
+/* With PIFLD the source drives it, and otherwise nothing does but FLDEN. */
+static struct wave field_wave(const struct chip *chip, struct outage *why)
+{
     double frame_hz = chip->model->vsync_hz(chip) / 2;
-    return timing_next_ns(frame_hz, 0, 2, chip->time_ns) <
-           timing_next_ns(frame_hz, 1, 2, chip->time_ns);
+
+    if (chip->halted || frame_hz == 0 || (field_get(chip, FLDEN) && ml86640_lacks_sync(chip, NULL)))
+        return outage_of_output(why, chip);
+    if (field_get(chip, FLDEN) || field_get(chip, PIFLD))
+        return wave_of_pulse(frame_hz, 2, (struct span){1, 1}, true);
+    outage_breaks(why, NULL, 0, "FLDEN is clear, so %s does not drive it", chip->name);
+    return (struct wave){0};
+}
+
+static struct wave wave(const struct chip *chip, unsigned pin, struct outage *why)
+{
+    if (pin == FIELD_PIN)
+        return field_wave(chip, why);
+    if (pin_is_auto(chip, pin) && ml86640_takes_bt656(chip)) {
+        outage_breaks(why, NULL, 0, "BT.656 has its syncs in the data, so the pin is tied low");
+        return wave_steady(false);
+    }
+
+    struct scan scan = scan_for(pin_pulse_hz(chip, HSYNC_L), pin_pulse_hz(chip, VSYNC_L));
+    return (pin == HSYNC_L ? scan_hsync_wave : scan_vsync_wave)(&scan, pin_pulse_hz(chip, pin),
+                                                                false);
 }
 
 static double vsync_hz(const struct chip *chip)
@@ -226,6 +251,7 @@ const struct model ml86640_model = {
     .vsync_hz = vsync_hz,
     .run = run,
     .supplied = supplied,
+    .wave = wave,
     .pin_changed = ml86640_check_reset,
     .resting = resting,
     .outage = ml86640_outage,

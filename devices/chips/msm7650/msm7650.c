@@ -115,6 +115,27 @@ static void write_byte(struct chip *chip, uint8_t value)
     registers_write(chip, chip->pointer, value);
 }
 
+static bool clocked(const struct chip *chip)
+{
+    return msm7650_raster(chip) && pin_high(chip, CLKX1);
+}
+
+static int field_halves(const struct chip *chip, const struct raster *raster)
+{
+    bool lacks_one =
+        msm7650_chosen(chip, CHOICE_MASTER) && !msm7650_chosen(chip, CHOICE_INTERLACED);
+
+    return raster->standard->halves - lacks_one;
+}
+
+/* What a master counts from its clock. */
+static double counted_hz(const struct chip *chip, const struct raster *raster, unsigned pin)
+{
+    double line_hz = pin_value(chip, CLKX1) / raster->dots;
+
+    return pin == HSYNC_L ? line_hz : 2 * line_hz / field_halves(chip, raster);
+}
+
 static double supplied(const struct chip *chip, unsigned pin)
 {
     const struct raster *raster = msm7650_raster(chip);
@@ -125,12 +146,25 @@ static double supplied(const struct chip *chip, unsigned pin)
         return 0;
     if (pin == CLKX1)
         return raster_pixel_hz(raster);
+    if (msm7650_chosen(chip, CHOICE_MASTER))
+        return chip->halted ? 0 : counted_hz(chip, raster, pin);
     return pin == HSYNC_L ? raster->standard->line_hz : raster->standard->field_hz;
 }
 
-static bool clocked(const struct chip *chip)
+/* "Internal Synchronization Output Timing": VSYNC_L is low for the broad pulses, from line 1. */
+static struct wave wave(const struct chip *chip, unsigned pin, struct outage *why)
 {
-    return msm7650_raster(chip) && pin_high(chip, CLKX1);
+    const struct raster *raster = msm7650_raster(chip);
+    double hz = pin_pulse_hz(chip, pin);
+
+    if (hz == 0)
+        return outage_of_output(why, chip);
+    if (!raster)
+        return wave_of_pulse(hz, 100, (struct span){0, pin == HSYNC_L ? 7 : 1}, false);
+    if (pin == HSYNC_L)
+        return wave_of_pulse(hz, raster->dots, (struct span){0, raster->sync_width}, false);
+    return wave_of_pulse(hz, field_halves(chip, raster), (struct span){0, raster->standard->pulses},
+                         false);
 }
 
 static double vsync_hz(const struct chip *chip)
@@ -139,11 +173,8 @@ static double vsync_hz(const struct chip *chip)
 
     if (!raster || !clocked(chip))
         return 0;
-    if (!msm7650_chosen(chip, CHOICE_MASTER))
-        return pin_pulse_hz(chip, VSYNC_L);
-
-    int halves = raster->standard->halves - !msm7650_chosen(chip, CHOICE_INTERLACED);
-    return 2 * pin_value(chip, CLKX1) / (raster->dots * halves);
+    return msm7650_chosen(chip, CHOICE_MASTER) ? counted_hz(chip, raster, VSYNC_L)
+                                               : pin_pulse_hz(chip, VSYNC_L);
 }
 
 static bool latching(const struct chip *chip)
@@ -266,6 +297,7 @@ const struct model msm7650_model = {
     .vsync_hz = vsync_hz,
     .latching = latching,
     .supplied = supplied,
+    .wave = wave,
     .pin_changed = pin_changed,
     .outage = outage,
     .judge = judge,

@@ -34,7 +34,9 @@ enum {
     AIN_Y,
     AIN_I,
     AIN_Q,
-    AVDD
+    AVDD,
+    HDOUT,
+    VDOUT
 };
 
 /* MODE. */
@@ -92,6 +94,7 @@ bool tc90a58_swaps_fields(const struct chip *chip, const struct port_timing *tim
 struct port_timing tc90a58_timing(const struct chip *chip);
 struct span tc90a58_clamp_pulse(const struct chip *chip,
                                 const struct port_timing *timing); /* against the source's sync */
+struct wave tc90a58_wave(const struct chip *chip, unsigned pin, struct outage *why);
 double tc90a58_hdout_delay_clocks(const struct chip *chip);
 
 /* formats.c */

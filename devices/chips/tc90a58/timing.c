@@ -73,10 +73,10 @@ static int counter_lag(const struct chip *chip, const struct port_timing *timing
     return lag;
 }
 
-static struct sync_output hdout(const struct chip *chip, const struct port_timing *timing)
+static struct pulses hdout(const struct chip *chip, const struct port_timing *timing)
 {
     bool starts = (int)field_get(chip, HDSTA) < timing->clocks;
-    struct sync_output sync =
+    struct pulses sync =
         timing_line_sync(timing, (struct span){0, starts ? (int)field_get(chip, HDPW) : 0});
 
     sync.active_high = field_get(chip, HDPOQ);
@@ -89,15 +89,15 @@ static struct sync_output hdout(const struct chip *chip, const struct port_timin
     return sync;
 }
 
-static struct sync_output counted_vd(const struct chip *chip, const struct port_timing *timing)
+static struct pulses counted_vd(const struct chip *chip, const struct port_timing *timing)
 {
-    const struct sync_output *hd = &timing->syncs[OUT_H];
+    const struct pulses *hd = &timing->syncs[OUT_H];
     struct port_timing counted = *timing;
 
     if (tc90a58_vd_is_internal(chip))
         counted.scan.halves = 2 * timing->lines / tc90a58_counted_fields(chip);
 
-    struct sync_output sync = timing_field_sync(
+    struct pulses sync = timing_field_sync(
         &counted, field_get(chip, VCNTCR) && hd->active_high ? hd->in_line[0].length : 0);
 
     /* An even count of lines has its two pulses too. */
@@ -108,10 +108,10 @@ static struct sync_output counted_vd(const struct chip *chip, const struct port_
     return sync;
 }
 
-static struct sync_output passed_vd(const struct chip *chip, const struct port_timing *timing)
+static struct pulses passed_vd(const struct chip *chip, const struct port_timing *timing)
 {
-    struct sync_output sync = timing_field_sync(
-        timing, THROUGH_DELAY - DATA_DELAY - timing->origin - timing->origin_line * timing->clocks);
+    struct pulses sync = timing_field_sync(timing, THROUGH_DELAY - DATA_DELAY - timing->origin -
+                                                       timing->origin_line * timing->clocks);
     int fields = scan_fields(&timing->scan);
 
     sync.active_high = arrives_positive(chip, VDIN_POLARITY, VDPO);
@@ -126,7 +126,7 @@ static struct sync_output passed_vd(const struct chip *chip, const struct port_t
 
 static void place_syncs(const struct chip *chip, struct port_timing *timing)
 {
-    struct sync_output *syncs = timing->syncs;
+    struct pulses *syncs = timing->syncs;
     bool counted = tc90a58_vd_is_internal(chip) || field_get(chip, VDOSEL);
 
     syncs[OUT_H] = hdout(chip, timing);
@@ -204,6 +204,23 @@ struct span tc90a58_clamp_pulse(const struct chip *chip, const struct port_timin
         return (struct span){0, clocks};
     return (struct span){porch_start,
                          scan_window(&timing->scan, clocks).across.start - porch_start};
+}
+
+struct wave tc90a58_wave(const struct chip *chip, unsigned pin, struct outage *why)
+{
+    if (pin >= HDOUT)
+        return converter_wave(chip, pin == HDOUT ? OUT_H : OUT_V, why);
+
+    struct scan scan = scan_sampled(pin_pulse_hz(chip, HDIN), pin_pulse_hz(chip, VDIN),
+                                    tc90a58_main_clock_hz(chip));
+    struct span porch = {scan.kind->sync_width, scan.kind->start - scan.kind->sync_width};
+    double hz = pin_pulse_hz(chip, pin);
+    if (pin == HDIN)
+        return scan_hsync_wave(&scan, hz, pin_high(chip, HDIN_POLARITY));
+    if (pin == VDIN)
+        return scan_vsync_wave(&scan, hz, pin_high(chip, VDIN_POLARITY));
+    outage_breaks(why, NULL, 0, "it follows HDIN, which has no sync");
+    return wave_of_pulse(hz, scan.kind->dots, porch, pin_high(chip, CLAMP_POLARITY));
 }
 
 double tc90a58_hdout_delay_clocks(const struct chip *chip)

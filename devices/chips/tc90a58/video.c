@@ -128,6 +128,7 @@ static const struct converter converter = {
     .timing = tc90a58_timing,
     .plan = plan,
     .polarity_settings = {[OUT_H] = FIELDS(HDPOQ), [OUT_V] = FIELDS(VDPOQ)},
+    .shape_settings = {[OUT_H] = FIELDS(REGSWHV, HDSTA, HDPW), [OUT_V] = FIELDS(REGSWHV)},
     .phase_settings = FIELDS(MODE, HDSTA, REG5, REG10),
 };
 

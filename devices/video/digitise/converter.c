@@ -75,16 +75,16 @@ int timing_unlocked_slip(const struct port_timing *timing)
     return timing->input_clocks / 50;
 }
 
-struct sync_output timing_line_sync(const struct port_timing *timing, struct span span)
+struct pulses timing_line_sync(const struct port_timing *timing, struct span span)
 {
-    return (struct sync_output){
+    return (struct pulses){
         .driven = true, .in_line = {span}, .in_frame = {{0, timing->lines * timing->clocks}}};
 }
 
-struct sync_output timing_field_sync(const struct port_timing *timing, int delay)
+struct pulses timing_field_sync(const struct port_timing *timing, int delay)
 {
     const struct scan *scan = &timing->scan;
-    struct sync_output sync = {.driven = true, .in_line = {{0, timing->clocks}}};
+    struct pulses sync = {.driven = true, .in_line = {{0, timing->clocks}}};
 
     for (int field = 0; field < scan_fields(scan); field++)
         sync.in_frame[field] = (struct span){
@@ -125,7 +125,7 @@ struct offer timing_offer(const struct port_timing *timing)
     return offer;
 }
 
-static int pulses(const struct span *spans, int count)
+static int count_pulses(const struct span *spans, int count)
 {
     int found = 0;
 
@@ -136,15 +136,30 @@ static int pulses(const struct span *spans, int count)
 
 static double sync_hz(const struct port_timing *timing, int name)
 {
-    const struct sync_output *sync = &timing->syncs[name];
+    const struct pulses *sync = &timing->syncs[name];
 
     if (!sync->driven)
         return 0;
     if (name == OUT_V)
-        return timing->scan.line_hz * pulses(sync->in_frame, FRAME_SPANS) / timing->lines;
+        return timing->scan.line_hz * count_pulses(sync->in_frame, FRAME_SPANS) / timing->lines;
     return sync->in_line[0].length < timing->clocks
-               ? timing->line_hz * pulses(sync->in_line, LINE_SPANS)
+               ? timing->line_hz * count_pulses(sync->in_line, LINE_SPANS)
                : 0;
+}
+
+struct wave converter_wave(const struct chip *chip, enum sync_output_name name, struct outage *why)
+{
+    struct port_timing timing = converter_timing(chip);
+    char settings[SETTINGS_TEXT_SIZE];
+
+    if (timing.fault && !timing.syncs[name].driven)
+        return outage_of_output(why, chip);
+    if (why)
+        outage_breaks(why, NULL, 0, "the registers of %s give it no pulses%s", chip->name,
+                      video_describe_settings(
+                          chip, &chip->model->video->converter->shape_settings[name], settings));
+    return wave_of_frames((name == OUT_H ? timing.line_hz : timing.scan.line_hz) / timing.lines,
+                          timing.lines, timing.clocks, timing.syncs[name]);
 }
 
 double converter_sends(const struct chip *chip, enum wire wire)
@@ -165,7 +180,7 @@ double converter_sync_hz(const struct chip *chip, int sync)
 
 double converter_sync_clocks(const struct chip *chip, int sync)
 {
-    struct sync_output found = converter_timing(chip).syncs[sync];
+    struct pulses found = converter_timing(chip).syncs[sync];
 
     return found.driven ? found.in_line[0].length : 0;
 }
@@ -173,7 +188,7 @@ double converter_sync_clocks(const struct chip *chip, int sync)
 double converter_sync_lines(const struct chip *chip, int sync)
 {
     struct port_timing timing = converter_timing(chip);
-    const struct sync_output *found = &timing.syncs[sync];
+    const struct pulses *found = &timing.syncs[sync];
 
     return found->driven ? round(2.0 * found->in_frame[0].length / timing.clocks) / 2 : 0;
 }

@@ -34,7 +34,7 @@ struct port_timing {
     int slip;
     int slipping_lines; /* from the start of the frame */
 
-    struct sync_output syncs[SYNC_OUTPUTS];
+    struct pulses syncs[SYNC_OUTPUTS];
     uint8_t driven[3];  /* each port's bits */
     struct bt656 codes; /* on port 0 */
     int first_slot;     /* at a line's first clock */
@@ -75,7 +75,7 @@ struct conversion {
     int word_bits;
     struct converter_channel channels[3];
     struct slot slots[3][SLOTS];
-    struct sync_output top_bits[3]; /* where driven, each replaces bit 7 of its port */
+    struct pulses top_bits[3]; /* where driven, each replaces bit 7 of its port */
 };
 
 struct converter {
@@ -86,6 +86,7 @@ struct converter {
                  struct conversion *conversion);
 
     struct field_list polarity_settings[SYNC_OUTPUTS];
+    struct field_list shape_settings[SYNC_OUTPUTS]; /* those that can leave it with no pulse */
     struct field_list phase_settings;
 };
 
@@ -112,16 +113,19 @@ bool converter_lacks_frames(const struct chip *chip, const struct port_timing *t
 int timing_unlocked_slip(const struct port_timing *timing);
 
 /* A sync output that is active in `span` of every line. */
-struct sync_output timing_line_sync(const struct port_timing *timing, struct span span);
+struct pulses timing_line_sync(const struct port_timing *timing, struct span span);
 
 /* One that is active for the source's vertical sync in each field, `delay` clocks into its line. */
-struct sync_output timing_field_sync(const struct port_timing *timing, int delay);
+struct pulses timing_field_sync(const struct port_timing *timing, int delay);
 
 /* For plan(): a channel on a port of its own, byte for byte. */
 void conversion_pass_channel(struct conversion *conversion, int channel);
 
 /* For offer(): the scan and standard. A scan that no encoder has is an oddity. */
 struct offer timing_offer(const struct port_timing *timing);
+
+/* For a model's wave(). */
+struct wave converter_wave(const struct chip *chip, enum sync_output_name name, struct outage *why);
 
 /* Fits struct model's sends(). */
 double converter_sends(const struct chip *chip, enum wire wire);

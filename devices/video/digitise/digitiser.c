@@ -92,7 +92,7 @@ static void fill_slot(struct digitiser *digitiser, int port, int index)
 static void fill_port(struct digitiser *digitiser, int port, int line)
 {
     const struct port_timing *timing = &digitiser->timing;
-    const struct sync_output *top_bit = &digitiser->conversion.top_bits[port];
+    const struct pulses *top_bit = &digitiser->conversion.top_bits[port];
     uint8_t *bytes = digitiser->ports[port];
     uint8_t driven = timing->driven[port];
     int clocks = timing->clocks;

@@ -14,8 +14,7 @@ static void mark(uint8_t *levels, int clocks, int64_t start, int length, int per
     }
 }
 
-void sync_output_draw(const struct sync_output *sync, int line, int lines, uint8_t *levels,
-                      int clocks)
+void sync_output_draw(const struct pulses *sync, int line, int lines, uint8_t *levels, int clocks)
 {
     bool active_high = sync->active_high;
 

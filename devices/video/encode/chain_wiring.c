@@ -7,7 +7,7 @@
 
 enum { Y, CB, CR, STEP_BITS = 16 };
 
-static int falling_edge(const struct sync_output *sync, struct span pulse)
+static int falling_edge(const struct pulses *sync, struct span pulse)
 {
     return pulse.start + (sync->active_high ? pulse.length : 0);
 }
@@ -22,7 +22,7 @@ static struct chain_wiring lay(const struct chip *encoder, const struct plan *pl
 {
     const struct chip *converter = chip_input(encoder);
     const struct video_interface *end = &plan->input;
-    const struct sync_output *syncs = timing->syncs;
+    const struct pulses *syncs = timing->syncs;
     struct chain_wiring wiring = {.sent = video_sent_format(encoder), .receiver = *end};
     double byte_hz = raster_pixel_hz(&end->raster) * plan->clock_ratio *
                      ports_bytes_per_pixel(&end->format) *

@@ -120,3 +120,15 @@ int span_overlap(struct span pulse, struct span part, int clocks)
             fmin(start + pulse.length, part.start + part.length) - fmax(start, part.start), 0);
     return total;
 }
+
+struct wave scan_hsync_wave(const struct scan *scan, double hz, bool active_high)
+{
+    return wave_of_pulse(hz, scan->kind->dots, scan_sync(scan, scan->kind->dots), active_high);
+}
+
+struct wave scan_vsync_wave(const struct scan *scan, double hz, bool active_high)
+{
+    struct span pulse = {scan->kind->vsync_half, scan->kind->vsync_halves};
+
+    return wave_of_pulse(hz, scan->halves, pulse, active_high);
+}

@@ -5,6 +5,7 @@
 #ifndef DEVICES_VIDEO_STANDARDS_SCAN_H
 #define DEVICES_VIDEO_STANDARDS_SCAN_H
 
+#include "devices/core/time/wave.h"
 #include "devices/video/standards/raster.h"
 
 enum { MIN_SCAN_LINES = 100, MAX_SCAN_LINES = 1125 }; /* in a field */
@@ -31,11 +32,6 @@ struct scan {
     const struct scan_kind *kind;
     double line_hz; /* 0 if the syncs make no raster; the rest is then 480i's */
     int halves;
-};
-
-struct span {
-    int start;
-    int length;
 };
 
 /* The part of a frame that a monitor shows. */
@@ -67,10 +63,8 @@ struct window scan_window(const struct scan *scan, int clocks);
 /* The clocks that a pulse, which may wrap round a line, shares with a part of the line. */
 int span_overlap(struct span pulse, struct span part, int clocks);
 
-/* `value` brought into 0 to `period` - 1. */
-static inline int wrap(int64_t value, int period)
-{
-    return (int)((value % period + period) % period);
-}
+/* A source's two syncs, each at its own rate. */
+struct wave scan_hsync_wave(const struct scan *scan, double hz, bool active_high);
+struct wave scan_vsync_wave(const struct scan *scan, double hz, bool active_high);
 
 #endif

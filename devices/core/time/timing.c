@@ -1,4 +1,4 @@
-#include "devices/core/timing.h"
+#include "devices/core/time/timing.h"
 
 #include <math.h>
 
@@ -57,20 +57,32 @@ static uint64_t scale(uint64_t value, uint64_t by, uint64_t extra, uint64_t over
 #endif
 }
 
-uint64_t timing_next_ns(double hz, unsigned step, unsigned steps, uint64_t after_ns)
+struct ticks timing_ticks(double hz, unsigned steps)
 {
     struct ratio rate = hz > 0 ? simplest_ratio(hz) : (struct ratio){0};
 
-    if (rate.numerator == 0)
+    return (struct ticks){rate.numerator * steps, rate.denominator * NS_PER_S};
+}
+
+uint64_t ticks_at(struct ticks ticks, uint64_t time_ns)
+{
+    return scale(time_ns, ticks.count, 0, ticks.span_ns);
+}
+
+uint64_t ticks_start_ns(struct ticks ticks, uint64_t tick)
+{
+    return scale(tick, ticks.span_ns, ticks.count - 1, ticks.count);
+}
+
+uint64_t timing_next_ns(double hz, unsigned step, unsigned steps, uint64_t after_ns)
+{
+    struct ticks ticks = timing_ticks(hz, steps);
+
+    if (ticks.count == 0)
         return TIME_NEVER;
 
-    /* `ticks` steps take exactly `span_ns`. */
-    uint64_t ticks = rate.numerator * steps;
-    uint64_t span_ns = rate.denominator * NS_PER_S;
-    uint64_t tick = scale(after_ns, ticks, 0, span_ns) + 1;
-
-    tick += (step + steps - tick % steps) % steps;
-    return scale(tick, span_ns, ticks - 1, ticks);
+    uint64_t tick = ticks_at(ticks, after_ns) + 1;
+    return ticks_start_ns(ticks, tick + (step + steps - tick % steps) % steps);
 }
 
 bool timing_close(double hz, double wanted_hz)

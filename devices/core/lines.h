@@ -1,0 +1,55 @@
+/* A pin as a line: a level that changes at board times. Nothing ticks; it is all worked out. */
+#ifndef DEVICES_CORE_LINES_H
+#define DEVICES_CORE_LINES_H
+
+#include "devices/core/lookup.h"
+#include "devices/core/outage.h"
+
+struct line {
+    struct chip *chip;
+    uint8_t pin;
+    uint8_t bit_mask; /* for one pin of a group; otherwise 0 */
+};
+
+enum { LINE_NAME_SIZE = 32 };
+
+/* What a line will do if nobody touches the board: a wave, and another after each V-latch. */
+struct course {
+    struct leg {
+        uint64_t from_ns;
+        struct wave wave;
+    } legs[1 + MAX_CHAIN];
+    int count;
+};
+
+/* How many lines a pin has: none if it is no logic pin, and several for a group. */
+unsigned pin_line_count(const struct pin *pin);
+
+/* Appends the names of a chip's lines, with commas. */
+void lines_list(const struct chip *chip, char *text, size_t size);
+
+/* As "RESET" or "MODE2". Returns `text`. */
+const char *line_name(struct line line, char text[LINE_NAME_SIZE]);
+
+/* -ENOENT, with the lines that there are in the board's error. The chip is caught up. */
+int line_find(struct vi2c_board *board, const char *chip, const char *pin, struct line *line);
+
+/* From the chip's present time on. `undriven` is the level while nothing drives the line. */
+void line_course(struct line line, bool undriven, struct course *course);
+
+/* Why a line has no edges. */
+void line_explain(struct line line, struct outage *why);
+
+/* The whole pin's value, with this line at `level`. */
+double line_pin_value(struct line line, bool level);
+
+const struct leg *course_leg_at(const struct course *course, uint64_t time_ns);
+bool course_level(const struct course *course, uint64_t time_ns);
+
+/* The first of those `edges` after `after_ns`, or TIME_NEVER. */
+uint64_t course_next_edge_ns(const struct course *course, uint64_t after_ns, enum vi2c_edge edges);
+
+/* Sets the board's error to why there is no such edge to wait for, and returns -error. */
+int line_refuse_wait(struct vi2c_board *board, struct line line, int error);
+
+#endif
