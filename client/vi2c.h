@@ -97,10 +97,27 @@ int vi2c_client_get_pin(struct vi2c_client *client, const char *chip, const char
 int vi2c_client_set_pin(struct vi2c_client *client, const char *chip, const char *pin,
                         const char *value);
 
+#ifndef VI2C_EDGES /* vi2c_board.h has them too */
+#define VI2C_EDGES
+enum vi2c_edge { VI2C_RISING = 1, VI2C_FALLING = 2, VI2C_EITHER_EDGE = 3 };
+#endif
+
+/* Returns a logic pin's level now, 0 or 1, even where vi2c_client_get_pin() gives a rate. */
+int vi2c_client_get_level(struct vi2c_client *client, const char *chip, const char *pin);
+
+/*
+ * Waits for a pin's next edge, to which the manual clock steps at once. Returns the level after it,
+ * and gives its board time unless `time_ns` is NULL. -EAGAIN if none came within `timeout_ns`. With
+ * a time-out of 0 there is no limit, and -EAGAIN comes at once if the pin has no edges as things
+ * are.
+ */
+int vi2c_client_wait_edge(struct vi2c_client *client, const char *chip, const char *pin,
+                          enum vi2c_edge edges, uint64_t timeout_ns, uint64_t *time_ns);
+
 /* Power-cycles one chip, or all for NULL, and settles it. */
 int vi2c_client_reset(struct vi2c_client *client, const char *chip);
 
-/* Advance the manual clock: by a time, or to the chip's next vertical sync. */
+/* Advance the manual or virtual clock: by a time, or to the chip's next vertical sync. */
 int vi2c_client_step(struct vi2c_client *client, uint64_t duration_ns);
 int vi2c_client_step_vsync(struct vi2c_client *client, const char *chip);
 
@@ -111,6 +128,7 @@ int vi2c_client_step_vsync(struct vi2c_client *client, const char *chip);
 int vi2c_client_list_status(struct vi2c_client *client, const char **json);
 int vi2c_client_list_registers(struct vi2c_client *client, const char *chip, const char **json);
 int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const char **json);
+int vi2c_client_list_lines(struct vi2c_client *client, const char **json);
 int vi2c_client_list_findings(struct vi2c_client *client, const char **json);
 
 /*

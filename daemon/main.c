@@ -10,6 +10,8 @@
 #include "common/files/output_file.h"
 #include "common/text/log.h"
 #include "daemon/board_file/board_file.h"
+#include "daemon/clock/timekeeper.h"
+#include "daemon/lines/gpio.h"
 #include "daemon/options.h"
 #include "daemon/ports/bridge/bridge.h"
 #include "daemon/ports/socket/server.h"
@@ -45,11 +47,14 @@ static int open_stop_signals(void)
     return signalfd(-1, &signals, SFD_CLOEXEC);
 }
 
-static bool run_loop(struct event_base *base, struct server *server,
+static bool run_loop(struct event_base *base, const struct live_board *live, struct server *server,
                      const struct stop_signals *stop)
 {
     while (!stop->came) {
-        if (event_base_loop(base, EVLOOP_ONCE | (server_poll(server) ? EVLOOP_NONBLOCK : 0)) < 0)
+        bool busy = server_poll(server);
+
+        busy |= timekeeper_poll(live->timekeeper);
+        if (event_base_loop(base, EVLOOP_ONCE | (busy ? EVLOOP_NONBLOCK : 0)) < 0)
             return false;
     }
     return true;
@@ -106,7 +111,7 @@ static bool serve_clients(struct event_base *base, struct live_board *live,
     served = served && (*trace || !options->trace);
     if (served)
         announce(options, socket->address.sun_path, usbip);
-    if (!server || (served && !run_loop(base, server, stop))) {
+    if (!server || (served && !run_loop(base, live, server, stop))) {
         log_line("the event loop failed");
         served = false;
     }
@@ -116,8 +121,8 @@ static bool serve_clients(struct event_base *base, struct live_board *live,
     return served;
 }
 
-static bool serve(struct event_base *base, struct vi2c_board *board, const struct options *options,
-                  const struct stop_signals *stop)
+static bool serve(struct event_base *base, struct vi2c_board *board, struct wiring *wiring,
+                  const struct options *options, const struct stop_signals *stop)
 {
     struct bridge *bridges[MAX_BRIDGES] = {0};
     struct trace_file *trace = NULL;
@@ -127,9 +132,11 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     if (!socket_file_listen(&socket, options->socket))
         return false;
 
-    bool served = live_board_start(&live, board, options->manual);
+    bool served = live_board_start(&live, board, options->clock) &&
+                  gpio_start(base, &live, wiring) &&
+                  (options->clock != VIRTUAL_CLOCK || timekeeper_start(base, &live));
     if (!served)
-        log_line("out of memory");
+        log_line("out of memory or descriptors");
 
     struct keeper *keeper = served && options->state ? keeper_start(&live, options->state) : NULL;
     served = served && (keeper || !options->state);
@@ -141,6 +148,8 @@ static bool serve(struct event_base *base, struct vi2c_board *board, const struc
     served = keeper_stop(keeper) && served;
     served = trace_file_close(trace, stop->fd) && served;
     live_board_stop(&live);
+    timekeeper_stop(&live);
+    gpio_stop(&live);
     socket_file_close(&socket);
     return served;
 }
@@ -183,11 +192,12 @@ int main(int argc, char **argv)
     struct event *stop =
         base && signals.fd >= 0 ? event_new(base, signals.fd, EV_READ, on_signal, &signals) : NULL;
 
+    choices.wiring.offered |= options.gpio;
     allow_more_descriptors();
     status = EXIT_FAILURE;
     if (!stop || event_add(stop, NULL) < 0)
         log_line("cannot set up the event loop");
-    else if (serve(base, board, &options, &signals))
+    else if (serve(base, board, &choices.wiring, &options, &signals))
         status = EXIT_SUCCESS;
 
     if (stop)

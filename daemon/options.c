@@ -23,7 +23,9 @@ static const char usage[] =
     "Serves a board of simulated video chips until SIGINT or SIGTERM.\n"
     "\n"
     "  --board FILE           the chips and their pins (default: all five chips)\n"
-    "  --clock real|manual    follow real time (default), or move by `vi2c step` and traffic\n"
+    "  --clock MODE           real (the default) follows the wall; manual moves by `vi2c step`\n"
+    "                         and traffic; virtual moves by the waits of commands in `vi2c run`\n"
+    "  --gpio                 with no [gpio] in the board file, wire every logic pin to a line\n"
     "  --socket PATH          where to listen (default: $VI2C_SOCKET, else a path of your own)\n"
     "  --trace FILE           write all that happens: text, or .jsonl, .pcap or .vcd by its name\n"
     "  --state FILE           load the board from FILE if it is there, and keep it saved there\n"
@@ -59,6 +61,7 @@ int options_parse(int argc, char **argv, struct options *options)
 {
     static const struct option known[] = {{"board", required_argument, NULL, 'b'},
                                           {"clock", required_argument, NULL, 'c'},
+                                          {"gpio", no_argument, NULL, 'g'},
                                           {"socket", required_argument, NULL, 's'},
                                           {"usbip", optional_argument, NULL, 'u'},
                                           {"bridge", required_argument, NULL, 'B'},
@@ -86,9 +89,11 @@ int options_parse(int argc, char **argv, struct options *options)
             options->board = value;
             break;
         case 'c':
-            options->manual = strcasecmp(value, "manual") == 0;
-            if (!options->manual && strcasecmp(value, "real") != 0)
-                return wrong_call("--clock is real or manual, not", value);
+            if (!clock_find(value, &options->clock))
+                return wrong_call("--clock is " CLOCK_NAMES ", not", value);
+            break;
+        case 'g':
+            options->gpio = true;
             break;
         case 's':
             options->socket = value;

@@ -2,6 +2,7 @@
 #ifndef DAEMON_OPTIONS_H
 #define DAEMON_OPTIONS_H
 
+#include "common/clock.h"
 #include "daemon/io/tcp.h"
 #include "daemon/ports/bridge/plan.h"
 
@@ -12,7 +13,8 @@ struct options {
     const char *socket;
     const char *trace;
     const char *state;
-    bool manual;
+    enum clock_kind clock;
+    bool gpio;
     struct tcp_address usbip; /* of size 0 if it is off */
     const char *http;         /* as it was given; NULL if it is off */
     struct tcp_address http_address;

@@ -45,6 +45,12 @@ enum proto_type {
     PROTO_LOAD = 26,
     PROTO_SNAP_JPEG = 27,
     PROTO_NODE_FILE = 28,
+    PROTO_LEVEL = 29,
+    PROTO_WAIT_EDGE = 30,
+    PROTO_LINES = 31,
+    PROTO_GPIO_OPEN = 32,
+    PROTO_GPIO_CALL = 33,
+    PROTO_CLOCK = 34,
 };
 
 enum proto_status {

@@ -153,6 +153,7 @@ add_test(NAME docs/generated COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs -
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
 foreach(name bridge dev_reads in_process other_calls steps umockdev_run)
   add_executable(bench_${name} bench/${name}.c)
+  target_link_libraries(bench_${name} common)
 endforeach()
 target_link_libraries(bench_bridge direct_bridge hyperdebug daemon)
 target_link_libraries(bench_in_process vi2c-devices)

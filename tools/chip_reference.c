@@ -7,6 +7,7 @@
 
 #include "common/text/quantity.h"
 #include "devices/chips/models.h"
+#include "devices/core/lines.h"
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
 #include "devices/core/relay.h"
@@ -134,6 +135,7 @@ int main(int argc, char **argv)
         print_heading("Common findings", "id | kind | rule");
         print_rules("CHIP", common_rules, COMMON_RULE_COUNT);
         print_rules("CHIP", video_rules, VIDEO_RULE_COUNT);
+        print_rules("CHIP", line_rules, LINE_RULE_COUNT);
         print_rules("bus", bus_rules, BUS_RULE_COUNT);
         print_rules("bridge", relay_rules, RELAY_RULE_COUNT);
     } else {

@@ -32,6 +32,10 @@ enum option_id {
     OPTION_DEVICE,
     OPTION_JUNIT,
     OPTION_SAMPLERATE,
+    OPTION_GPIOCHIP,
+    OPTION_LEVEL,
+    OPTION_WAIT,
+    OPTION_TIMEOUT,
     OPTION_HELP,
     OPTION_VERSION,
     OPTION_COUNT
@@ -61,6 +65,7 @@ int command_status(struct invocation *call);
 int command_regs(struct invocation *call);
 int command_findings(struct invocation *call);
 int command_list_pins(struct invocation *call);
+int command_lines(struct invocation *call);
 int command_get(struct invocation *call);
 int command_pin(struct invocation *call);
 int command_reset(struct invocation *call);

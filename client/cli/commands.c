@@ -12,13 +12,17 @@
 const struct command commands[] = {
     {"run", command_run, 1, INT_MAX,
      TAKES(BOARD) | TAKES(CLOCK) | TAKES(BUS) | TAKES(ADAPTER) | TAKES(STRICT) | TAKES(REAL_BUSES) |
-         TAKES(TRAP) | TAKES(TRACE) | TAKES(HTTP),
+         TAKES(TRAP) | TAKES(GPIOCHIP) | TAKES(TRACE) | TAKES(HTTP),
      "[OPTIONS] -- COMMAND...", "run a program with the virtual bus at /dev/i2c-1",
      "Starts a private daemon, or joins the one at --socket. Findings go to standard error when\n"
      "COMMAND ends, and the exit status is COMMAND's.\n\n"
      "  --board FILE       the chips and their pins (default: all five chips)\n"
-     "  --clock MODE       real (the default), or manual, which `vi2c step` and traffic move\n"
+     "  --clock MODE       real (the default): the wall\n"
+     "                     virtual: COMMAND's sleeps move board time exactly, and take no time\n"
+     "                     manual: only `vi2c step` and traffic move it\n"
      "  --bus N            the N of /dev/i2c-N (default: 1)\n"
+     "  --gpiochip N       give COMMAND /dev/gpiochipN, with the board's [gpio] lines or else\n"
+     "                     every logic pin (default: 0 if the board has [gpio], else none)\n"
      "  --adapter KIND     default: a NACK is ENXIO for an address and EIO for data\n"
      "                     eremoteio: both are EREMOTEIO\n"
      "                     smbus: SMBus calls only; I2C_RDWR, read and write are EOPNOTSUPP\n"
@@ -28,7 +32,8 @@ const struct command commands[] = {
      "  --trap             catch system calls in place of libc's functions, which reaches static "
      "and\n"
      "                     Go programs; it is chosen anyway if COMMAND itself is one\n"
-     "  --real-buses       leave the machine's own I2C buses, and sudo, usable by COMMAND\n"},
+     "  --real-buses       leave the machine's own I2C buses and GPIO, and sudo, usable by "
+     "COMMAND\n"},
     {"status", command_status, 0, 0, TAKES(JSON), "[--json]",
      "show each chip's address, mode and output", JSON_HELP},
     {"xfer", command_xfer, 1, INT_MAX, 0, "{r|w}LENGTH[@ADDRESS] [BYTE...]...",
@@ -43,14 +48,20 @@ const struct command commands[] = {
     {"get", command_get, 2, 2, 0, "CHIP NAME", "print a value that is in effect",
      "NAME is a field (NPSEL), a register (0x03), some bits of either (CR[1:0]) or a measurement\n"
      "(clkout1_hz). It has no side effect, and works on write-only chips.\n\n"},
-    {"pin", command_pin, 1, 4, TAKES(JSON), "CHIP [PIN [VALUE]]", "list, read or drive pins",
+    {"pin", command_pin, 1, 4, TAKES(JSON) | TAKES(LEVEL) | TAKES(WAIT) | TAKES(TIMEOUT),
+     "CHIP [PIN [VALUE | --level | --wait EDGE]]", "list, read, drive or wait for pins",
      "VALUE is a level (0, 1, low, high), volts (3.3V) or hertz (27MHz). `auto` makes a clock or "
      "a\n"
-     "sync follow the registers.\n\n" JSON_HELP},
+     "sync follow the registers.\n\n"
+     "  --level            print a sync's level now, in place of its rate\n"
+     "  --wait EDGE        wait for a rising, falling or either edge; print its time and level\n"
+     "  --timeout DURATION fail if no edge comes within so much board time\n" JSON_HELP},
+    {"lines", command_lines, 0, 0, TAKES(JSON), "[--json]",
+     "list the GPIO lines, their levels, and who holds them", JSON_HELP},
     {"reset", command_reset, 0, 1, 0, "[CHIP]", "power-cycle one chip or all, and settle",
      "Pins, board time and past events stay as they are.\n\n"},
     {"step", command_step, 0, 2, TAKES(VSYNC), "DURATION | --vsync CHIP",
-     "advance the manual clock",
+     "advance the manual or virtual clock",
      "DURATION is a number and ns, us, ms, s, min or h, such as 17ms.\n\n"
      "  --vsync CHIP       advance to that chip's next vertical sync, where its V-latch applies\n"},
     {"source", command_source, 1, 2, TAKES(FORMAT),
@@ -145,6 +156,10 @@ const struct option options[OPTION_COUNT + 1] = {
     [OPTION_DEVICE] = {"device", required_argument},
     [OPTION_JUNIT] = {"junit", required_argument},
     [OPTION_SAMPLERATE] = {"samplerate", required_argument},
+    [OPTION_GPIOCHIP] = {"gpiochip", required_argument},
+    [OPTION_LEVEL] = {"level", no_argument},
+    [OPTION_WAIT] = {"wait", required_argument},
+    [OPTION_TIMEOUT] = {"timeout", required_argument},
     [OPTION_HELP] = {"help", no_argument},
     [OPTION_VERSION] = {"version", no_argument},
 };

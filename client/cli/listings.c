@@ -154,7 +154,10 @@ static void print_pins(const json_t *pins)
 
         printf("%-*s  %15s %-2s  %-4s  %s\n", column_width(pins, "name"), text_of(pin, "name"),
                format_number(number_of(pin, "value"), text), text_of(pin, "unit"),
-               truth_of(pin, "auto") ? "auto" : "", text_of(pin, "description"));
+               truth_of(pin, "output") ? "out"
+               : truth_of(pin, "auto") ? "auto"
+                                       : "",
+               text_of(pin, "description"));
     }
 }
 
@@ -164,6 +167,25 @@ int command_list_pins(struct invocation *call)
 
     return show(call, vi2c_client_list_pins(call->client, call->words[0], &json), &json,
                 print_pins);
+}
+
+static void print_lines(const json_t *lines)
+{
+    const json_t *line = NULL;
+
+    FOR_EACH (line, lines) {
+        printf("%3u  %-*s  %u  %s%s%s\n", unsigned_of(line, "line"), column_width(lines, "name"),
+               text_of(line, "name"), unsigned_of(line, "level"),
+               truth_of(line, "output") ? "output" : "input",
+               *text_of(line, "consumer") ? ", held by " : "", text_of(line, "consumer"));
+    }
+}
+
+int command_lines(struct invocation *call)
+{
+    const char *json = NULL;
+
+    return show(call, vi2c_client_list_lines(call->client, &json), &json, print_lines);
 }
 
 static void print_finding(FILE *stream, const char *prefix, const json_t *finding)

@@ -1,7 +1,6 @@
 /* vi2c run: a command, with the virtual bus at /dev/i2c-N. */
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "client/cli/cli.h"
@@ -9,36 +8,44 @@
 #include "client/i2cdev/executable.h"
 #include "client/launch/child.h"
 #include "client/launch/guard.h"
-#include "client/launch/stage.h"
+#include "client/launch/scenery.h"
+#include "common/clock.h"
 #include "common/files/output_file.h"
+#include "common/text/json_members.h"
 #include "common/text/quantity.h"
 
-static int make_plan(const struct invocation *call, struct stage_plan *plan)
+static int make_plan(const struct invocation *call, struct stage_plan *plan,
+                     struct scenery *scenery)
 {
     const char *const *options = call->options;
     const struct adapter *adapter = adapter_find(options[OPTION_ADAPTER]);
-    const char *clock = options[OPTION_CLOCK] ? options[OPTION_CLOCK] : "real";
+    const char *gpiochip = options[OPTION_GPIOCHIP];
+    enum clock_kind clock = REAL_CLOCK;
     uint64_t bus = 1;
+    uint64_t chip = 0;
 
     if (!adapter)
         return FAIL_WITH(EXIT_USAGE, "--adapter is default, eremoteio or smbus, not \"%s\"",
                          options[OPTION_ADAPTER]);
-    if (strcasecmp(clock, "real") != 0 && strcasecmp(clock, "manual") != 0)
-        return FAIL_WITH(EXIT_USAGE, "--clock is real or manual, not \"%s\"", clock);
+    if (options[OPTION_CLOCK] && !clock_find(options[OPTION_CLOCK], &clock))
+        return FAIL_WITH(EXIT_USAGE, "--clock is " CLOCK_NAMES ", not \"%s\"",
+                         options[OPTION_CLOCK]);
     if (options[OPTION_BUS] && (!parse_integer(options[OPTION_BUS], &bus) || bus > I2CDEV_MAX_BUS))
         return FAIL_WITH(EXIT_USAGE, "--bus is a number from 0 to %d, not \"%s\"", I2CDEV_MAX_BUS,
                          options[OPTION_BUS]);
+    if (gpiochip && (!parse_integer(gpiochip, &chip) || chip > GPIOCHIP_MAX))
+        return FAIL_WITH(EXIT_USAGE, "--gpiochip is a number from 0 to %d, not \"%s\"",
+                         GPIOCHIP_MAX, gpiochip);
     if (options[OPTION_SOCKET] && (options[OPTION_BOARD] || options[OPTION_CLOCK] ||
                                    options[OPTION_TRACE] || options[OPTION_HTTP]))
         return FAIL_WITH(EXIT_USAGE, "--socket joins a daemon that has its own board and clock; "
                                      "give --board, --clock, --trace and --http to vi2cd");
-    *plan = (struct stage_plan){options[OPTION_SOCKET],
-                                options[OPTION_BOARD],
-                                clock,
-                                adapter->name,
+    *plan = (struct stage_plan){options[OPTION_SOCKET], options[OPTION_BOARD], clock_name(clock),
+                                options[OPTION_TRACE],  options[OPTION_HTTP],  gpiochip != NULL};
+    *scenery = (struct scenery){{.adapter = adapter, .guarded = !options[OPTION_REAL_BUSES]},
                                 (unsigned)bus,
-                                .trace = options[OPTION_TRACE],
-                                .http = options[OPTION_HTTP]};
+                                gpiochip ? (int)chip : -1,
+                                .virtual_clock = clock == VIRTUAL_CLOCK};
     return EXIT_SUCCESS;
 }
 
@@ -90,7 +97,7 @@ static int check_trace(const struct invocation *call)
     return status;
 }
 
-static int choose_route(const struct invocation *call, struct stage_plan *plan)
+static int choose_route(const struct invocation *call, struct scenery *scenery)
 {
     const char *name = call->words[0];
     char path[PATH_MAX];
@@ -104,8 +111,15 @@ static int choose_route(const struct invocation *call, struct stage_plan *plan)
             "an ordinary %zu-bit program for this processor, or else qemu-user: see \"Another "
             "processor\" in the manual",
             name, obstacle->words, sizeof(long) * CHAR_BIT);
-    plan->trapped = obstacle || call->options[OPTION_TRAP];
-    if (plan->trapped && guard_is_up())
+    scenery->trapped = obstacle || call->options[OPTION_TRAP];
+    if (scenery->trapped && scenery->virtual_clock)
+        return FAIL_WITH(
+            EXIT_FAILURE,
+            "%s %s, so it cannot be put on the virtual clock and was not run: it would "
+            "read the wall's clock without a system call. Link it to glibc dynamically "
+            "and leave out --trap, or use another clock",
+            name, obstacle ? obstacle->words : "is to run under --trap");
+    if (scenery->trapped && guard_is_up())
         return FAIL_WITH(
             EXIT_FAILURE,
             "%s needs --trap, which cannot work inside another vi2c run, and was not run; "
@@ -114,8 +128,23 @@ static int choose_route(const struct invocation *call, struct stage_plan *plan)
     return EXIT_SUCCESS;
 }
 
-static struct child_end run_on_stage(const struct invocation *call, const struct stage_plan *plan,
-                                     struct stage *stage)
+/* A board file may have GPIO lines, and a daemon that we join has a clock of its own. */
+static bool fit_board(const struct invocation *call, struct scenery *scenery,
+                      struct vi2c_client *client)
+{
+    const char *json = NULL;
+    int failure = 0;
+    json_t *status = parse_listing(client, vi2c_client_list_status(client, &json), &json, &failure);
+
+    scenery->virtual_clock = text_is(status, "clock", clock_name(VIRTUAL_CLOCK));
+    if (scenery->gpiochip < 0 && integer_of(status, "gpio_lines") > 0)
+        scenery->gpiochip = 0;
+    json_decref(status);
+    return !failure && choose_route(call, scenery) == EXIT_SUCCESS;
+}
+
+static struct child_end run_on_stage(const struct invocation *call, struct scenery *scenery,
+                                     const struct stage *stage)
 {
     struct vi2c_client *client = vi2c_client_new(stage->socket);
     struct child_end end = {EXIT_FAILURE, false};
@@ -124,15 +153,14 @@ static struct child_end run_on_stage(const struct invocation *call, const struct
     /* A daemon that we join may hold findings that are not this command's. */
     if (!client) {
         log_line("out of memory");
-    } else if (take_findings(client, &serial, false) >= 0 && stage_make_node(stage, client)) {
-        bool guarded = !call->options[OPTION_REAL_BUSES];
-        struct trap_plan trap = {stage->node, adapter_find(plan->adapter), stage->socket, guarded};
-
-        end = child_run(call->words, guarded, plan->trapped ? &trap : NULL);
+    } else if (take_findings(client, &serial, false) >= 0 && fit_board(call, scenery, client)) {
+        if (scenery_set(scenery, stage, client))
+            end = child_run(call->words, &scenery->devices, scenery->trapped);
 
         int count = take_findings(client, &serial, true);
         if (end.status == EXIT_SUCCESS && call->options[OPTION_STRICT] && count != 0)
             end.status = count > 0 ? EXIT_FINDINGS : EXIT_FAILURE;
+        scenery_strike(scenery);
     }
     vi2c_client_free(client);
     return end;
@@ -142,8 +170,9 @@ int command_run(struct invocation *call)
 {
     struct child_end end = {EXIT_FAILURE, false};
     struct stage_plan plan = {0};
+    struct scenery scenery = {0};
     struct stage stage;
-    int status = make_plan(call, &plan);
+    int status = make_plan(call, &plan, &scenery);
 
     reach_tools();
     if (status == EXIT_SUCCESS)
@@ -151,11 +180,11 @@ int command_run(struct invocation *call)
     if (status == EXIT_SUCCESS && plan.trace)
         status = child_check(call->words[0]);
     if (status == EXIT_SUCCESS)
-        status = choose_route(call, &plan);
+        status = choose_route(call, &scenery);
     if (status != EXIT_SUCCESS)
         return status;
     if (stage_open(&stage, &plan))
-        end = run_on_stage(call, &plan, &stage);
+        end = run_on_stage(call, &scenery, &stage);
     if (!stage_close(&stage) && end.status == EXIT_SUCCESS)
         end.status = EXIT_FAILURE;
     if (end.interrupted)

@@ -82,7 +82,7 @@ static int load_script(struct runner *runner, struct script *script)
 static bool is_a_check(enum verb verb)
 {
     return verb == TRANSFER || verb == CHECK_PIN || verb == GET || verb == FINDINGS ||
-           verb == CONDITIONS;
+           verb == CONDITIONS || verb == CHECK_LEVEL || verb == WAIT_EDGE;
 }
 
 static void run_lines(struct runner *runner, const struct script *script, size_t first, size_t end,

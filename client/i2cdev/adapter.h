@@ -10,8 +10,11 @@
 #define ENV_BUS "VI2C_BUS"
 #define ENV_ADAPTER "VI2C_ADAPTER"
 #define ENV_SYSFS "VI2C_SYSFS"
+#define ENV_GPIOCHIP "VI2C_GPIOCHIP"
+#define ENV_REAL_BUSES "VI2C_REAL_BUSES"
+#define ENV_CLOCK "VI2C_CLOCK" /* a path to proto/clock_page.h */
 
-enum { I2CDEV_MAJOR = 89, I2CDEV_MAX_BUS = 0xfffff };
+enum { I2CDEV_MAJOR = 89, I2CDEV_MAX_BUS = 0xfffff, GPIOCHIP_MAJOR = 254, GPIOCHIP_MAX = 255 };
 
 struct adapter {
     const char *name;

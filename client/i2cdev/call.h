@@ -1,5 +1,5 @@
 /*
- * One call of a program that may concern the node or its part of sysfs, however it was caught.
+ * One call of a program that may concern a node or its part of sysfs, however it was caught.
  * calls.def lists the calls, and a route supplies what differs between inside and outside a
  * process.
  */
@@ -7,6 +7,7 @@
 #define CLIENT_I2CDEV_CALL_H
 
 #include <limits.h>
+#include <sys/stat.h>
 
 #include "client/i2cdev/i2cdev.h"
 #include "client/i2cdev/node.h"
@@ -32,6 +33,11 @@ struct route {
     /* Acts on the node that is open as the first argument. LET_THROUGH for any other file. */
     long (*use_node)(const struct call *call, call_action *act);
     void (*hint)(const struct call *call, const char *text);
+
+    /* For the gpiochip, whose files have no state on this side. give() takes the descriptor. */
+    bool (*look_at)(const struct call *call, int fd, struct statx *status);
+    long (*use_daemon)(const struct call *call, call_action *act);
+    long (*give)(const struct call *call, int fd, int flags);
 };
 
 struct call_form {
@@ -51,6 +57,7 @@ struct call {
     int target;    /* the argument that names something of ours */
     int directory; /* that place.path starts from */
     struct place place;
+    struct statx file; /* of a GPIO file that the call is on */
 };
 
 /* The system call of that number, or NULL if it is no concern of ours. */
@@ -91,6 +98,17 @@ long answer_writev(struct call *call);
 long answer_ioctl(struct call *call);
 long answer_fcntl(struct call *call);
 long answer_mmap(struct call *call);
+
+/* Whether an ioctl is of a kind that `vi2c run` keeps from real hardware. */
+bool call_is_guarded(const struct call *call);
+
+/* gpio_calls.c. The first fills the call's `file`. */
+bool call_is_on_gpio(struct call *call, int fd);
+long answer_gpio_open(const struct call *call);
+long answer_gpio_ioctl(struct call *call);
+
+/* REDIRECTED, with a size of whole records, for a read that the route must make of the pipe. */
+long answer_gpio_read(struct call *call);
 
 /* path_calls.c, with the calls on a descriptor that share their answers */
 long answer_open(struct call *call);

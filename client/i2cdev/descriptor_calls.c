@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 
 #include "client/i2cdev/call.h"
+#include "proto/gpio_file.h"
 
 enum { FD, BUFFER, SIZE };
 enum { COMMAND = 1, OPERAND };
@@ -73,9 +74,19 @@ long answer_ioctl(struct call *call)
 {
     unsigned request = (unsigned)call->arguments[COMMAND];
 
+    if (gpio_owns_request(request))
+        return answer_gpio_ioctl(call);
     return i2cdev_owns_request(request) || request == FIONREAD
                ? call->route->use_node(call, control)
                : LET_THROUGH;
+}
+
+bool call_is_guarded(const struct call *call)
+{
+    unsigned request = (unsigned)call->arguments[COMMAND];
+
+    return i2cdev_owns_request(request) ||
+           (node_has_gpiochip(call->node) && gpio_owns_request(request));
 }
 
 long answer_mmap(struct call *call)

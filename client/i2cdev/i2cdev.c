@@ -31,7 +31,8 @@ int i2cdev_open(struct i2cdev *file, int flags)
 
 const char *i2cdev_take_warning(struct i2cdev *file, ssize_t result)
 {
-    if (file->warned || (result != -ENODEV && result != -ETIMEDOUT && result != -EBUSY))
+    if (file->warned || !file->client || !*vi2c_client_error(file->client) ||
+        (result != -ENODEV && result != -ETIMEDOUT && result != -EBUSY))
         return NULL;
     file->warned = true;
     return vi2c_client_error(file->client);

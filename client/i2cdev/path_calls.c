@@ -1,5 +1,5 @@
 /*
- * The calls that name the node, or its part of sysfs. They answer as Linux does to a user who owns
+ * The calls that name a node, or its part of sysfs. They answer as Linux does to a user who owns
  * the node, but not /dev or sysfs.
  */
 
@@ -16,6 +16,7 @@
 #include <sys/syscall.h>
 
 #include "client/i2cdev/call.h"
+#include "proto/gpio_file.h"
 
 #ifdef __NR_newfstatat
 #define KERNEL_FSTATAT __NR_newfstatat
@@ -28,9 +29,12 @@ enum { LOOKS = 0, CHANGES = 1, STOPS_AT_LINK = 2, MAY_BE_EMPTY = 4 };
 
 static bool is_open_node(struct call *call, int fd)
 {
-    if (fd < 0 || !call->route->is_node(call, fd))
+    if (fd >= 0 && call->route->is_node(call, fd))
+        node_take_place(call->node, &call->place, BUS_DEVICE);
+    else if (call_is_on_gpio(call, fd) && gpio_file_is_chip(call->file.stx_mode))
+        node_take_place(call->node, &call->place, GPIO_DEVICE);
+    else
         return false;
-    node_take_place(call->node, &call->place);
     return true;
 }
 
@@ -59,8 +63,7 @@ static bool is_our_path(struct call *call, int at, unsigned use)
 /* Finds the first argument that names something of ours, and fills the call's place. */
 static bool find_target(struct call *call, unsigned use)
 {
-    call->place.device = call->place.sysfs = call->place.other_bus = false;
-    call->place.descriptor = -1;
+    node_find_place(call->node, &call->place, AT_FDCWD, NULL, false);
     for (call->target = 0; call->form->signature[call->target]; call->target++) {
         char letter = call->form->signature[call->target];
 
@@ -113,16 +116,18 @@ int call_open_flags(const struct call *call)
                                         : (int)call_argument(call, 'f');
 }
 
-static void hint_at_bus(const struct call *call)
+static void hint_at_device(const struct call *call)
 {
-    static atomic_flag hinted = ATOMIC_FLAG_INIT;
+    static atomic_flag hinted[DEVICES] = {ATOMIC_FLAG_INIT, ATOMIC_FLAG_INIT};
+    const struct node_device *ours = call->place.mistaken;
+    const char *kind = ours == call->node->devices ? "bus" : "gpiochip";
     char text[256];
 
-    if (atomic_flag_test_and_set(&hinted))
+    if (atomic_flag_test_and_set(&hinted[ours - call->node->devices]))
         return;
     snprintf(text, sizeof text,
-             "%.128s is not the virtual bus, which is /dev/%s; choose its number with --bus",
-             call->place.path, call->node->name);
+             "%.128s is not the virtual %s, which is /dev/%s; choose its number with --%s",
+             call->place.path, kind, ours->name, kind);
     call->route->hint(call, text);
 }
 
@@ -133,17 +138,22 @@ long answer_open(struct call *call)
                    (flags & O_NOFOLLOW ? STOPS_AT_LINK : 0);
     bool ours = find_target(call, use);
 
-    if (call->place.other_bus)
-        hint_at_bus(call);
+    if (call->place.mistaken)
+        hint_at_device(call);
+    if (call->place.mistaken == &call->node->devices[GPIO_DEVICE] && call->node->hides_real_gpio)
+        return -ENOENT;
     if (!ours)
         return LET_THROUGH;
     if (call->place.device)
-        return call->route->open_node(call, flags);
+        return call->place.device == call->node->devices ? call->route->open_node(call, flags)
+                                                         : answer_gpio_open(call);
     if (!(use & CHANGES))
         return redirect(call);
     if (strstr(call->place.path, "new_device") || strstr(call->place.path, "delete_device"))
         call->route->hint(call, "no kernel driver can bind to this bus, so its sysfs is read-only; "
                                 "for a kernel's own adapter, use vi2cd --usbip");
+    if (strstr(call->place.path, "/drivers/export"))
+        call->route->hint(call, "GPIO through sysfs is not offered; use the character device");
     return -EACCES;
 }
 
@@ -156,7 +166,7 @@ long answer_stat(struct call *call)
     if (call->node->system_call(KERNEL_FSTATAT, AT_FDCWD, call->place.path, &status, 0) < 0)
         return -errno;
     if (call->place.device)
-        node_disguise_status(call->node, &status);
+        node_disguise_status(call->place.device, &status);
     return call_copy_out(call, call_position(call, 'b'), &status, sizeof status);
 }
 
@@ -172,7 +182,7 @@ long answer_statx(struct call *call)
                                 call->arguments[buffer - 1], &status) < 0)
         return -errno;
     if (call->place.device)
-        node_disguise_statx(call->node, &status);
+        node_disguise_statx(call->place.device, &status);
     return call_copy_out(call, buffer, &status, sizeof status);
 }
 
@@ -183,10 +193,13 @@ long answer_readlink(struct call *call)
     int room = (int)call->arguments[buffer + 1];
     char name[32];
 
-    if (result != LET_THROUGH || room <= 0 || !is_open_node(call, call->place.descriptor))
+    if (room <= 0 || !(call->place.link ||
+                       (result == LET_THROUGH && is_open_node(call, call->place.descriptor))))
         return result;
 
-    int length = snprintf(name, sizeof name, "/dev/%s", call->node->name);
+    int length = call->place.link
+                     ? snprintf(name, sizeof name, "%s", call->place.link)
+                     : snprintf(name, sizeof name, "/dev/%s", call->place.device->name);
     length = length < room ? length : room;
     return call_copy_out(call, buffer, name, (size_t)length) < 0 ? -EFAULT : length;
 }
@@ -201,7 +214,7 @@ static long may_alter(struct call *call, long on_sysfs)
 {
     long result = settle(call, CHANGES, 0, on_sysfs);
 
-    return result == 0 && call->place.path != call->node->stand_in ? -EPERM : result;
+    return result == 0 && call->place.path != call->place.device->stand_in ? -EPERM : result;
 }
 
 long answer_chmod(struct call *call)

@@ -33,10 +33,10 @@ int child_check(const char *name)
     return S_ISREG(status.st_mode) ? EXIT_SUCCESS : cannot_run(name, EACCES);
 }
 
-_Noreturn static void become_command(char **words, bool guarded, const struct trap *trap,
-                                     pid_t parent)
+_Noreturn static void become_command(char **words, const struct trap_plan *plan,
+                                     const struct trap *trap, pid_t parent)
 {
-    int result = !guarded ? 0 : trap ? guard_foreign_calls() : guard_real_buses();
+    int result = plan->guarded ? guard_hardware(!trap, node_has_gpiochip(&plan->node)) : 0;
     const char *refusal = trap ? trap_enter(trap) : NULL;
 
     if (refusal)
@@ -60,7 +60,7 @@ static bool needs_passing(const siginfo_t *info)
            (info->si_signo == SIGHUP && getsid(0) == getpid());
 }
 
-/* Under a trap, the command's orphans are ours too. */
+/* Under a trap or on the virtual clock, the command's orphans are ours too. */
 static bool reap(pid_t child, int *status)
 {
     pid_t reaped = 0;
@@ -96,7 +96,7 @@ static struct child_end supervise(pid_t child, const sigset_t *watched)
                               terminal_interrupt && WTERMSIG(status) == SIGINT};
 }
 
-struct child_end child_run(char **words, bool guarded, const struct trap_plan *trapped)
+struct child_end child_run(char **words, const struct trap_plan *plan, bool trapped)
 {
     static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,  SIGUSR1,
                                   SIGUSR2, SIGALRM, SIGTSTP, SIGCONT, SIGWINCH, SIGPIPE};
@@ -113,12 +113,12 @@ struct child_end child_run(char **words, bool guarded, const struct trap_plan *t
     sigprocmask(SIG_BLOCK, &watched, &before);
 
     sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
-    struct trap *trap = trapped ? trap_new(trapped) : NULL;
+    struct trap *trap = trapped ? trap_new(plan) : NULL;
     pid_t child = trapped && !trap ? -1 : fork();
     if (child == 0) {
         signal(SIGCHLD, on_child);
         sigprocmask(SIG_SETMASK, &before, NULL);
-        become_command(words, guarded, trap, parent);
+        become_command(words, plan, trap, parent);
     }
 
     struct child_end end = {EXIT_CANNOT_RUN, false};

@@ -13,11 +13,8 @@ struct child_end {
 /* Whether there is such a program to run. Returns an exit status, after saying why not. */
 int child_check(const char *name);
 
-/*
- * Runs a command in our own process group and terminal, passing on the signals sent to us.
- * `trapped` may be NULL.
- */
-struct child_end child_run(char **words, bool guarded, const struct trap_plan *trapped);
+/* Runs a command in our own process group and terminal, passing on the signals sent to us. */
+struct child_end child_run(char **words, const struct trap_plan *plan, bool trapped);
 
 /* Ends this process by SIGINT, so that a calling shell stops too. */
 void child_pass_interrupt(void);

@@ -7,7 +7,7 @@
 
 #include "client/trap/filter.h"
 
-static int load_filter(scmp_filter_ctx filter, bool native)
+static int load_filter(scmp_filter_ctx filter, bool native, bool gpio)
 {
     if (seccomp_arch_native() == SCMP_ARCH_X86_64)
         seccomp_arch_add(filter, SCMP_ARCH_X86);
@@ -21,27 +21,17 @@ static int load_filter(scmp_filter_ctx filter, bool native)
     seccomp_attr_set(filter, SCMP_FLTATR_CTL_SSB, 1); /* not a sandbox: no need to slow the CPU */
     seccomp_attr_set(filter, SCMP_FLTATR_API_SYSRAWRC, 1);
 
-    int result = filter_add_i2c_ioctls(filter, SCMP_ACT_ERRNO(ENOTTY));
+    int result = filter_add_device_ioctls(filter, SCMP_ACT_ERRNO(ENOTTY), gpio);
     return result < 0 ? result : seccomp_load(filter);
 }
 
-static int guard(bool native)
+int guard_hardware(bool native, bool gpio)
 {
     scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
-    int result = filter ? load_filter(filter, native) : -ENOMEM;
+    int result = filter ? load_filter(filter, native, gpio) : -ENOMEM;
 
     seccomp_release(filter);
     return result;
-}
-
-int guard_real_buses(void)
-{
-    return guard(true);
-}
-
-int guard_foreign_calls(void)
-{
-    return guard(false);
 }
 
 /* Left alone, the kernel would say EBADF. */

@@ -19,21 +19,16 @@
 #include <unistd.h>
 
 #include "client/i2cdev/adapter.h"
-#include "client/lib/connection.h"
 #include "common/text/log.h"
-#include "proto/node_file.h"
-
-#define PRELOAD_SEPARATORS " :"
 
 enum { MAX_TMPDIR_LENGTH = 70 }; /* leaves room for our part of a socket's path */
 
-static bool failed(const char *action, const char *object)
+bool stage_failed(const char *action, const char *object)
 {
     return FAIL_WITH(false, "cannot %s %s: %s", action, object, strerror(errno));
 }
 
-__attribute__((format(printf, 2, 3))) static const char *make_path(char path[PATH_MAX],
-                                                                   const char *format, ...)
+const char *make_path(char path[PATH_MAX], const char *format, ...)
 {
     va_list arguments;
 
@@ -50,9 +45,9 @@ bool find_beside_us(const char *relative, char found[PATH_MAX])
     char path[PATH_MAX];
 
     if (!realpath("/proc/self/exe", self))
-        return failed("resolve", "/proc/self/exe");
+        return stage_failed("resolve", "/proc/self/exe");
     return realpath(make_path(path, "%s/%s", dirname(self), relative), found) ||
-           failed("find", path);
+           stage_failed("find", path);
 }
 
 static bool make_folder(struct stage *stage)
@@ -63,7 +58,7 @@ static bool make_folder(struct stage *stage)
         strpbrk(parent, PRELOAD_SEPARATORS) || access(parent, W_OK) < 0)
         parent = "/tmp";
     snprintf(stage->folder, sizeof stage->folder, "%s/vi2c-XXXXXX", parent);
-    return mkdtemp(stage->folder) || failed("make a folder in", parent);
+    return mkdtemp(stage->folder) || stage_failed("make a folder in", parent);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
@@ -90,92 +85,6 @@ static void remove_folder(const struct stage *stage)
     nftw(stage->folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 }
 
-static bool write_line(const char *folder, const char *name, const char *line)
-{
-    char path[PATH_MAX];
-    FILE *file = fopen(make_path(path, "%s/%s", folder, name), "we");
-
-    if (file)
-        fprintf(file, "%s\n", line);
-    return (file && fclose(file) == 0 && chmod(path, 0444) == 0) || failed("write", path);
-}
-
-static bool make_sysfs(struct stage *stage, unsigned bus)
-{
-    char sysfs[PATH_MAX];
-    char adapter[PATH_MAX];
-    char numbers[32];
-
-    make_path(sysfs, "%s/sysfs", stage->folder);
-    make_path(adapter, "%s/i2c-%u", sysfs, bus);
-    snprintf(numbers, sizeof numbers, "%d:%u", I2CDEV_MAJOR, bus);
-    if (mkdir(sysfs, 0700) < 0 || mkdir(adapter, 0700) < 0)
-        return failed("make", adapter);
-    stage->node = node_make(bus, sysfs, syscall);
-    return write_line(adapter, "name", ADAPTER_TITLE) && write_line(adapter, "dev", numbers) &&
-           ((chmod(adapter, 0555) == 0 && chmod(sysfs, 0555) == 0) || failed("lock", sysfs));
-}
-
-/* All who share a daemon share its file. One that is too old to have a file leaves us our own. */
-bool stage_make_node(struct stage *stage, struct vi2c_client *client)
-{
-    struct cursor payload = proto_begin_frame(client->frame);
-    char held[PATH_MAX];
-
-    stage->node_file = connection_call_for_file(client, PROTO_NODE_FILE, &payload);
-    if (stage->node_file < 0)
-        stage->node_file = node_file_new();
-    make_path(held, "/proc/%d/fd/%d", getpid(), stage->node_file);
-    return (stage->node_file >= 0 && symlink(held, stage->node.stand_in) == 0) ||
-           failed("make", stage->node.stand_in);
-}
-
-static bool extend_variable(const char *name, const char *addition)
-{
-    const char *old = getenv(name);
-    char *value = NULL;
-
-    if (!old || !*old)
-        return setenv(name, addition, 1) == 0;
-    if (strstr(old, addition))
-        return true;
-
-    bool done = asprintf(&value, "%s:%s", old, addition) >= 0;
-    if (done) {
-        done = setenv(name, value, 1) == 0;
-        free(value);
-    }
-    return done;
-}
-
-static bool export_environment(const struct stage *stage, const struct stage_plan *plan)
-{
-    char library[PATH_MAX];
-    char link[PATH_MAX];
-    char bus[16];
-
-    /* With no bus named, a library that an outer `vi2c run` preloaded lets every call through. */
-    if (setenv("VI2C_SOCKET", stage->socket, 1) < 0 || unsetenv(ENV_BUS) < 0)
-        return failed("set", "the environment");
-    if (plan->trapped)
-        return true;
-    if (!find_beside_us(VI2C_PRELOAD_FROM_BIN, library))
-        return false;
-
-    /* LD_PRELOAD has no quoting. */
-    bool linked = strpbrk(library, PRELOAD_SEPARATORS);
-    if (linked && symlink(library, make_path(link, "%s/preload.so", stage->folder)) < 0)
-        return failed("make", link);
-
-    /* AddressSanitizer refuses to start behind another library, unless it is told not to mind. */
-    snprintf(bus, sizeof bus, "%u", plan->bus);
-    return (extend_variable("LD_PRELOAD", linked ? link : library) &&
-            extend_variable("ASAN_OPTIONS", "verify_asan_link_order=0") &&
-            setenv(ENV_SYSFS, stage->node.sysfs, 1) == 0 && setenv(ENV_BUS, bus, 1) == 0 &&
-            setenv(ENV_ADAPTER, plan->adapter, 1) == 0) ||
-           failed("set", "the environment");
-}
-
 _Noreturn static void become_daemon(const struct stage *stage, const struct stage_plan *plan,
                                     int ready)
 {
@@ -186,7 +95,7 @@ _Noreturn static void become_daemon(const struct stage *stage, const struct stag
 
     snprintf(ready_text, sizeof ready_text, "%d", dup(ready));
 
-    const char *words[13] = {"vi2cd",    "--socket", stage->socket, "--ready-fd",
+    const char *words[14] = {"vi2cd",    "--socket", stage->socket, "--ready-fd",
                              ready_text, "--clock",  plan->clock};
     const char **more = &words[7];
     if (plan->board) {
@@ -197,15 +106,18 @@ _Noreturn static void become_daemon(const struct stage *stage, const struct stag
         *more++ = "--trace";
         *more++ = plan->trace;
     }
+    if (plan->gpio)
+        *more++ = "--gpio";
     if (plan->http)
         *more = make_path(http, "--http=%s", plan->http);
+    unsetenv(ENV_CLOCK); /* an outer command's */
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGTERM, SIG_DFL);
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     if (find_beside_us("vi2cd", program)) {
         execv(program, (char *const *)words);
-        failed("start", program);
+        stage_failed("start", program);
     }
     _exit(EXIT_FAILURE);
 }
@@ -251,7 +163,7 @@ _Noreturn static void become_keeper(const struct stage *stage, const struct stag
     if (daemon == 0)
         become_daemon(stage, plan, ready);
     if (daemon < 0 && !plan->socket)
-        failed("start", "vi2cd");
+        stage_failed("start", "vi2cd");
     close(ready);
 
     while (read(lifeline, &byte, 1) < 0 && errno == EINTR)
@@ -304,7 +216,7 @@ bool stage_open(struct stage *stage, const struct stage_plan *plan)
     sigset_t before;
     char line[16];
 
-    *stage = (struct stage){.node_file = -1, .keeper = -1, .lifeline = -1};
+    *stage = (struct stage){.keeper = -1, .lifeline = -1};
 
     /* No signal may come between making the folder and its keeper, who keeps them blocked. */
     sigfillset(&all);
@@ -315,7 +227,7 @@ bool stage_open(struct stage *stage, const struct stage_plan *plan)
 
     int ready = has_folder ? start_keeper(stage, plan) : -1;
     if (has_folder && ready < 0) {
-        failed("start", "vi2cd");
+        stage_failed("start", "vi2cd");
         remove_folder(stage);
     }
     sigprocmask(SIG_SETMASK, &before, NULL);
@@ -323,9 +235,7 @@ bool stage_open(struct stage *stage, const struct stage_plan *plan)
         return false;
 
     /* A daemon that fails to start has said why. */
-    bool open =
-        (!plan->adapter || (make_sysfs(stage, plan->bus) && export_environment(stage, plan))) &&
-        (plan->socket || read(ready, line, sizeof line) > 0);
+    bool open = plan->socket || read(ready, line, sizeof line) > 0;
     close(ready);
     return open;
 }
@@ -349,7 +259,5 @@ bool stage_close(struct stage *stage)
     }
     if (stage->lifeline >= 0)
         close(stage->lifeline);
-    if (stage->node_file >= 0)
-        close(stage->node_file);
     return clean;
 }

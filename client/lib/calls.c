@@ -138,6 +138,14 @@ int vi2c_client_set_pin(struct vi2c_client *client, const char *chip, const char
     return call_with_words(client, PROTO_SET_PIN, (const char *[]){chip, pin, value}, 3, NULL);
 }
 
+int vi2c_client_get_level(struct vi2c_client *client, const char *chip, const char *pin)
+{
+    struct cursor reply;
+    int result = call_with_words(client, PROTO_LEVEL, (const char *[]){chip, pin}, 2, &reply);
+
+    return result < 0 ? result : get_uint(&reply, 1) != 0;
+}
+
 int vi2c_client_reset(struct vi2c_client *client, const char *chip)
 {
     /* On the wire the empty name means every chip, which an unset shell variable should not. */
@@ -169,6 +177,11 @@ int vi2c_client_list_registers(struct vi2c_client *client, const char *chip, con
 int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const char **json)
 {
     return call_for_json(client, PROTO_PINS, &chip, json);
+}
+
+int vi2c_client_list_lines(struct vi2c_client *client, const char **json)
+{
+    return call_for_json(client, PROTO_LINES, NULL, json);
 }
 
 int vi2c_client_list_findings(struct vi2c_client *client, const char **json)

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -148,7 +147,7 @@ static int wait_for(struct vi2c_client *client, short event)
     for (uint64_t waited_ns = 0; waited_ns < TIMEOUT_S * UINT64_C(1000000000);) {
         uint64_t began_ns = monotonic_ns();
 
-        if (poll(&watch, 1, WAIT_SLICE_MS) > 0)
+        if (wall_poll(&watch, 1, WAIT_SLICE_MS) > 0)
             return 0;
 
         uint64_t spent_ns = monotonic_ns() - began_ns;

@@ -44,4 +44,12 @@ int connection_call_for_file(struct vi2c_client *client, enum proto_type type,
 /* For a reply that makes no sense: drops the connection and returns -EBADMSG. */
 int connection_reject(struct vi2c_client *client);
 
+/*
+ * Asks for a new open file of the gpiochip, or makes an ioctl on one; see proto/gpio_file.h. Each
+ * gives Linux's result. `size` bytes of `argument` go both ways, and `*fd` is any new file or -1.
+ */
+int connection_open_gpio(struct vi2c_client *client);
+int connection_call_gpio(struct vi2c_client *client, uint64_t inode, unsigned request,
+                         void *argument, size_t size, int *fd);
+
 #endif

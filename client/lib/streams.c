@@ -29,14 +29,19 @@ int vi2c_client_set_source(struct vi2c_client *client, const char *chip, const c
     return connection_call(client, PROTO_SOURCE, &payload);
 }
 
-/* The verdict is a sentence, empty for success, with a zero byte after it. Closes the stream. */
-static int read_verdict(struct vi2c_client *client, int stream, int error, const char *unfinished)
+/*
+ * The verdict is a sentence, empty for success, with a zero byte after it. It comes after
+ * `head_size` bytes, which go to `head`. Closes the stream.
+ */
+static int read_outcome(struct vi2c_client *client, int stream, void *head, size_t head_size,
+                        int error, const char *unfinished)
 {
-    char verdict[2048];
+    char outcome[2048];
+    const char *verdict = outcome + head_size;
     size_t done = 0;
 
-    while (done < sizeof verdict) {
-        ssize_t got = read(stream, verdict + done, sizeof verdict - done);
+    while (done < sizeof outcome) {
+        ssize_t got = read(stream, outcome + done, sizeof outcome - done);
 
         if (got > 0)
             done += (size_t)got;
@@ -44,9 +49,36 @@ static int read_verdict(struct vi2c_client *client, int stream, int error, const
             break;
     }
     close(stream);
-    if (done == 0 || verdict[done - 1] != '\0')
+    if (done <= head_size || outcome[done - 1] != '\0')
         return connection_fail(client, ENODEV, "the daemon went away %s", unfinished);
+    if (head)
+        memcpy(head, outcome, head_size);
     return *verdict ? connection_fail(client, error, "%s", verdict) : 0;
+}
+
+static int read_verdict(struct vi2c_client *client, int stream, int error, const char *unfinished)
+{
+    return read_outcome(client, stream, NULL, 0, error, unfinished);
+}
+
+int vi2c_client_wait_edge(struct vi2c_client *client, const char *chip, const char *pin,
+                          enum vi2c_edge edges, uint64_t timeout_ns, uint64_t *time_ns)
+{
+    struct cursor payload = begin(client, chip, pin);
+    uint8_t head[9] = {0};
+    struct cursor outcome = cursor_over(head, sizeof head);
+
+    put_uint(&payload, timeout_ns, 8);
+    put_uint(&payload, (unsigned)edges > UINT8_MAX ? 0 : edges, 1);
+
+    int result = connection_call_for_file(client, PROTO_WAIT_EDGE, &payload);
+    if (result >= 0)
+        result = read_outcome(client, result, head, sizeof head, EAGAIN, "during the wait");
+
+    uint64_t edge_ns = get_uint(&outcome, 8);
+    if (time_ns && result == 0)
+        *time_ns = edge_ns;
+    return result < 0 ? result : get_uint(&outcome, 1) != 0;
 }
 
 static int send_file(struct vi2c_client *client, enum proto_type type, struct cursor *payload,

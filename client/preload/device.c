@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/syscall.h>
 
 #include "client/preload/interpose.h"
 #include "client/preload/settings.h"
@@ -52,7 +53,7 @@ const char *place_find(struct place *place, int directory, const char *path, boo
 {
     node_find_place(&settings()->node, place, directory, path, follow);
     if (follow && place->descriptor >= 0 && is_device(place->descriptor))
-        node_take_place(&settings()->node, place);
+        node_take_place(&settings()->node, place, BUS_DEVICE);
     return place->path;
 }
 
@@ -167,9 +168,31 @@ static void hint(const struct call *call, const char *text)
     warn_user("%s", text);
 }
 
+static bool look_at(const struct call *call, int fd, struct statx *status)
+{
+    *status = (struct statx){0};
+    return call->node->system_call(SYS_statx, fd, "", AT_EMPTY_PATH, STATX_MODE | STATX_INO,
+                                   status) == 0;
+}
+
+static long use_daemon(const struct call *call, call_action *act)
+{
+    struct turn turn;
+
+    return end_turn(&turn, begin_turn(&turn) ? act(&file, call) : -ENOMEM);
+}
+
+static long give(const struct call *call, int fd, int flags)
+{
+    (void)call;
+    REAL(fcntl64)(fd, F_SETFD, flags & O_CLOEXEC ? FD_CLOEXEC : 0);
+    return fd;
+}
+
 long device_answer(struct call *call, const struct call_form *form, const long words[CALL_WORDS])
 {
-    static const struct route route = {read_path, is_node, open_node, use_node, hint};
+    static const struct route route = {read_path, is_node, open_node,  use_node,
+                                       hint,      look_at, use_daemon, give};
     int saved_errno = errno;
 
     memcpy(call->arguments, words, sizeof call->arguments);

@@ -1,15 +1,14 @@
 /*
- * The route to /dev/i2c-N from inside a process.
+ * The route to the device nodes from inside a process.
  *
- * An open node is the file of proto/node_file.h, whose offset holds a magic number and the open
- * file's state. The kernel shares an offset across dup(), fork(), exec and descriptor passing just
- * as it shares a real device's state, so there is no table of descriptors to keep right. A real
- * read() or write() on it moves nothing, so wrappers try that first and other files pay nothing.
+ * An open /dev/i2c-N is the file of proto/node_file.h, whose offset holds a magic number and the
+ * open file's state. The kernel shares an offset across dup(), fork(), exec and descriptor passing
+ * just as it shares a real device's state, so there is no table of descriptors to keep right. A
+ * real read() or write() on it moves nothing, so wrappers try that first and other files pay
+ * nothing.
  */
 #ifndef CLIENT_PRELOAD_DEVICE_H
 #define CLIENT_PRELOAD_DEVICE_H
-
-#include <errno.h>
 
 #include "client/i2cdev/call.h"
 
@@ -25,14 +24,5 @@ const char *place_find(struct place *place, int directory, const char *path, boo
 
 /* F_GETFL or F_SETFL. */
 call_action device_status_flags;
-
-/* A result or a negative errno, as a result or -1. */
-static inline long as_libc_returns(long result)
-{
-    if (result >= 0)
-        return result;
-    errno = (int)-result;
-    return -1;
-}
 
 #endif

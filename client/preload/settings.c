@@ -37,6 +37,10 @@ const struct settings *settings(void)
     if (current.active)
         current.node =
             node_make((unsigned)strtoul(bus, NULL, 10), variable(ENV_SYSFS), REAL(syscall));
+    if (current.active && getenv(ENV_GPIOCHIP))
+        node_add_gpiochip(&current.node, (unsigned)strtoul(variable(ENV_GPIOCHIP), NULL, 10),
+                          !getenv(ENV_REAL_BUSES));
+    snprintf(current.clock, sizeof current.clock, "%s", current.active ? variable(ENV_CLOCK) : "");
     snprintf(current.socket, sizeof current.socket, "%s", variable("VI2C_SOCKET"));
     loaded = true;
     return &current;

@@ -10,6 +10,7 @@ struct settings {
     struct node node;
     const struct adapter *adapter;
     char socket[128];
+    char clock[128]; /* empty but on the virtual clock */
 };
 
 const struct settings *settings(void);

@@ -1,10 +1,4 @@
-/*
- * libc's functions of calls.def, and the few like them that need more.
- *
- * Each takes only integers and pointers, which every Linux ABI passes as a row of words. So one
- * wrapper serves all, whatever sizes the program gave off_t and time_t: it takes more words than
- * any of them has, and passes them all on.
- */
+/* libc's functions of calls.def, and the few like them that need more. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -13,19 +7,11 @@
 
 #include "client/preload/device.h"
 #include "client/preload/interpose.h"
-
-#define WORDS long w0, long w1, long w2, long w3, long w4, long w5, long w6, long w7
-#define WORD_LIST w0, w1, w2, w3, w4, w5, w6, w7
+#include "client/preload/settings.h"
+#include "client/preload/virtual_clock.h"
+#include "proto/gpio_file.h"
 
 enum { FD, COMMAND, OPERAND };
-
-static long forward(struct real_function *real, const long w[CALL_WORDS])
-{
-    long (*function)(long, ...) = real_address(real);
-
-    return function ? function(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7])
-                    : as_libc_returns(-ENOSYS);
-}
 
 static long intercept(struct real_function *real, const struct call_form *form,
                       const long words[CALL_WORDS])
@@ -37,14 +23,44 @@ static long intercept(struct real_function *real, const struct call_form *form,
                                                          : as_libc_returns(result);
 }
 
+static long try_read(const struct wait *wait)
+{
+    long result = forward(wait->real, wait->words);
+
+    /* The daemon's end closes as a chip would be unplugged. */
+    return result > 0 ? result : result == 0 ? -ENODEV : -errno;
+}
+
+/* LET_THROUGH unless it is of a GPIO file. */
+static long read_gpio(struct real_function *real, const long words[CALL_WORDS])
+{
+    static const struct call_form form = {answer_gpio_read, "m"};
+    struct call call;
+    long result = device_answer(&call, &form, words);
+    struct wait wait = {try_read, call.arguments, CLOCK_NEVER, .real = real, .takes_no_mask = true};
+
+    if (result != REDIRECTED)
+        return result;
+    if (!clock_is_virtual())
+        return try_read(&wait);
+    clock_tick_ns();
+    wait.heard = gpio_file_bit(call.file.stx_ino);
+    return wait_run(&wait);
+}
+
 /* On the device a real read finds the end of the file, and a real write breaks the seal. */
 static long move(struct real_function *real, const struct call_form *form,
                  const long words[CALL_WORDS])
 {
     int saved_errno = errno;
-    long result = forward(real, words);
+    long result = form->answer == answer_read && node_has_gpiochip(&settings()->node)
+                      ? read_gpio(real, words)
+                      : LET_THROUGH;
     struct call call;
 
+    if (result != LET_THROUGH)
+        return as_libc_returns(result);
+    result = forward(real, words);
     if (result > 0 || (result < 0 && errno != EPERM))
         return result;
 
@@ -74,7 +90,7 @@ static long control(struct call *call)
 {
     long result = answer_ioctl(call);
 
-    return result == LET_THROUGH && i2cdev_owns_request((unsigned long)call->arguments[COMMAND]) &&
+    return result == LET_THROUGH && call_is_guarded(call) &&
                    fcntl((int)call->arguments[FD], F_GETFD) < 0
                ? -EBADF
                : result;
@@ -114,6 +130,9 @@ static long wrap_syscall(long number, long w0, long w1, long w2, long w3, long w
     const long *w = words;
     struct call call;
 
+    long timed = clock_is_virtual() ? clock_answer_system_call(number, words) : LET_THROUGH;
+    if (timed != LET_THROUGH)
+        return timed;
     if (form) {
         const struct call_form managed = {manage, form->signature};
         long result = device_answer(&call, form->answer == answer_fcntl ? &managed : form, words);

@@ -1,4 +1,4 @@
-/* Putting the device node into listings of /dev. */
+/* Putting the device nodes into listings of /dev, and taking real gpiochips out. */
 #include <dirent.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -25,9 +25,10 @@ union entry {
     } narrow;
 };
 
-/* The open listings of /dev that have had the node already, each with its own entry for it. */
+/* The open listings of /dev that have come to their end, each with its own entry for a node. */
 static struct listing {
     _Atomic(DIR *) directory;
+    int next_device;
     union entry entry;
 } listings[MAX_LISTINGS];
 
@@ -47,18 +48,24 @@ static struct listing *swap_listing(DIR *from, DIR *to)
     return NULL;
 }
 
-static union entry *describe_node(union entry *entry, bool wide)
+static union entry *describe_node(union entry *entry, bool wide, int device)
 {
     const struct node *node = &settings()->node;
 
     memset(entry, 0, sizeof *entry);
     if (wide)
-        entry->wide = (struct dirent64){node_inode(node), 0, sizeof entry->wide, DT_CHR};
+        entry->wide = (struct dirent64){node_inode(node, device), 0, sizeof entry->wide, DT_CHR};
     else
-        entry->narrow = (__typeof__(entry->narrow)){(unsigned long)node_inode(node), 0,
+        entry->narrow = (__typeof__(entry->narrow)){(unsigned long)node_inode(node, device), 0,
                                                     sizeof entry->narrow, DT_CHR};
-    memcpy(wide ? entry->wide.d_name : entry->narrow.d_name, node->name, sizeof node->name);
+    memcpy(wide ? entry->wide.d_name : entry->narrow.d_name, node->devices[device].name,
+           sizeof node->devices->name);
     return entry;
+}
+
+static bool is_hidden(const union entry *entry, bool wide)
+{
+    return node_hides(&settings()->node, wide ? entry->wide.d_name : entry->narrow.d_name);
 }
 
 static void *wrap_opendir(const char *path)
@@ -85,44 +92,67 @@ EXPORT(closedir, wrap_closedir);
 
 static void *read_entry(void *(*real)(DIR *), bool wide, DIR *directory)
 {
+    const struct node *node = &settings()->node;
     void *entry = real(directory);
 
-    if (entry || swap_listing(directory, directory) ||
-        !node_is_missing_from(&settings()->node, dirfd(directory), ""))
+    while (entry && is_hidden(entry, wide) && node_is_dev(node, dirfd(directory), ""))
+        entry = real(directory);
+    if (entry || !node_is_dev(node, dirfd(directory), ""))
         return entry;
 
-    struct listing *listing = swap_listing(NULL, directory);
-    return listing ? describe_node(&listing->entry, wide) : NULL;
+    struct listing *listing = swap_listing(directory, directory);
+    if (!listing && (listing = swap_listing(NULL, directory)))
+        listing->next_device = 0;
+    while (listing && listing->next_device < DEVICES) {
+        if (node_is_missing(node, listing->next_device++))
+            return describe_node(&listing->entry, wide, listing->next_device - 1);
+    }
+    return NULL;
 }
 
 typedef int (*entry_filter)(const void *);
 typedef int (*entry_order)(const void *, const void *);
 
-static int scan(int (*real)(const char *, void ***, entry_filter, entry_order), bool wide,
-                const char *path, void ***list, entry_filter keep, entry_order order)
+/* Returns the list's new length. */
+static int insert(void ***list, int count, const union entry *entry, entry_order order)
 {
-    struct place place;
-    union entry node;
-    int count = real(place_find(&place, AT_FDCWD, path, false), list, keep, order);
-
-    if (count < 0 || !node_is_missing_from(&settings()->node, AT_FDCWD, path))
-        return count;
-    describe_node(&node, wide);
-    if (keep && !keep(&node))
-        return count;
-
     void **longer = reallocarray(*list, (size_t)count + 1, sizeof(void *));
-    union entry *added = longer ? malloc(sizeof node) : NULL;
+    union entry *added = longer ? malloc(sizeof *added) : NULL;
+    int at = count;
+
     *list = longer ? longer : *list;
     if (!added)
         return count;
-    *added = node;
-
-    int at = count;
+    *added = *entry;
     for (; at > 0 && order && order(&longer[at - 1], &added) > 0; at--)
         longer[at] = longer[at - 1];
     longer[at] = added;
     return count + 1;
+}
+
+static int scan(int (*real)(const char *, void ***, entry_filter, entry_order), bool wide,
+                const char *path, void ***list, entry_filter keep, entry_order order)
+{
+    const struct node *node = &settings()->node;
+    struct place place;
+    union entry entry;
+    int found = real(place_find(&place, AT_FDCWD, path, false), list, keep, order);
+    int count = 0;
+
+    if (found < 0 || !node_is_dev(node, AT_FDCWD, path))
+        return found;
+    for (int i = 0; i < found; i++) {
+        if (is_hidden((*list)[i], wide))
+            free((*list)[i]);
+        else
+            (*list)[count++] = (*list)[i];
+    }
+    for (int device = 0; device < DEVICES; device++) {
+        describe_node(&entry, wide, device);
+        if (node_is_missing(node, device) && (!keep || keep(&entry)))
+            count = insert(list, count, &entry, order);
+    }
+    return count;
 }
 
 #define WRAP_LISTING(wide, readdir, scandir)                                                       \

@@ -8,6 +8,7 @@
 #include "client/preload/device.h"
 #include "client/preload/interpose.h"
 #include "client/preload/settings.h"
+#include "proto/gpio_file.h"
 
 /* The fstatat() for one kind of struct stat, and what glibc before 2.33 has in its place. */
 struct status_kind {
@@ -32,14 +33,21 @@ static int real_status(const struct status_kind *kind, int directory, const char
 static int give_status(const struct status_kind *kind, int directory, const char *path,
                        struct stat *status, int flags)
 {
+    const struct node *node = &settings()->node;
     struct place place;
 
     place_find(&place, directory, path, !(flags & AT_SYMLINK_NOFOLLOW));
     if (real_status(kind, directory, place.path, status,
                     place.device ? flags & ~AT_SYMLINK_NOFOLLOW : flags) < 0)
         return -1;
-    if (place.device || ((!path || !*path) && status->st_nlink == 0 && is_device(directory)))
-        node_disguise_status(&settings()->node, status);
+    if (!place.device && (!path || !*path) && status->st_nlink == 0 && is_device(directory))
+        place.device = &node->devices[BUS_DEVICE];
+    if (node_has_gpiochip(node) && gpio_file_is_chip(status->st_mode)) {
+        node_take_place(node, &place, GPIO_DEVICE);
+        real_status(kind, AT_FDCWD, place.path, status, 0);
+    }
+    if (place.device)
+        node_disguise_status(place.device, status);
     return 0;
 }
 
@@ -102,9 +110,10 @@ static char *wrap_realpath(const char *path, char *resolved)
     struct place place;
 
     place_find(&place, AT_FDCWD, path, true);
-    if (!place.device)
+    if (!place.device && !place.link)
         return REAL(realpath)(place.path, resolved);
-    snprintf(place.text, sizeof place.text, "/dev/%s", settings()->node.name);
+    snprintf(place.text, sizeof place.text, "%s%s", place.device ? "/dev/" : "",
+             place.device ? place.device->name : place.link);
     return resolved ? memcpy(resolved, place.text, strlen(place.text) + 1) : strdup(place.text);
 }
 EXPORT(realpath, wrap_realpath);

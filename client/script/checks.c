@@ -213,13 +213,23 @@ static void check_presence(const struct target *target, const struct statement *
     json_decref(status);
 }
 
+static int get_level(struct vi2c_client *client, const char *chip, const char *pin, double *value)
+{
+    int level = vi2c_client_get_level(client, chip, pin);
+
+    *value = level;
+    return level;
+}
+
 static void check_value(const struct target *target, const struct statement *statement,
                         struct verdict *verdict)
 {
     char number[NUMBER_TEXT_SIZE];
     double value = 0;
-    int result = (statement->verb == GET ? vi2c_client_get : vi2c_client_get_pin)(
-        target->client, statement->words[0], statement->words[1], &value);
+    int result = (statement->verb == GET         ? vi2c_client_get
+                  : statement->verb == CHECK_PIN ? vi2c_client_get_pin
+                                                 : get_level)(target->client, statement->words[0],
+                                                              statement->words[1], &value);
 
     /* What `vi2c get` prints has six places, and must pass. */
     judge_call(target, result, verdict);
@@ -320,6 +330,9 @@ static int act(struct target *target, const struct statement *statement)
             return vi2c_client_step_vsync(client, words[1]);
         result = vi2c_client_get(client, words[1], "0", &unused);
         return result < 0 ? result : target_wait(target, FIELD_AND_MORE_NS);
+    case WAIT_EDGE:
+        return vi2c_client_wait_edge(client, words[1], words[2], statement->edges,
+                                     statement->duration_ns, NULL);
     case SET_PIN:
         target_remember_pins(target, words[0]);
         return vi2c_client_set_pin(client, words[0], words[1], statement->text);
@@ -345,7 +358,8 @@ void target_run(struct target *target, struct statement *statement, struct verdi
         run_transfer(target, statement, verdict);
     else if (statement->verb == NEEDS)
         check_presence(target, statement, verdict);
-    else if (statement->verb == GET || statement->verb == CHECK_PIN)
+    else if (statement->verb == GET || statement->verb == CHECK_PIN ||
+             statement->verb == CHECK_LEVEL)
         check_value(target, statement, verdict);
     else if (statement->verb == FINDINGS || statement->verb == CONDITIONS)
         check_findings(target, statement, verdict);

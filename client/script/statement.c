@@ -148,15 +148,40 @@ static bool parse_needs(struct statement *statement)
     return true;
 }
 
+enum vi2c_edge edge_named(const char *word)
+{
+    return is(word, "rising")                       ? VI2C_RISING
+           : is(word, "falling")                    ? VI2C_FALLING
+           : is(word, "either") || is(word, "both") ? VI2C_EITHER_EDGE
+                                                    : 0;
+}
+
+static bool parse_edge_wait(struct statement *statement)
+{
+    char **words = statement->words;
+    size_t count = statement->word_count;
+
+    statement->verb = WAIT_EDGE;
+    return count == 3 ||
+           (count > 4 && is(words[3], "within") &&
+            parse_duration(join(statement, words + 4, count - 4), &statement->duration_ns) &&
+            statement->duration_ns > 0) ||
+           statement_refuse(statement, "write wait %s CHIP PIN, and perhaps within DURATION",
+                            words[0]);
+}
+
 static bool parse_wait(struct statement *statement)
 {
+    if (statement->word_count > 0 && (statement->edges = edge_named(statement->words[0])))
+        return parse_edge_wait(statement);
     if (statement->word_count == 2 && is(statement->words[0], "vsync")) {
         statement->verb = WAIT_VSYNC;
         return true;
     }
     return parse_duration(join(statement, statement->words, statement->word_count),
                           &statement->duration_ns) ||
-           statement_refuse(statement, "wait takes a duration such as 17ms, or vsync and a chip");
+           statement_refuse(statement, "wait takes a duration such as 17ms, vsync and a chip, or "
+                                       "rising, falling or either and a chip and pin");
 }
 
 static bool parse_pin(struct statement *statement)
@@ -174,6 +199,13 @@ static bool parse_get(struct statement *statement)
 {
     return statement->word_count == 2 ? parse_expected_value(statement)
                                       : statement_refuse(statement, "write get CHIP NAME -> VALUE");
+}
+
+static bool parse_level(struct statement *statement)
+{
+    return statement->word_count == 2
+               ? parse_expected_value(statement)
+               : statement_refuse(statement, "write level CHIP PIN -> 0 or 1");
 }
 
 static bool parse_reset(struct statement *statement)
@@ -206,10 +238,15 @@ static const struct {
     enum verb verb;
     bool (*parse)(struct statement *statement);
     bool checks;
-} verbs[] = {{"needs", NEEDS, parse_needs},     {"wait", WAIT, parse_wait},
-             {"pin", SET_PIN, parse_pin, true}, {"get", GET, parse_get, true},
-             {"reset", RESET, parse_reset},     {"findings", FINDINGS, parse_findings, true},
-             {"fault", ADD_FAULT, parse_fault}, {"conditions", CONDITIONS, parse_findings, true}};
+} verbs[] = {{"needs", NEEDS, parse_needs},
+             {"wait", WAIT, parse_wait},
+             {"pin", SET_PIN, parse_pin, true},
+             {"get", GET, parse_get, true},
+             {"reset", RESET, parse_reset},
+             {"findings", FINDINGS, parse_findings, true},
+             {"fault", ADD_FAULT, parse_fault},
+             {"conditions", CONDITIONS, parse_findings, true},
+             {"level", CHECK_LEVEL, parse_level, true}};
 
 /* In a name, "#12" is part of the name, and so is anything in double quotes. */
 static size_t name_length(const char *name)
@@ -326,6 +363,6 @@ bool statement_parse(char *line, struct statement *statement)
     return statement_refuse(
         statement,
         "\"%.64s\" begins no statement; use a transfer such as w1@0x44 0x01 r1, or test, "
-        "needs, wait, pin, get, reset, findings, conditions or fault",
+        "needs, wait, pin, level, get, reset, findings, conditions or fault",
         first);
 }

@@ -15,6 +15,8 @@ enum verb {
 
     /* These need the model. */
     WAIT_VSYNC,
+    WAIT_EDGE,
+    CHECK_LEVEL,
     SET_PIN,
     CHECK_PIN,
     GET,
@@ -43,6 +45,7 @@ struct statement {
     bool timed;
     uint64_t at_ns;
     uint64_t duration_ns;
+    enum vi2c_edge edges;
     unsigned address;
     double value;
     double tolerance;
@@ -59,6 +62,9 @@ struct statement {
 
 /* It cuts the line up. On false, `problem` says what is wrong. */
 bool statement_parse(char *line, struct statement *statement);
+
+/* 0 if the word is not rising, falling or either. */
+enum vi2c_edge edge_named(const char *word);
 
 /* Sets `problem`, and returns false. */
 __attribute__((format(printf, 2, 3))) bool statement_refuse(struct statement *statement,

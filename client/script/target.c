@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "client/i2cdev/adapter.h"
 #include "common/text/json_members.h"
 #include "common/text/log.h"
 #include "common/text/quantity.h"
@@ -61,7 +62,8 @@ int target_open(struct target *target, struct target_choice choice)
         return FAIL_WITH(EXIT_FAILURE, "out of memory");
 
     json_t *status = target_status(target);
-    target->manual = text_is(status, "clock", "manual");
+    target->manual = text_is(status, "clock", "manual") ||
+                     (text_is(status, "clock", "virtual") && !getenv(ENV_CLOCK));
     json_decref(status);
     return status ? EXIT_SUCCESS : FAIL_WITH(EXIT_FAILURE, "%s", vi2c_client_error(target->client));
 }

@@ -13,7 +13,7 @@ struct target {
     struct device device;
     struct stage stage;
     bool has_own_daemon;
-    bool manual;
+    bool manual; /* a wait steps the clock. Inside a command on the virtual clock, it sleeps */
     bool warned; /* of a condition that `findings` passed over */
 
     json_int_t serial; /* findings up to here are not this case's */

@@ -110,3 +110,10 @@ long use_node(const struct call *call, call_action *act)
     service->states[index] = (uint16_t)service->file.state;
     return conclude(service, result);
 }
+
+long use_daemon(const struct call *call, call_action *act)
+{
+    struct service *service = call->context;
+
+    return conclude(service, act(&service->file, call));
+}

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "client/i2cdev/call.h"
+#include "proto/gpio_file.h"
 
 /* From Linux 5.19. An older kernel refuses it, and the trap is then not used. */
 #ifndef SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV
@@ -31,9 +32,13 @@ static int add_some(scmp_filter_ctx filter, uint32_t action, int number, unsigne
 }
 
 /* I2C_RETRIES (0701h) to I2C_SMBUS (0720h). */
-int filter_add_i2c_ioctls(scmp_filter_ctx filter, uint32_t action)
+int filter_add_device_ioctls(scmp_filter_ctx filter, uint32_t action, bool gpio)
 {
-    return add_some(filter, action, SCMP_SYS(ioctl), 1, ~0x3fU, I2C_SLAVE & ~0x3f);
+    int result = add_some(filter, action, SCMP_SYS(ioctl), 1, ~0x3fU, I2C_SLAVE & ~0x3f);
+
+    return result || !gpio
+               ? result
+               : add_some(filter, action, SCMP_SYS(ioctl), 1, GPIO_IOCTL_MASK, GPIO_IOCTL_TYPE);
 }
 
 static int add_call(scmp_filter_ctx filter, int number, const struct call_form *form)
@@ -43,7 +48,7 @@ static int add_call(scmp_filter_ctx filter, int number, const struct call_form *
     if (form->answer == answer_mmap)
         return add_some(filter, SCMP_ACT_NOTIFY, number, 3, MAP_ANONYMOUS, 0);
     if (form->answer == answer_ioctl) {
-        result = filter_add_i2c_ioctls(filter, SCMP_ACT_NOTIFY);
+        result = filter_add_device_ioctls(filter, SCMP_ACT_NOTIFY, true);
         return result ? result : add_some(filter, SCMP_ACT_NOTIFY, number, 1, ~0U, FIONREAD);
     }
     if (form->answer != answer_fcntl)

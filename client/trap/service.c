@@ -92,7 +92,20 @@ static void hint(const struct call *call, const char *text)
         log_line("%s", text);
 }
 
-/* Whatever else an ioctl of i2c-dev's is made on may be a real bus. */
+static bool look_at(const struct call *call, int fd, struct statx *status)
+{
+    char path[PROC_PATH_SIZE];
+
+    return statx(AT_FDCWD, service_proc_path(call->context, fd, path), 0, STATX_MODE | STATX_INO,
+                 status) == 0;
+}
+
+static long give(const struct call *call, int fd, int flags)
+{
+    return service_give_descriptor(call->context, fd, flags);
+}
+
+/* Whatever else such an ioctl is made on may be real hardware. */
 static long guard(const struct service *service, int fd)
 {
     char path[PROC_PATH_SIZE];
@@ -104,7 +117,8 @@ static long guard(const struct service *service, int fd)
 
 static long dispatch(struct service *service)
 {
-    static const struct route route = {read_path, is_node, open_node, use_node, hint};
+    static const struct route route = {read_path, is_node, open_node,  use_node,
+                                       hint,      look_at, use_daemon, give};
     static const struct call_form listing = {answer_getdents, "-b"};
     const struct seccomp_data *data = &service->notice.data;
     struct call call = {&route, &service->plan.node, &service->file.memory,
@@ -115,9 +129,12 @@ static long dispatch(struct service *service)
         call.arguments[i] = (long)data->args[i];
     service->file.memory.thread = (pid_t)service->notice.pid;
 
-    long result = call.form ? call.form->answer(&call) : LET_THROUGH;
+    long result = data->nr == SYS_read ? answer_gpio_read(&call) : LET_THROUGH;
+    if (result != LET_THROUGH)
+        return result == REDIRECTED ? read_for_caller(&call) : result;
+    result = call.form ? call.form->answer(&call) : LET_THROUGH;
     if (result == LET_THROUGH && data->nr == SYS_ioctl && service->plan.guarded &&
-        i2cdev_owns_request((unsigned long)call.arguments[1]))
+        call_is_guarded(&call))
         return guard(service, (int)call.arguments[0]);
     return result == REDIRECTED ? make_redirected_call(&call) : result;
 }

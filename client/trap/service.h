@@ -47,9 +47,11 @@ long service_give_descriptor(const struct service *service, int fd, int flags);
 bool is_node(const struct call *call, int fd);
 long open_node(const struct call *call, int flags);
 long use_node(const struct call *call, call_action *act);
+long use_daemon(const struct call *call, call_action *act);
 
 /* stand_ins.c */
 long make_redirected_call(struct call *call);
+long read_for_caller(const struct call *call);
 long answer_getdents(struct call *call);
 
 #endif

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "client/trap/service.h"
+#include "proto/gpio_file.h"
 
 enum { BUFFER_SIZE = 128, LISTING_SIZE = 32768 };
 
@@ -138,7 +139,42 @@ long make_redirected_call(struct call *call)
     return service->notice.data.nr == SYS_chdir ? enter_for_caller(call) : call_for_caller(call);
 }
 
-/* The node goes after the first entries of a listing of /dev. */
+/* We cannot wait for an event, so the kernel does. It fills a buffer that a record may not divide.
+ */
+long read_for_caller(const struct call *call)
+{
+    static char records[1024 * sizeof(struct gpio_v2_line_event)];
+    size_t record = gpio_file_record_size(call->file.stx_mode);
+    size_t size = (size_t)call->arguments[2];
+    char path[PROC_PATH_SIZE];
+    int fd = open(service_proc_path(call->context, (int)call->arguments[0], path),
+                  O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    ssize_t got =
+        read(fd, records, size < sizeof records ? size : sizeof records / record * record);
+
+    close(fd);
+    if (got <= 0)
+        return got == 0 ? -ENODEV : LET_THROUGH;
+    return call_copy_out(call, 1, records, (size_t)got) < 0 ? -EFAULT : got;
+}
+
+/* Returns the size that is left. */
+static size_t hide_entries(const struct node *node, char *listing, size_t size)
+{
+    unsigned short length = 0;
+
+    for (size_t at = 0; at < size; at += length) {
+        memcpy(&length, listing + at + offsetof(struct dirent64, d_reclen), sizeof length);
+        if (node_hides(node, listing + at + offsetof(struct dirent64, d_name))) {
+            memmove(listing + at, listing + at + length, size - at - length);
+            size -= length;
+            length = 0;
+        }
+    }
+    return size;
+}
+
+/* The nodes go after the first entries of a listing of /dev. */
 long answer_getdents(struct call *call)
 {
     const struct service *service = call->context;
@@ -146,24 +182,30 @@ long answer_getdents(struct call *call)
     int fd = (int)call->arguments[0];
     size_t room =
         (unsigned)call->arguments[2] < LISTING_SIZE ? (unsigned)call->arguments[2] : LISTING_SIZE;
+    struct dirent64 entry = {.d_reclen = sizeof entry, .d_type = DT_CHR};
     char path[PROC_PATH_SIZE];
 
-    if (fd < 0 || room < 2 * sizeof(struct dirent64) ||
-        !node_is_missing_from(node, AT_FDCWD, service_proc_path(service, fd, path)))
+    if (fd < 0 || room < (DEVICES + 1) * sizeof entry ||
+        !node_is_dev(node, AT_FDCWD, service_proc_path(service, fd, path)))
         return LET_THROUGH;
 
     char listing[LISTING_SIZE];
-    struct dirent64 entry = {.d_ino = node_inode(node), .d_reclen = sizeof entry, .d_type = DT_CHR};
     int shared = share_descriptor(service, fd);
-    ssize_t size =
-        lseek(shared, 0, SEEK_CUR) == 0 ? getdents64(shared, listing, room - sizeof entry) : -1;
+    bool first = lseek(shared, 0, SEEK_CUR) == 0;
+    ssize_t got = 0;
+    size_t size = 0;
 
+    while (size == 0 && (got = getdents64(shared, listing, room - DEVICES * sizeof entry)) > 0)
+        size = hide_entries(node, listing, (size_t)got);
     entry.d_off = lseek(shared, 0, SEEK_CUR);
     close(shared);
-    if (size < 0)
+    if (got < 0)
         return LET_THROUGH;
-    snprintf(entry.d_name, sizeof entry.d_name, "%s", node->name);
-    memcpy(listing + size, &entry, sizeof entry);
-    size += (ssize_t)sizeof entry;
-    return call_copy_out(call, 1, listing, (size_t)size) < 0 ? -EFAULT : size;
+    for (int device = 0; first && device < DEVICES; device++) {
+        entry.d_ino = node_inode(node, device);
+        snprintf(entry.d_name, sizeof entry.d_name, "%s", node->devices[device].name);
+        memcpy(listing + size, &entry, sizeof entry);
+        size += node_is_missing(node, device) ? sizeof entry : 0;
+    }
+    return call_copy_out(call, 1, listing, size) < 0 ? -EFAULT : (long)size;
 }

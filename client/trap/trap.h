@@ -1,5 +1,5 @@
 /*
- * /dev/i2c-N by seccomp user notification. The kernel stops each call that could be about the node,
+ * The nodes by seccomp user notification. The kernel stops each call that could be about one,
  * in the command and all its descendants, until we have answered it or let it go on.
  */
 #ifndef CLIENT_TRAP_TRAP_H
@@ -12,7 +12,7 @@ struct trap_plan {
     struct node node;
     const struct adapter *adapter;
     const char *socket;
-    bool guarded; /* i2c-dev's ioctls fail on every other file */
+    bool guarded; /* the nodes' ioctls fail on every other file */
 };
 
 struct trap;

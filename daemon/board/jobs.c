@@ -21,6 +21,7 @@ struct jobs {
     struct slot {
         struct job job;
         pthread_t thread;
+        _Atomic pid_t id;
         bool started;
         atomic_bool finished;
     } slots[MAX_JOBS];
@@ -84,6 +85,8 @@ static void *run_job(void *context)
 {
     struct slot *slot = context;
 
+    slot->id = gettid();
+
     /* On Linux this is the thread's own. */
     setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
     slot->job.run(&slot->job);
@@ -125,6 +128,7 @@ int jobs_start(struct jobs *jobs, const struct job *job)
     slot->job = *job;
     slot->job.leash = (struct leash){jobs->stop, ends[1]};
     slot->finished = false;
+    slot->id = 0;
     clip_hold(snapshot_clip(&job->snapshot));
     error = start_thread(slot);
     if (!error)
@@ -132,4 +136,15 @@ int jobs_start(struct jobs *jobs, const struct job *job)
     end_job(slot);
     close(ends[0]);
     return -error;
+}
+
+size_t jobs_list_threads(const struct jobs *jobs, pid_t threads[MAX_JOBS])
+{
+    size_t count = 0;
+
+    for (const struct slot *slot = jobs->slots; slot < jobs->slots + MAX_JOBS; slot++) {
+        if (slot->started && !slot->job.endless)
+            threads[count++] = slot->id;
+    }
+    return count;
 }

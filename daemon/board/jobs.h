@@ -5,6 +5,8 @@
 #ifndef DAEMON_BOARD_JOBS_H
 #define DAEMON_BOARD_JOBS_H
 
+#include <sys/types.h>
+
 #include "daemon/io/stream.h"
 #include "devices/core/chip.h"
 #include "devices/video/sources/chip_video.h"
@@ -15,6 +17,7 @@ struct live_board;
 
 struct job {
     void (*run)(const struct job *job);
+    bool endless; /* otherwise the virtual clock waits while it works */
     struct live_board *live;
     struct chip *chip;        /* on the board: touch it only with the board locked */
     struct snapshot snapshot; /* as it was when asked; the job holds its clip */
@@ -28,6 +31,8 @@ struct job {
         uint64_t from; /* its place in the journal */
         uint64_t last_transfer;
         uint32_t speed_hz;
+        const struct wiring *wiring;
+        bool paces; /* the virtual clock waits for it */
     } trace;
     struct leash leash;
 };
@@ -45,5 +50,9 @@ void jobs_free(struct jobs *jobs);
 
 /* Returns the end of the job's pipe to read, or a negative errno: -EBUSY with MAX_JOBS running. */
 int jobs_start(struct jobs *jobs, const struct job *job);
+
+/* Lists the threads of the jobs that are not endless, and returns how many. One not yet begun is 0.
+ */
+size_t jobs_list_threads(const struct jobs *jobs, pid_t threads[MAX_JOBS]);
 
 #endif

@@ -2,17 +2,17 @@
 
 #include <stdlib.h>
 
-#include "common/clock.h"
 #include "daemon/board/jobs.h"
 #include "daemon/media/clip_store.h"
 #include "devices/video/sources/chain.h"
 
-bool live_board_start(struct live_board *live, struct vi2c_board *board, bool manual)
+bool live_board_start(struct live_board *live, struct vi2c_board *board, enum clock_kind clock)
 {
     /* Transfers end far sooner than on a wire; charging their time would outrun the wall. */
-    board->bus.instant = !manual;
-    *live =
-        (struct live_board){board, manual, monotonic_ns(), PTHREAD_MUTEX_INITIALIZER, jobs_new()};
+    board->bus.instant = clock == REAL_CLOCK;
+    *live = (struct live_board){
+        board,      clock,     clock == REAL_CLOCK ? monotonic_ns() : 0, PTHREAD_MUTEX_INITIALIZER,
+        jobs_new(), time(NULL)};
     TAILQ_INIT(&live->waiters);
     return live->jobs != NULL;
 }
@@ -22,15 +22,29 @@ void live_board_stop(struct live_board *live)
     jobs_free(live->jobs);
 }
 
+uint64_t live_board_realtime_offset_ns(const struct live_board *live)
+{
+    struct timespec now;
+
+    if (live->clock != REAL_CLOCK)
+        return (uint64_t)live->started * NS_PER_S;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec - monotonic_ns();
+}
+
 void live_board_lock(struct live_board *live)
 {
     pthread_mutex_lock(&live->lock);
-    if (!live->manual)
+    if (live->clock == REAL_CLOCK)
         live->board->time_ns = monotonic_ns() - live->epoch_ns;
+    if (live->on_lock)
+        live->on_lock(live);
 }
 
 void live_board_unlock(struct live_board *live)
 {
+    if (live->on_unlock)
+        live->on_unlock(live);
     pthread_mutex_unlock(&live->lock);
 }
 
@@ -82,6 +96,7 @@ struct vi2c_board *live_board_copy(struct live_board *live)
     board_catch_up(live->board);
     *copy = *live->board;
     copy->observer.see = NULL;
+    copy->pass_edges = NULL;
     for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
         clip_hold(chip_source(chip).clip);
         chip->findings = NULL;

@@ -5,7 +5,8 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
-#include "devices/core/board.h"
+#include "common/clock.h"
+#include "daemon/board/wiring.h"
 #include "devices/video/sources/source.h"
 
 /* A master with a transfer to make while another has the bus. */
@@ -18,20 +19,35 @@ struct bus_waiter {
 
 struct live_board {
     struct vi2c_board *board;
-    bool manual;
-    uint64_t epoch_ns; /* the monotonic clock at board time zero */
+    enum clock_kind clock;
+    uint64_t epoch_ns; /* a driver's monotonic clock at board time zero; it may have wrapped */
     pthread_mutex_t lock;
     struct jobs *jobs;
+    time_t started;
     struct journal *journal; /* while anyone traces */
     uint64_t changes;        /* to the board, other than by transfers and time */
+    uint64_t fresh_starts;   /* of a trace, or of the board from a saved state */
+    uint64_t traffic;        /* counts what the socket does; for the event loop's thread */
     TAILQ_HEAD(, bus_waiter) waiters;
+
+    /* These three outlast every port and job. The timekeeper is NULL but on the virtual clock. */
+    struct wiring *wiring;
+    struct gpio *gpio;
+    struct timekeeper *timekeeper;
+
+    /* For those last two. Each runs with the board locked, and may be NULL. */
+    void (*on_lock)(struct live_board *live);
+    void (*on_unlock)(struct live_board *live);
 };
 
 /* It borrows the board. Stop it whether or not it started. */
-bool live_board_start(struct live_board *live, struct vi2c_board *board, bool manual);
+bool live_board_start(struct live_board *live, struct vi2c_board *board, enum clock_kind clock);
 void live_board_stop(struct live_board *live);
 
-/* Gives the board to this thread, with its time brought up to the wall on the real clock. */
+/* How far a driver's CLOCK_REALTIME is ahead of its CLOCK_MONOTONIC. */
+uint64_t live_board_realtime_offset_ns(const struct live_board *live);
+
+/* Gives the board to this thread, with its time brought up to its clock. */
 void live_board_lock(struct live_board *live);
 void live_board_unlock(struct live_board *live);
 

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "common/text/log.h"
@@ -33,6 +34,7 @@ struct loader {
     const char *path;
     unsigned line;
     bool seen_bus;
+    struct section gpio;
     struct port_choices *choices;
     struct section sections[BOARD_MAX_CHIPS]; /* each chip's */
 };
@@ -275,6 +277,47 @@ static int load_chip(struct loader *loader, const struct section *section)
     return load_port(loader, section, &loader->choices->chips[board->chip_count - 1]);
 }
 
+/* Once every chip is on the board. */
+static int load_gpio(struct loader *loader, const struct section *section)
+{
+    struct wiring *wiring = &loader->choices->wiring;
+
+    wiring->offered = true;
+    loader->line = section->heading->line;
+    if (section->first == section->end)
+        return board_fail(loader->board, EINVAL,
+                          "[gpio] is empty; add a line such as 17 = %s.RESET",
+                          loader->board->chips->name);
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        bool prefixed = strncasecmp(entry->key, "gpio", strlen("gpio")) == 0;
+        const char *number = entry->key + (prefixed ? strlen("gpio") : 0);
+        uint64_t offset = 0;
+
+        loader->line = entry->line;
+        if (!parse_integer(number + strspn(number, " "), &offset) || offset >= MAX_GPIO_LINES)
+            return board_fail(loader->board, EINVAL,
+                              "a key in [gpio] is a line's number from 0 to %d, as in 17 = "
+                              "CHIP.PIN, not \"%s\"",
+                              MAX_GPIO_LINES - 1, entry->key);
+        if (wiring_add(wiring, loader->board, (unsigned)offset, entry->value) < 0)
+            return -EINVAL;
+    }
+    return 0;
+}
+
+static int load_section(struct loader *loader, const struct section *section)
+{
+    if (name_equal(section->heading->key, "bus"))
+        return load_bus(loader, section);
+    if (!name_equal(section->heading->key, "gpio") || find_key(section, "chip"))
+        return load_chip(loader, section);
+    loader->line = section->heading->line;
+    if (loader->gpio.heading)
+        return board_fail(loader->board, EINVAL, "a board has one [gpio]; merge the two");
+    loader->gpio = *section;
+    return 0;
+}
+
 static int load_sections(struct loader *loader, const struct ini_file *file)
 {
     const struct ini_entry *end = file->entries + file->count;
@@ -288,8 +331,7 @@ static int load_sections(struct loader *loader, const struct ini_file *file)
                               "%s needs a heading above it: [bus], or a chip's name", entry->key);
         while (section.end < end && !section.end->heading)
             section.end++;
-        if (check_keys(loader, &section) < 0 ||
-            (name_equal(entry->key, "bus") ? load_bus : load_chip)(loader, &section) < 0)
+        if (check_keys(loader, &section) < 0 || load_section(loader, &section) < 0)
             return -EINVAL;
         entry = section.end;
     }
@@ -302,7 +344,7 @@ static int load_sections(struct loader *loader, const struct ini_file *file)
         if (load_source(loader, &loader->board->chips[i], &loader->sections[i]) < 0)
             return -EINVAL;
     }
-    return 0;
+    return loader->gpio.heading ? load_gpio(loader, &loader->gpio) : 0;
 }
 
 struct vi2c_board *board_file_load(const char *path, struct port_choices *choices)

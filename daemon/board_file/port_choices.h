@@ -1,8 +1,8 @@
-/* What a board file says of each chip's place on a bridge. */
+/* What a board file says of each chip's place on a bridge, and of a host's GPIO lines. */
 #ifndef DAEMON_BOARD_FILE_PORT_CHOICES_H
 #define DAEMON_BOARD_FILE_PORT_CHOICES_H
 
-#include "devices/core/board.h"
+#include "daemon/board/wiring.h"
 
 enum { SERIAL_SIZE = 128 };
 
@@ -13,6 +13,7 @@ struct port_choices {
         unsigned port;
         char serial[SERIAL_SIZE];
     } chips[BOARD_MAX_CHIPS];
+    struct wiring wiring;
 };
 
 #endif

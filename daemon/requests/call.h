@@ -20,6 +20,7 @@ struct call {
     struct vi2c_board *board;
     const char *words[3];
     uint64_t number;
+    struct cursor rest; /* of the payload, for a request that has more */
     struct proto_message messages[PROTO_MAX_MESSAGES];
     size_t message_count;
     struct enclosures *enclosures;
@@ -43,6 +44,12 @@ int handle_set_retries(struct call *call);
 int handle_trace(struct call *call);
 int handle_save(struct call *call);
 int handle_load(struct call *call);
+int handle_level(struct call *call);
+int handle_wait_edge(struct call *call);
+int handle_lines(struct call *call);
+int handle_gpio_open(struct call *call);
+int handle_gpio_call(struct call *call);
+int handle_clock(struct call *call);
 
 /* For handlers. It takes the reference. */
 int reply_json(struct call *call, json_t *json);

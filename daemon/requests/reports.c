@@ -54,10 +54,11 @@ json_t *report_status(const struct live_board *live)
     board_catch_up(board);
     for (unsigned i = 0; i < board->chip_count; i++)
         json_array_append_new(chips, report_chip(&board->chips[i]));
-    return json_pack("{ss sI sI sI so so}", "clock", live->manual ? "manual" : "real", "time_ns",
-                     (json_int_t)board->time_ns, "speed_hz", (json_int_t)board->bus.speed_hz,
-                     "transfers", (json_int_t)board->findings.transfer, "chips", chips, "models",
-                     known);
+    return json_pack(
+        "{ss sI sI sI so so so*}", "clock", clock_name(live->clock), "time_ns",
+        (json_int_t)board->time_ns, "speed_hz", (json_int_t)board->bus.speed_hz, "transfers",
+        (json_int_t)board->findings.transfer, "chips", chips, "models", known, "gpio_lines",
+        live->wiring && live->wiring->offered ? json_integer(live->wiring->count) : NULL);
 }
 
 json_t *report_findings(struct vi2c_board *board)
@@ -139,10 +140,11 @@ json_t *report_pins(const struct chip *chip)
     for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
         const struct pin *row = &chip->model->pins.rows[pin];
 
-        json_array_append_new(list, json_pack("{ss so ss sb ss}", "name", row->name, "value",
+        json_array_append_new(list, json_pack("{ss so ss sb sb ss}", "name", row->name, "value",
                                               number(pin_value(chip, pin)), "unit",
                                               pin_unit(row, pin_value(chip, pin)), "auto",
-                                              pin_is_auto(chip, pin), "description", row->doc));
+                                              pin_is_auto(chip, pin), "output",
+                                              row->kind == PIN_OUTPUT, "description", row->doc));
     }
     return list;
 }

@@ -6,6 +6,7 @@
 #include "common/text/printable.h"
 #include "daemon/board/jobs.h"
 #include "daemon/board/pin_text.h"
+#include "daemon/lines/gpio_lines.h"
 #include "daemon/requests/reports.h"
 #include "devices/core/pins.h"
 
@@ -64,7 +65,7 @@ static int transfer(struct call *call)
         for (size_t i = 0; i < call->message_count && result == 0; i++)
             result = run_message(call, &call->messages[i]);
         vi2c_board_stop(call->board);
-        if (!call->live->manual)
+        if (call->live->clock == REAL_CLOCK)
             call->enclosures->delay_ns += faults->stretched_ns;
     }
     return result;
@@ -153,6 +154,8 @@ static int set_pin(struct call *call)
     if (pin_text_parse(call->board, chip, &ref, call->words[2], &value) < 0)
         return -EINVAL;
     board_drive_pin(call->board, chip, ref.pin, value);
+    if (call->board->observer.see)
+        gpio_trace_pin(call->live->gpio, chip, ref.pin);
     return 0;
 }
 
@@ -169,13 +172,14 @@ static int refuse_step(struct call *call)
 
 static int step(struct call *call)
 {
-    return call->live->manual ? vi2c_board_step(call->board, call->number) : refuse_step(call);
+    return call->live->clock != REAL_CLOCK ? vi2c_board_step(call->board, call->number)
+                                           : refuse_step(call);
 }
 
 static int step_vsync(struct call *call)
 {
-    return call->live->manual ? vi2c_board_step_vsync(call->board, call->words[0])
-                              : refuse_step(call);
+    return call->live->clock != REAL_CLOCK ? vi2c_board_step_vsync(call->board, call->words[0])
+                                           : refuse_step(call);
 }
 
 static int findings(struct call *call)
@@ -200,6 +204,7 @@ static const struct handler {
     unsigned words;       /* strings in the request */
     unsigned number_size; /* bytes of the integer after them */
     bool changes;         /* the board, other than by a transfer */
+    bool has_more;
 } handlers[] = {
     [PROTO_TRANSFER] = {transfer, 0, 0},
     [PROTO_STATUS] = {status, 0, 0},
@@ -227,6 +232,12 @@ static const struct handler {
     [PROTO_SAVE] = {handle_save, 0, 0},
     [PROTO_LOAD] = {handle_load, 0, 0},
     [PROTO_SNAP_JPEG] = {handle_snap_jpeg, 2, 0},
+    [PROTO_LEVEL] = {handle_level, 2, 0},
+    [PROTO_WAIT_EDGE] = {handle_wait_edge, 2, 8, true, true},
+    [PROTO_LINES] = {handle_lines, 0, 0},
+    [PROTO_GPIO_OPEN] = {handle_gpio_open, 0, 0},
+    [PROTO_GPIO_CALL] = {handle_gpio_call, 0, 8, false, true},
+    [PROTO_CLOCK] = {handle_clock, 0, 4},
 };
 
 /* Returns what is wrong with the request, or NULL. */
@@ -235,6 +246,9 @@ static const char *decode(struct call *call, unsigned type, struct cursor *reque
     for (unsigned i = 0; i < handlers[type].words; i++)
         call->words[i] = get_string(request);
     call->number = get_uint(request, handlers[type].number_size);
+    call->rest = *request;
+    if (handlers[type].has_more)
+        request->at = request->end;
 
     if (type == PROTO_TRANSFER) {
         call->message_count = (size_t)get_uint(request, 1);

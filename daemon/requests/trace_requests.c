@@ -9,7 +9,7 @@
 int handle_trace(struct call *call)
 {
     const char *word = call->words[0];
-    struct job job = {job_trace, .frames = (uint32_t)call->number,
+    struct job job = {job_trace, true, .frames = (uint32_t)call->number,
                       .trace.format =
                           *word == '.' ? trace_format_for(word) : trace_format_find(word)};
 

@@ -99,7 +99,7 @@ int handle_capture(struct call *call)
 
 static int start_viewing(struct call *call, void (*run)(const struct job *job))
 {
-    struct job job = {.run = run};
+    struct job job = {run, run == job_watch};
 
     if (prepare_to_look(call, &job) < 0)
         return -ENOENT;

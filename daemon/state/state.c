@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-#include "common/clock.h"
 #include "common/files/text_file.h"
 #include "common/text/json_members.h"
 #include "common/text/printable.h"
@@ -118,6 +117,9 @@ static void install(struct live_board *live, struct vi2c_board *copy)
     struct vi2c_board *board = live->board;
 
     live_board_lock(live);
+    if (board->pass_edges)
+        board_catch_up(board);
+    live->epoch_ns += board->time_ns - copy->time_ns;
     for (unsigned i = 0; i < board->chip_count; i++) {
         struct chip old = board->chips[i];
         struct chip *chip = &board->chips[i];
@@ -146,7 +148,7 @@ static void install(struct live_board *live, struct vi2c_board *copy)
     board->bus.address = copy->bus.address;
     board->bus.probe = copy->bus.probe;
     board->bus.probe_run = copy->bus.probe_run;
-    live->epoch_ns = monotonic_ns() - board->time_ns;
+    live->fresh_starts++;
     live->changes++;
     OBSERVE(board->chips->observer, board->time_ns, NULL, STATE_LOADED,
             .value = (double)board->findings.transfer);

@@ -5,6 +5,7 @@
 #include "common/text/json_members.h"
 #include "daemon/board/fault_text.h"
 #include "daemon/state/codec.h"
+#include "devices/core/lines.h"
 #include "devices/core/pins.h"
 #include "devices/core/relay.h"
 #include "devices/core/rules.h"
@@ -231,6 +232,7 @@ static const struct rule *find_rule(const struct chip *chip, const char *id)
                   ROWS(video_rules),
                   ROWS(bus_rules),
                   ROWS(relay_rules),
+                  ROWS(line_rules),
                   {&overflow_rule, 1}};
 
     for (size_t table = 0; table < COUNT_OF(tables); table++) {

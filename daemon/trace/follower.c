@@ -52,6 +52,8 @@ static bool take_batch(struct follower *follower)
         recorder_reset(&follower->recorder, true);
     for (size_t i = 0; i < count; i++) {
         recorder_take(&follower->recorder, &batch[i], records);
+        follower->writer.group = records;
+        follower->writer.drawn_records = 0;
         FOR_EACH (record, records) {
             if (has_enough(follower))
                 break;
@@ -89,12 +91,19 @@ static void describe_loss(int error, uint64_t missed, char loss[LOSS_SIZE])
 /* Once `rest` wakes it, it goes on until it has caught up. `loss` is empty if it is whole. */
 static void follow(const struct job *job, const struct leash *rest, int hurry, char loss[LOSS_SIZE])
 {
-    struct follower follower = {
-        job, {hurry, job->leash.output}, job->trace.from, .recorder = {job->trace.last_transfer}};
+    struct follower follower = {job,
+                                {hurry, job->leash.output},
+                                job->trace.from,
+                                .recorder = {job->live->wiring, job->trace.last_transfer}};
     bool ending = false;
 
-    follower.writer =
-        (struct trace_writer){open_memstream(&follower.text, &follower.size), job->trace.speed_hz};
+    follower.writer = (struct trace_writer){open_memstream(&follower.text, &follower.size),
+                                            job->trace.speed_hz, job->trace.wiring};
+
+    live_board_lock(job->live);
+    if (job->trace.paces)
+        journal_set_pacer(job->live, &follower.place);
+    live_board_unlock(job->live);
 
     bool fine = follower.writer.out != NULL;
     if (fine && job->trace.format->begin)
@@ -108,8 +117,14 @@ static void follow(const struct job *job, const struct leash *rest, int hurry, c
         ending = ending || (!busy && !stream_sleep(rest, REST_NS));
     }
 
+    if (fine && job->trace.format->end) {
+        job->trace.format->end(&follower.writer);
+        fine = flush(&follower);
+    }
     describe_loss(fine ? 0 : errno, follower.missed, loss);
     live_board_lock(job->live);
+    if (job->trace.paces)
+        journal_set_pacer(job->live, NULL);
     journal_leave(job->live);
     live_board_unlock(job->live);
     recorder_reset(&follower.recorder, false);
@@ -123,6 +138,7 @@ bool trace_join(struct job *job, struct live_board *live)
     job->live = live;
     job->trace.last_transfer = live->board->findings.transfer;
     job->trace.speed_hz = live->board->bus.speed_hz;
+    job->trace.wiring = live->wiring && live->wiring->offered ? live->wiring : NULL;
     return journal_join(live, &job->trace.from);
 }
 
@@ -173,6 +189,7 @@ struct trace_file *trace_file_open(struct live_board *live, const char *path)
         return NULL;
     file->path = path;
     file->job.trace.format = trace_format_for(path);
+    file->job.trace.paces = true;
     file->job.leash.stop = eventfd(0, EFD_CLOEXEC);
     file->hurry = eventfd(0, EFD_CLOEXEC);
     file->finished = eventfd(0, EFD_CLOEXEC);

@@ -60,10 +60,11 @@ static void write_pcap(struct trace_writer *writer, const json_t *record)
     }
 }
 
-static const struct trace_format formats[] = {{"text", NULL, trace_write_text},
-                                              {"jsonl", NULL, write_jsonl},
-                                              {"pcap", begin_pcap, write_pcap},
-                                              {"vcd", trace_begin_vcd, trace_write_vcd}};
+static const struct trace_format formats[] = {
+    {"text", NULL, trace_write_text},
+    {"jsonl", NULL, write_jsonl},
+    {"pcap", begin_pcap, write_pcap},
+    {"vcd", trace_begin_vcd, trace_write_vcd, trace_end_vcd}};
 
 const struct trace_format *trace_format_find(const char *name)
 {

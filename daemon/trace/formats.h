@@ -6,16 +6,27 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "daemon/board/wiring.h"
+
 struct trace_writer {
     FILE *out;
     uint32_t speed_hz;
-    uint64_t drawn_ns; /* how far a waveform has come */
+    const struct wiring *wiring; /* NULL if a waveform is to have no GPIO lines */
+
+    /* For a waveform: the records that came with the one in hand, and how far it has come. */
+    const json_t *group;
+    size_t drawn_records;
+    uint64_t drawn_ns;
+    bool begun;
+    uint64_t stamp;
+    uint64_t free_stamps[MAX_GPIO_LINES]; /* the first at which each line can change again */
 };
 
 struct trace_format {
     const char *name;
     void (*begin)(struct trace_writer *writer); /* optional */
     void (*write)(struct trace_writer *writer, const json_t *record);
+    void (*end)(struct trace_writer *writer); /* optional */
 };
 
 /* By name, or by a file's extension, for which anything unknown is text. */
@@ -25,5 +36,6 @@ const struct trace_format *trace_format_for(const char *path);
 void trace_write_text(struct trace_writer *writer, const json_t *record);
 void trace_begin_vcd(struct trace_writer *writer);
 void trace_write_vcd(struct trace_writer *writer, const json_t *record);
+void trace_end_vcd(struct trace_writer *writer);
 
 #endif

@@ -10,6 +10,7 @@ struct journal {
     uint64_t count;
     uint64_t origin; /* the place at the start of the ring; those before it are forgotten */
     uint64_t sealed; /* those before it may have been read */
+    const uint64_t *pacer;
     struct happening ring[RING_SIZE];
 };
 
@@ -20,7 +21,7 @@ static struct happening *at(struct journal *journal, uint64_t place)
 
 static bool comes_with_time(const struct happening *happening)
 {
-    return happening->kind == FIELD_LATCHED || happening->kind == CAPTION_SENT;
+    return happening->kind > TRANSFER_ENDED && happening->kind < PIN_DRIVEN;
 }
 
 /* Chips catch up one after another, so what fell due for them needs sorting. */
@@ -30,11 +31,11 @@ static void see(void *context, const struct happening *happening)
     uint64_t place = journal->count++;
 
     for (; comes_with_time(happening) && place > journal->sealed; place--) {
-        const struct happening *earlier = at(journal, place - 1);
+        const struct happening *before = at(journal, place - 1);
 
-        if (!comes_with_time(earlier) || earlier->time_ns <= happening->time_ns)
+        if (!comes_with_time(before) || before->time_ns <= happening->time_ns)
             break;
-        *at(journal, place) = *earlier;
+        *at(journal, place) = *before;
     }
     *at(journal, place) = *happening;
 }
@@ -45,6 +46,7 @@ bool journal_join(struct live_board *live, uint64_t *place)
         return false;
     board_catch_up(live->board);
     live->journal->followers++;
+    live->fresh_starts++;
     live->board->observer = (struct observer){see, live->journal};
     *place = live->journal->sealed = live->journal->count;
     return true;
@@ -65,7 +67,7 @@ size_t journal_read(struct live_board *live, uint64_t *place, struct happening *
     struct journal *journal = live->journal;
     size_t count = 0;
 
-    if (!live->manual)
+    if (live->clock == REAL_CLOCK)
         board_catch_up(live->board);
     journal->sealed = journal->count;
     *place = *place > journal->origin ? *place : journal->origin;
@@ -90,4 +92,16 @@ bool journal_skip(const struct live_board *live, uint64_t *place, size_t most)
     if (behind)
         *place = live->journal->count - most;
     return behind;
+}
+
+void journal_set_pacer(struct live_board *live, const uint64_t *place)
+{
+    live->journal->pacer = place;
+}
+
+bool journal_is_crowded(const struct live_board *live)
+{
+    const struct journal *journal = live->journal;
+
+    return journal && journal->pacer && journal->count - *journal->pacer > RING_SIZE / 4;
 }

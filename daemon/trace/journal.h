@@ -24,4 +24,8 @@ void journal_forget(struct live_board *live, uint64_t place);
 /* Moves `*place` on, if that leaves more than `most` to read. Returns whether it did. */
 bool journal_skip(const struct live_board *live, uint64_t *place, size_t most);
 
+/* The place of the follower that the virtual clock waits for, or NULL; and whether it must. */
+void journal_set_pacer(struct live_board *live, const uint64_t *place);
+bool journal_is_crowded(const struct live_board *live);
+
 #endif

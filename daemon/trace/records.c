@@ -53,10 +53,10 @@ static void add_field(json_t *message, const struct happening *happening)
                  field_part_count(&happening->chip->model->fields.rows[happening->index]) > 1;
 
     for (size_t i = count > 8 ? count - 8 : 0; spans && i < count; i++) {
-        json_t *earlier = json_array_get(fields, i);
+        json_t *older = json_array_get(fields, i);
 
-        if (json_equal(json_object_get(earlier, "field"), json_object_get(entry, "field"))) {
-            json_object_set(entry, "from", json_object_get(earlier, "from"));
+        if (json_equal(json_object_get(older, "field"), json_object_get(entry, "field"))) {
+            json_object_set(entry, "from", json_object_get(older, "from"));
             json_array_set_new(fields, i, entry);
             return;
         }
@@ -110,17 +110,27 @@ static json_t *describe_pin(const struct happening *happening)
                      pin_unit(pin, happening->value));
 }
 
-static json_t *describe_event(const struct happening *happening)
+static json_t *describe_line(const struct wiring *wiring, const struct happening *happening)
 {
-    static const char *const types[] = {[FIELD_LATCHED] = "latch",
-                                        [CAPTION_SENT] = "caption",
-                                        [PIN_DRIVEN] = "pin",
-                                        [CHIP_RESET] = "reset",
-                                        [STATE_LOADED] = "load"};
+    static const char *const causes[] = {"board", "host", NULL};
+
+    return json_pack("{si ss si ss* so*}", "line", happening->index, "name",
+                     wiring->wires[happening->index].name, "level", happening->flag, "by",
+                     causes[happening->from], "left_out",
+                     happening->value > 0 ? json_integer((json_int_t)happening->value) : NULL);
+}
+
+static json_t *describe_event(const struct wiring *wiring, const struct happening *happening)
+{
+    static const char *const types[] = {
+        [FIELD_LATCHED] = "latch", [CAPTION_SENT] = "caption", [LINE_SEEN] = "line",
+        [PIN_DRIVEN] = "pin",      [CHIP_RESET] = "reset",     [STATE_LOADED] = "load"};
     json_t *record = begin_record(types[happening->kind], happening);
 
     if (happening->kind == FIELD_LATCHED)
         json_object_update_new(record, describe_field(happening));
+    else if (happening->kind == LINE_SEEN)
+        json_object_update_new(record, describe_line(wiring, happening));
     else if (happening->kind == PIN_DRIVEN)
         json_object_update_new(record, describe_pin(happening));
     else if (happening->kind == CAPTION_SENT)
@@ -160,7 +170,7 @@ void recorder_take(struct recorder *recorder, const struct happening *happening,
         if (happening->kind == STATE_LOADED)
             recorder->last_transfer = (uint64_t)happening->value;
         json_array_append_new(recorder->transfer ? recorder->later : records,
-                              describe_event(happening));
+                              describe_event(recorder->wiring, happening));
     } else if (recorder->transfer && happening->kind == TRANSFER_ENDED) {
         recorder->last_transfer =
             (uint64_t)json_integer_value(json_object_get(recorder->transfer, "transfer"));
@@ -176,5 +186,5 @@ void recorder_reset(struct recorder *recorder, bool overtaken)
 {
     json_decref(recorder->transfer);
     json_decref(recorder->later);
-    *recorder = (struct recorder){recorder->last_transfer, overtaken};
+    *recorder = (struct recorder){recorder->wiring, recorder->last_transfer, overtaken};
 }

@@ -7,10 +7,11 @@
 
 #include <jansson.h>
 
-#include "devices/core/board.h"
+#include "daemon/board/wiring.h"
 
-/* It starts as zeros, but for the number of the last transfer before the trace. */
+/* It starts as zeros, but for the wiring and the number of the last transfer before the trace. */
 struct recorder {
+    const struct wiring *wiring;
     uint64_t last_transfer;
     bool overtaken;
     json_t *transfer; /* the one under way */

@@ -107,12 +107,28 @@ static void print_caption(FILE *out, const json_t *record)
         fprintf(out, isprint(pair[1]) ? " \"%c%c\"" : " \"%c\"", pair[0], pair[1]);
 }
 
+static void print_line(FILE *out, const json_t *record)
+{
+    static const char *const changes[2][2] = {{"is low", "is high"}, {"falls", "rises"}};
+
+    if (*text_of(record, "name"))
+        fprintf(out, " # %s", text_of(record, "name"));
+    else
+        fprintf(out, " # GPIO %" PRIu64, integer_of(record, "line"));
+    fprintf(out, " %s", changes[*text_of(record, "by") != 0][integer_of(record, "level") != 0]);
+    if (integer_of(record, "left_out"))
+        fprintf(out, ", after %" PRIu64 " edges that are left out", integer_of(record, "left_out"));
+}
+
 void trace_write_text(struct trace_writer *writer, const json_t *record)
 {
     FILE *out = writer->out;
     uint64_t time_ns = integer_of(record, "time_ns");
     char chip[128] = "";
 
+    /* What the host does to a pin is told as a statement. */
+    if (text_is(record, "by", "host"))
+        return;
     words_append(chip, sizeof chip, text_of(record, "chip"));
     fprintf(out, "%4" PRIu64 ".%09" PRIu64 " ", time_ns / NS_PER_S, time_ns % NS_PER_S);
     if (text_is(record, "type", "transfer")) {
@@ -122,6 +138,8 @@ void trace_write_text(struct trace_writer *writer, const json_t *record)
         print_field(out, record);
     } else if (text_is(record, "type", "caption")) {
         print_caption(out, record);
+    } else if (text_is(record, "type", "line")) {
+        print_line(out, record);
     } else if (text_is(record, "type", "pin")) {
         fprintf(out, " pin %s %s %s", chip, text_of(record, "pin"), text_of(record, "value"));
     } else if (text_is(record, "type", "reset")) {

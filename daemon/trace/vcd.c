@@ -1,11 +1,11 @@
-/* SCL and SDA as a value change dump (IEEE 1364, section 18), drawn at the bus's speed. */
+/* A value change dump (IEEE 1364, section 18): GPIO lines, and SCL and SDA at the bus's speed. */
 #include <inttypes.h>
 
 #include "common/text/json_members.h"
 #include "daemon/trace/formats.h"
 #include "devices/core/time/timing.h"
 
-enum { SCL = 'c', SDA = 'd', UNITS_PER_PERIOD = 10 };
+enum { SCL = 'c', SDA = 'd', UNITS_PER_PERIOD = 10, GPIO_UNIT_NS = 100 };
 
 static uint64_t period_ns(const struct trace_writer *writer)
 {
@@ -19,7 +19,21 @@ static uint64_t unit_ns(const struct trace_writer *writer)
 
     while (unit * 10 * UNITS_PER_PERIOD <= period_ns(writer))
         unit *= 10;
-    return unit;
+    return writer->wiring && unit > GPIO_UNIT_NS ? GPIO_UNIT_NS : unit;
+}
+
+static bool has_wire(const struct trace_writer *writer, uint64_t offset)
+{
+    return writer->wiring && offset < writer->wiring->count &&
+           writer->wiring->wires[offset].kind == TO_PIN;
+}
+
+static void declare_line(FILE *out, unsigned offset, const char *name)
+{
+    fprintf(out, "$var wire 1 g%u ", offset);
+    for (; *name; name++)
+        fputc(*name == ' ' || *name == '$' ? '_' : *name, out);
+    fputs(" $end\n", out);
 }
 
 void trace_begin_vcd(struct trace_writer *writer)
@@ -28,16 +42,52 @@ void trace_begin_vcd(struct trace_writer *writer)
 
     fprintf(writer->out,
             "$version vi2c " VI2C_VERSION " $end\n$timescale %" PRIu64 " %s $end\n"
-            "$scope module i2c $end\n$var wire 1 %c SCL $end\n$var wire 1 %c SDA $end\n"
-            "$upscope $end\n$enddefinitions $end\n",
+            "$scope module i2c $end\n$var wire 1 %c SCL $end\n$var wire 1 %c SDA $end\n",
             unit < 1000 ? unit : unit / 1000, unit < 1000 ? "ns" : "us", SCL, SDA);
+    for (unsigned offset = 0; offset < MAX_GPIO_LINES; offset++) {
+        if (has_wire(writer, offset))
+            declare_line(writer->out, offset, writer->wiring->wires[offset].name);
+    }
+    fputs("$upscope $end\n$enddefinitions $end\n", writer->out);
+}
+
+/* Time never goes back. The bus is idle when the dump begins. */
+static void move_to(struct trace_writer *writer, uint64_t stamp)
+{
+    writer->stamp = stamp > writer->stamp ? stamp : writer->stamp;
+    fprintf(writer->out, "#%" PRIu64 "\n", writer->stamp);
+    if (!writer->begun)
+        fprintf(writer->out, "1%c\n1%c\n", SCL, SDA);
+    writer->begun = true;
+}
+
+/* A pulse that is shorter than the unit is drawn as long as the unit. */
+static void draw_line(struct trace_writer *writer, const json_t *record)
+{
+    uint64_t offset = integer_of(record, "line");
+    uint64_t stamp = integer_of(record, "time_ns") / unit_ns(writer);
+
+    writer->drawn_records++;
+    if (!text_is(record, "type", "line") || !has_wire(writer, offset))
+        return;
+    if (integer_of(record, "left_out"))
+        fprintf(writer->out, "$comment %" PRIu64 " edges of g%" PRIu64 " are left out $end\n",
+                integer_of(record, "left_out"), offset);
+    move_to(writer, stamp > writer->free_stamps[offset] ? stamp : writer->free_stamps[offset]);
+    fprintf(writer->out, "%dg%" PRIu64 "\n", integer_of(record, "level") != 0, offset);
+    writer->free_stamps[offset] = writer->stamp + 1;
 }
 
 /* So many quarters of a period into the bit that is being drawn. */
-static void set(const struct trace_writer *writer, unsigned quarters, char wire, bool level)
+static void set(struct trace_writer *writer, unsigned quarters, char wire, bool level)
 {
-    fprintf(writer->out, "#%" PRIu64 "\n%d%c\n",
-            (writer->drawn_ns + quarters * period_ns(writer) / 4) / unit_ns(writer), level, wire);
+    uint64_t time_ns = writer->drawn_ns + quarters * period_ns(writer) / 4;
+
+    for (const json_t *next = NULL; (next = json_array_get(writer->group, writer->drawn_records)) &&
+                                    integer_of(next, "time_ns") <= time_ns;)
+        draw_line(writer, next);
+    move_to(writer, time_ns / unit_ns(writer));
+    fprintf(writer->out, "%d%c\n", level, wire);
 }
 
 static void draw_bit(struct trace_writer *writer, bool level)
@@ -77,26 +127,40 @@ static void draw_message(struct trace_writer *writer, const json_t *message)
 }
 
 /* A transfer that began before the last was drawn, as on the real clock, comes right after it. */
-void trace_write_vcd(struct trace_writer *writer, const json_t *record)
+static void draw_transfer(struct trace_writer *writer, const json_t *record)
 {
     const json_t *messages = json_object_get(record, "messages");
     uint64_t time_ns = integer_of(record, "time_ns");
     size_t count = json_array_size(messages);
 
-    if (text_is(record, "type", "missed"))
-        fprintf(writer->out, "$comment missed %" PRIu64 " transfers $end\n",
-                integer_of(record, "transfers"));
-    if (count == 0)
-        return;
-    if (writer->drawn_ns == 0)
-        fprintf(writer->out, "#%" PRIu64 "\n1%c\n1%c\n", time_ns / unit_ns(writer), SCL, SDA);
+    if (!writer->begun)
+        move_to(writer, time_ns / unit_ns(writer));
+    time_ns = time_ns / unit_ns(writer) < writer->stamp ? writer->stamp * unit_ns(writer) : time_ns;
     writer->drawn_ns = time_ns > writer->drawn_ns ? time_ns : writer->drawn_ns;
     for (size_t i = 0; i < count; i++) {
         draw_message(writer, json_array_get(messages, i));
         draw_bit(writer, i + 1 < count);
     }
     draw_condition(writer, true);
+    move_to(writer, writer->drawn_ns / unit_ns(writer));
+}
 
-    /* A reader shows a change only once a later time has come. */
-    fprintf(writer->out, "#%" PRIu64 "\n", writer->drawn_ns / unit_ns(writer));
+/* A transfer draws the edges that came during it, so they may have been drawn already. */
+void trace_write_vcd(struct trace_writer *writer, const json_t *record)
+{
+    if (record != json_array_get(writer->group, writer->drawn_records))
+        return;
+    if (text_is(record, "type", "missed"))
+        fprintf(writer->out, "$comment missed %" PRIu64 " transfers $end\n",
+                integer_of(record, "transfers"));
+    draw_line(writer, record);
+    if (json_array_size(json_object_get(record, "messages")) > 0)
+        draw_transfer(writer, record);
+}
+
+/* A reader shows a change only once a later time has come. */
+void trace_end_vcd(struct trace_writer *writer)
+{
+    if (writer->wiring && writer->begun)
+        move_to(writer, writer->stamp + 1);
 }

@@ -168,6 +168,8 @@ static int chain_depth(const struct chip *chip)
 /* A chip runs on the clock of the one that feeds it, so that one goes first. */
 void board_catch_up(struct vi2c_board *board)
 {
+    if (board->pass_edges)
+        board->pass_edges(board->edge_context);
     for (int depth = 0; depth < MAX_CHAIN; depth++) {
         for (unsigned i = 0; i < board->chip_count; i++) {
             if (chain_depth(&board->chips[i]) == depth)
@@ -178,7 +180,7 @@ void board_catch_up(struct vi2c_board *board)
 
 void board_touch(struct vi2c_board *board, struct chip *chip)
 {
-    if (board->chained || board->observer.see)
+    if (board->chained || board->observer.see || board->pass_edges)
         board_catch_up(board);
     else
         chip_catch_up(chip, board->time_ns);

@@ -36,6 +36,11 @@ struct vi2c_board {
     struct findings findings;
     struct faults faults;
     struct observer observer;
+
+    /* For whoever follows lines: called before any chip moves on or changes. It may be NULL. */
+    void (*pass_edges)(void *context);
+    void *edge_context;
+
     char error[2048];
 };
 

@@ -5,6 +5,11 @@
 
 #include "devices/core/pins.h"
 
+const struct rule line_rules[] = {
+    [RULE_OUTPUT_DRIVEN] = {"output-driven", EVENT, "a chip's output must go to an input"},
+    [RULE_NO_EDGE] = {"no-edge", EVENT, "start an output before waiting on it, or use a time-out"},
+};
+
 unsigned pin_line_count(const struct pin *pin)
 {
     if (pin->no_line || pin->kind == PIN_VOLTS || pin->kind == PIN_CLOCK || pin->kind == PIN_SIGNAL)
@@ -112,7 +117,8 @@ void line_explain(struct line line, struct outage *why)
     pin_wave(line.chip, line.pin, why);
 }
 
-double line_pin_value(struct line line, bool level)
+/* The whole pin's value, with this line at `level`. */
+static double value_with(struct line line, bool level)
 {
     if (line.bit_mask) {
         unsigned others = (unsigned)line.chip->pins[line.pin] & ~(unsigned)line.bit_mask;
@@ -120,6 +126,30 @@ double line_pin_value(struct line line, bool level)
         return level ? others | line.bit_mask : others;
     }
     return level && row_of(line)->kind == PIN_SWITCH ? row_of(line)->max : level;
+}
+
+void line_drive(struct vi2c_board *board, struct line line, struct line_driver *driver,
+                enum drive drive)
+{
+    bool was_driven = driver->drive != LET_GO;
+
+    board_touch(board, line.chip);
+    driver->drive = drive;
+    if (!was_driven)
+        driver->idle = line.chip->pins[line.pin];
+    if (row_of(line)->kind == PIN_OUTPUT) {
+        if (drive != LET_GO)
+            chip_report(line.chip, &line_rules[RULE_OUTPUT_DRIVEN], line.pin,
+                        "the host drove %s %s", row_of(line)->name,
+                        drive == DRIVE_HIGH ? "high" : "low");
+        return;
+    }
+
+    double value = drive != LET_GO ? value_with(line, drive == DRIVE_HIGH)
+                   : line.bit_mask ? value_with(line, (unsigned)driver->idle & line.bit_mask)
+                                   : driver->idle;
+    if (value != line.chip->pins[line.pin])
+        board_drive_pin(board, line.chip, line.pin, value);
 }
 
 const struct leg *course_leg_at(const struct course *course, uint64_t time_ns)

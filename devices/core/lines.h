@@ -13,6 +13,9 @@ struct line {
 
 enum { LINE_NAME_SIZE = 32 };
 
+enum line_rule { RULE_OUTPUT_DRIVEN, RULE_NO_EDGE, LINE_RULE_COUNT };
+extern const struct rule line_rules[LINE_RULE_COUNT];
+
 /* What a line will do if nobody touches the board: a wave, and another after each V-latch. */
 struct course {
     struct leg {
@@ -40,8 +43,14 @@ void line_course(struct line line, bool undriven, struct course *course);
 /* Why a line has no edges. */
 void line_explain(struct line line, struct outage *why);
 
-/* The whole pin's value, with this line at `level`. */
-double line_pin_value(struct line line, bool level);
+/* A host's output stage on a line. A zeroed one has let go. */
+struct line_driver {
+    enum drive { LET_GO, DRIVE_LOW, DRIVE_HIGH } drive;
+    double idle; /* the pin's value before, which letting go brings back */
+};
+
+void line_drive(struct vi2c_board *board, struct line line, struct line_driver *driver,
+                enum drive drive);
 
 const struct leg *course_leg_at(const struct course *course, uint64_t time_ns);
 bool course_level(const struct course *course, uint64_t time_ns);

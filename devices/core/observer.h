@@ -7,6 +7,9 @@
 
 struct chip;
 
+/* The `from` of a LINE_SEEN. */
+enum line_change { LINE_MOVED, LINE_MOVED_BY_HOST, LINE_FOUND };
+
 struct happening {
     uint64_t time_ns;
     const struct chip *chip; /* NULL if it concerns none */
@@ -24,6 +27,7 @@ struct happening {
         /* These come with time, and are noticed when the chip next catches up. */
         FIELD_LATCHED,
         CAPTION_SENT, /* in field `index`; `from` has the pair's bytes, the first one high */
+        LINE_SEEN,    /* GPIO line `index` is at level `flag`; `value` edges before are left out */
 
         PIN_DRIVEN,
         CHIP_RESET,

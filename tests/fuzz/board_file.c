@@ -22,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct vi2c_board *board = board_file_load(path, &choices);
     if (board) {
         plan_ports(&plan, 1, board, &choices);
-        check_reports(&(struct live_board){board, true});
+        check_reports(&(struct live_board){board, MANUAL_CLOCK});
     }
     board_free_with_clips(board);
     return 0;

@@ -9,24 +9,29 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "daemon/lines/gpio.h"
 #include "daemon/requests/reports.h"
 #include "devices/video/display/capture.h"
 
 struct live_board live;
 struct event_base *base;
+static struct wiring wiring;
 static char folder[] = "/tmp/vi2c-fuzz-XXXXXX";
 
 void fresh_board(void)
 {
     signal(SIGPIPE, SIG_IGN);
     base = event_base_new();
-    REQUIRE(live_board_start(&live, vi2c_board_new_default(), true));
+    REQUIRE(live_board_start(&live, vi2c_board_new_default(), MANUAL_CLOCK));
+    memset(&wiring, 0, sizeof wiring);
+    REQUIRE(gpio_start(base, &live, &wiring));
 }
 
 void end_board(void)
 {
     REQUIRE(!live.board->bus.busy);
     live_board_stop(&live);
+    gpio_stop(&live);
     board_free_with_clips(live.board);
     event_base_free(base);
 }

@@ -11,9 +11,10 @@
 #include <sys/queue.h>
 
 #include "daemon/io/listener.h"
-#include "daemon/ports/socket/mailbox_file.h"
+#include "daemon/io/shared_memory.h"
 #include "daemon/requests/requests.h"
 #include "proto/endpoint.h"
+#include "proto/mailbox.h"
 #include "proto/node_file.h"
 #include "proto/spin.h"
 
@@ -55,7 +56,7 @@ static void client_free(struct client *client)
     if (client->busy_until_ns)
         LIST_REMOVE(client, busy_link);
     live_board_cancel_wait(client->server->live, &client->waiter);
-    mailbox_file_release(client->mailbox);
+    shared_memory_release(client->mailbox, sizeof *client->mailbox);
     client->server->client_count--;
     if (client->readable)
         event_free(client->readable);
@@ -172,7 +173,8 @@ static bool send_descriptor(struct client *client, unsigned type, const char *la
 static bool offer_mailbox(struct client *client)
 {
     if (!client->mailbox && client->spin.possible)
-        client->mailbox = mailbox_file_new(&client->enclosures.to_send);
+        client->mailbox =
+            shared_memory_new("vi2c-mailbox", sizeof *client->mailbox, &client->enclosures.to_send);
     return send_descriptor(client, PROTO_MAILBOX, "no mailbox");
 }
 
@@ -211,6 +213,7 @@ static bool answer_mailbox(struct client *client)
     if (size < PROTO_HEADER_SIZE || size > sizeof frame || evbuffer_get_length(client->output) > 0)
         return false;
     memcpy(frame, mailbox->frame, size);
+    server->live->traffic++;
     if (must_wait(client, proto_read_header(frame).type))
         return true;
     size = request_answer(server->live, proto_read_header(frame).type,
@@ -260,6 +263,7 @@ static void on_readable(evutil_socket_t fd, short events, void *context)
         got > 0 ? evbuffer_add(client->input, bytes, (size_t)got) == 0 : got < 0 && would_block();
 
     (void)events;
+    client->server->live->traffic++;
     if (!keep || !answer_requests(client))
         client_free(client);
 }
@@ -270,6 +274,7 @@ static void on_writable(evutil_socket_t fd, short events, void *context)
     bool keep = evbuffer_write(client->output, fd) >= 0 || would_block();
 
     (void)events;
+    client->server->live->traffic++;
     if (keep && evbuffer_get_length(client->output) == 0)
         keep = event_del(client->writable) == 0 && event_add(client->readable, NULL) == 0 &&
                answer_requests(client);
@@ -326,6 +331,7 @@ static void on_connection(struct evconnlistener *accepter, evutil_socket_t fd,
     (void)accepter;
     (void)from;
     (void)size;
+    server->live->traffic++;
     if (is_us && server->client_count < SERVER_MAX_CLIENTS) {
         add_client(server, fd);
         return;

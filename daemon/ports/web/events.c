@@ -56,7 +56,8 @@ static bool send_if_changed(struct viewer *viewer, const char *name, const char 
 /* Status always goes, so that a page can tell a quiet daemon from a frozen one. */
 static bool send_board(struct viewer *viewer)
 {
-    struct live_board copy = {live_board_copy(viewer->job->live), viewer->job->live->manual};
+    struct live_board copy = {live_board_copy(viewer->job->live), viewer->job->live->clock,
+                              .wiring = viewer->job->live->wiring};
     bool fine = copy.board && send_event(viewer, "status", report_status(&copy)) &&
                 send_if_changed(viewer, "findings", "", report_findings(copy.board));
 
@@ -92,8 +93,9 @@ static bool tick(struct viewer *viewer, unsigned long ticks)
 
     bool fine = json_array_size(records) == 0 || send_event(viewer, "trace", json_incref(records));
     json_decref(records);
-    return fine && ((!changed && ticks % (live->manual ? TICKS_FOR_LIFE : TICKS_FOR_TIME)) ||
-                    send_board(viewer));
+    return fine &&
+           ((!changed && ticks % (live->clock == MANUAL_CLOCK ? TICKS_FOR_LIFE : TICKS_FOR_TIME)) ||
+            send_board(viewer));
 }
 
 static void job_events(const struct job *job)
@@ -103,6 +105,7 @@ static void job_events(const struct job *job)
     if (!viewer)
         return;
     viewer->job = job;
+    viewer->recorder.wiring = job->live->wiring;
     viewer->sent = json_object();
     for (unsigned long ticks = 0; tick(viewer, ticks) && stream_sleep(&job->leash, TICK_NS);)
         ticks++;
@@ -123,6 +126,8 @@ static void job_transfer(const struct job *job)
     json_t *records = json_array();
     bool overtaken = false;
 
+    if (viewer)
+        viewer->recorder.wiring = job->live->wiring;
     for (size_t count = BATCH; viewer && count == BATCH;) {
         live_board_lock(job->live);
         count = journal_read(job->live, &viewer->place, viewer->batch, BATCH, &overtaken);

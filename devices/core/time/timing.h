@@ -10,6 +10,11 @@
 #define TIME_LIMIT_NS (NS_PER_S * 86400 * 36525)
 #define TIME_NEVER UINT64_MAX
 
+static inline uint64_t earlier(uint64_t a_ns, uint64_t b_ns)
+{
+    return a_ns < b_ns ? a_ns : b_ns;
+}
+
 /* From time zero, `count` ticks take exactly `span_ns`. At 0 Hz the count is 0. */
 struct ticks {
     uint64_t count;

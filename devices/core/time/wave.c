@@ -112,14 +112,16 @@ unsigned wave_edges_in_frame(const struct wave *wave, uint64_t stable_ns)
     return count + (level != first_level);
 }
 
-uint64_t wave_skip_frames(const struct wave *wave, uint64_t *from_ns, uint64_t until_ns)
+uint64_t wave_skip_frames(const struct wave *wave, uint64_t *from_ns, uint64_t until_ns,
+                          uint64_t kept)
 {
     if (!wave->clocks || until_ns <= *from_ns)
         return 0;
 
     uint64_t tick = ticks_at(wave->ticks, *from_ns);
     uint64_t frames = (ticks_at(wave->ticks, until_ns) - tick) / (uint64_t)frame_clocks(wave);
-    if (frames)
-        *from_ns = ticks_start_ns(wave->ticks, tick + frames * (uint64_t)frame_clocks(wave));
-    return frames;
+    if (frames <= kept)
+        return 0;
+    *from_ns = ticks_start_ns(wave->ticks, tick + (frames - kept) * (uint64_t)frame_clocks(wave));
+    return frames - kept;
 }

@@ -44,8 +44,9 @@ uint64_t wave_next_edge_ns(const struct wave *wave, uint64_t after_ns);
 /* How many times the level changes in a frame, leaving out levels that last under `stable_ns`. */
 unsigned wave_edges_in_frame(const struct wave *wave, uint64_t stable_ns);
 
-/* How many whole frames fit between two times. `*from_ns` moves on by that many. */
-uint64_t wave_skip_frames(const struct wave *wave, uint64_t *from_ns, uint64_t until_ns);
+/* Moves `*from_ns` on by whole frames, until only `kept` are left. Returns by how many. */
+uint64_t wave_skip_frames(const struct wave *wave, uint64_t *from_ns, uint64_t until_ns,
+                          uint64_t kept);
 
 /* `value` brought into 0 to `period` - 1. */
 static inline int wrap(int64_t value, int period)

@@ -92,7 +92,7 @@ bool direct_start(unsigned ports)
     direct.base = event_base_new();
     for (unsigned port = 0; port < ports; port++)
         plan.chips[port] = &board->chips[board->chip_count - ports + port];
-    direct.bridge = live_board_start(&direct.live, board, true)
+    direct.bridge = live_board_start(&direct.live, board, MANUAL_CLOCK)
                         ? bridge_open(direct.base, &direct.live, &plan)
                         : NULL;
     return direct.bridge != NULL;

@@ -69,7 +69,7 @@ export function showBoard(status) {
   showSource(chosen, chips);
   byId("no-signal").hidden = !chosen.no_signal;
   setText(byId("no-signal"), chosen.no_signal ? `No signal: ${chosen.no_signal}` : "");
-  byId("step").hidden = status.clock !== "manual";
+  byId("step").hidden = status.clock === "real";
   setText(byId("clock"), `${(status.time_ns / 1e9).toFixed(6)} s, ${status.clock} clock · ` +
     `${status.speed_hz / 1e3} kHz · ${status.transfers} transfers`);
 }

@@ -21,9 +21,9 @@ const VIEWS = {
   pins: {
     title: "Pins",
     head: ["pin", "", "now", "drive"],
-    detail: (pin) => (pin.auto ? "auto" : ""),
+    detail: (pin) => (pin.output ? "output" : pin.auto ? "auto" : ""),
     value: (pin) => quantity(pin.value, pin.unit),
-    setting: (pin) => (pin.auto ? "auto" : quantity(pin.value, pin.unit)),
+    setting: (pin) => (pin.output ? "" : pin.auto ? "auto" : quantity(pin.value, pin.unit)),
     send: (chip, pin, value) => command("pin", { chip, pin: pin.name, value }),
   },
   measurements: {
@@ -45,7 +45,7 @@ function makeControl(view, item) {
     : make("input", { spellcheck: false });
 
   control.setAttribute("aria-label", `${view.head[3]} ${item.name}`);
-  control.disabled = Boolean(item.read_only);
+  control.disabled = Boolean(item.read_only || item.output);
   control.oninput = () => (control.dataset.edited = "yes");
   control.onchange = async () => {
     await view.send(shown.name, item, control.value);

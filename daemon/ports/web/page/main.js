@@ -53,7 +53,7 @@ function render() {
 
 /** @param {any} next */
 function takeStatus(next) {
-  const signal = (any) => JSON.stringify([any.chips, any.clock === "manual" && any.time_ns]);
+  const signal = (any) => JSON.stringify([any.chips, any.clock !== "real" && any.time_ns]);
   const changed = !status || signal(status) !== signal(next);
 
   status = next;

@@ -40,6 +40,9 @@ function describe(record) {
       return [chip, "caption" + listBytes(record.bytes), `sent in the ${record.in} field`];
     case "pin":
       return [chip, "pin", `${record.pin} ${record.value}`];
+    case "line":
+      return [record.name, `GPIO ${record.line}`,
+        (record.by ? ["falls", "rises"] : ["is low", "is high"])[record.level]];
     case "missed":
       return ["", "missed", `${record.transfers} transfers came too fast to show`];
     default:

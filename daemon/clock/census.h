@@ -1,0 +1,32 @@
+/* Finding out, from /proc, whether every thread of a command is waiting, and for what. */
+#ifndef DAEMON_CLOCK_CENSUS_H
+#define DAEMON_CLOCK_CENSUS_H
+
+#include <sys/types.h>
+
+#include "proto/clock_page.h"
+
+/*
+ * Threads are looked at one after another, so one census proves nothing. Two in a row that find
+ * them all waiting, with the same signature, prove that none ran in between.
+ */
+struct census {
+    struct clock_page *page;
+    bool thorough; /* it asks what each thread is blocked in, which the second of the two must */
+
+    uint64_t signature;
+    uint64_t deadline_ns; /* the earliest */
+    uint64_t heard;
+    bool hears_input;
+    char busy[48];    /* the name and id of the thread that ended the census */
+    char on_wall[48]; /* and of one that sleeps behind the preloaded library's back */
+};
+
+/* Each returns whether all that it looked at are waiting. `root` is a `vi2c run`. */
+bool census_count_command(struct census *census, pid_t root);
+bool census_count_job(struct census *census, pid_t thread);
+
+/* What this kernel lacks for a census of that process, or NULL. */
+const char *census_lack(pid_t root);
+
+#endif
