@@ -32,6 +32,11 @@ target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="${lib_from_bin}/v
 target_link_libraries(vi2c client i2cdev statements PkgConfig::SECCOMP Threads::Threads)
 add_dependencies(vi2c vi2cd vi2c-preload)
 
+# For scripts/guest, and not installed.
+add_executable(guest-gpio tools/guest_gpio/relay.c)
+target_link_libraries(guest-gpio client common PkgConfig::JANSSON)
+set_target_properties(guest-gpio PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)
+
 file(GLOB suite CONFIGURE_DEPENDS conformance/*.i2c)
 foreach(script ${suite})
   get_filename_component(name ${script} NAME)

@@ -1,9 +1,21 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
-foreach(name an5394 buggy lc74950 ml86640 msm7650 tc90a58)
+set(drivers an5394 buggy lc74950 ml86640 ml86640_captions msm7650 tc90a58)
+if(NOT VI2C_LIBC_ONLY AND NOT CMAKE_CROSSCOMPILING)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(GPIOD IMPORTED_TARGET libgpiod<2)
+endif()
+if(GPIOD_FOUND)
+  list(APPEND drivers lc74950_power_up)
+endif()
+
+foreach(name ${drivers})
   add_executable(example_${name} drivers/${name}.c)
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
 endforeach()
+if(GPIOD_FOUND)
+  target_link_libraries(example_lc74950_power_up PkgConfig::GPIOD)
+endif()
 
 add_executable(test_encoder firmware/encoder.c firmware/test_encoder.c)
 target_include_directories(test_encoder PRIVATE ${PROJECT_SOURCE_DIR}/devices)

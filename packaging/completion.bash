@@ -25,7 +25,8 @@ _vi2c_chips() {
 # What may follow the option, or else the words, that have been typed. Nothing stands for a file.
 _vi2c_choices() {
     case $1 in
-    *' --clock') printf '%s\n' real manual ;;
+    *' --clock') printf '%s\n' real virtual manual ;;
+    'pin --wait') printf '%s\n' rising falling either ;;
     *' --adapter') printf '%s\n' default eremoteio smbus ;;
     *' --bridge') echo hyperdebug ;;
     'trace --format') printf '%s\n' text jsonl pcap vcd ;;

@@ -58,11 +58,12 @@ add_test(NAME examples/firmware COMMAND test_encoder)
 # A program of another processor gets its own preloaded library, and the native build's daemon.
 if(CMAKE_CROSSCOMPILING)
   set(VI2C_NATIVE ${PROJECT_SOURCE_DIR}/build/bin/vi2c CACHE FILEPATH "A vi2c that runs here")
-  set(on_the_bus ${VI2C_NATIVE} run --clock manual -- ${CMAKE_CROSSCOMPILING_EMULATOR}
-                 -E LD_PRELOAD=$<TARGET_FILE:vi2c-preload>)
+  set(runner ${VI2C_NATIVE} run)
+  set(emulator ${CMAKE_CROSSCOMPILING_EMULATOR} -E LD_PRELOAD=$<TARGET_FILE:vi2c-preload>)
 else()
-  set(on_the_bus $<TARGET_FILE:vi2c> run --clock manual --)
+  set(runner $<TARGET_FILE:vi2c> run)
 endif()
+set(on_the_bus ${runner} --clock manual -- ${emulator})
 
 # The preloaded library has no AddressSanitizer, so a sanitized test carries its own copy, which has.
 if(VI2C_SANITIZE)
@@ -90,8 +91,18 @@ add_program(node_calls_time64 node_calls.c -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=6
 foreach(name node_calls node_calls_large node_calls_time64)
   add_test(NAME client/preload/${name} COMMAND ${on_the_bus} $<TARGET_FILE:${name}>)
 endforeach()
+add_program(timed_calls timed_calls.c -U_TIME_BITS -pthread)
+add_program(timed_calls_time64 timed_calls.c -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -D_FORTIFY_SOURCE=2
+            -O2 -pthread)
+foreach(name timed_calls timed_calls_time64)
+  add_test(NAME client/preload/${name}
+           COMMAND ${runner} --clock virtual -- ${emulator} $<TARGET_FILE:${name}>)
+endforeach()
 
 if(CMAKE_CROSSCOMPILING)
+  add_test(NAME examples/captions COMMAND ${runner} --strict --clock virtual
+           --board ${PROJECT_SOURCE_DIR}/examples/boards/gpio.ini -- sh -c "echo Hello | \"$@\"" sh
+           ${emulator} $<TARGET_FILE:example_ml86640_captions>)
   add_test(NAME examples/drivers COMMAND ${on_the_bus} $<TARGET_FILE:example_ml86640>)
   return()
 endif()
@@ -117,6 +128,8 @@ add_program(read_id_static read_id.c -static)
 add_program(guard_probe guard_probe.c -static)
 add_program(i2c_calls i2c_calls.c)
 add_program(i2c_calls_static i2c_calls.c -static)
+add_program(gpio_calls gpio_calls.c)
+target_link_libraries(gpio_calls libvi2c)
 add_program(without_seccomp without_seccomp.c)
 target_link_libraries(without_seccomp PkgConfig::SECCOMP)
 
@@ -151,7 +164,7 @@ add_test(NAME docs/generated COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs -
          ${PROJECT_BINARY_DIR})
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
-foreach(name bridge dev_reads in_process other_calls steps umockdev_run)
+foreach(name bridge dev_reads gpio_calls in_process other_calls steps umockdev_run)
   add_executable(bench_${name} bench/${name}.c)
   target_link_libraries(bench_${name} common)
 endforeach()

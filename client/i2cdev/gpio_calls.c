@@ -22,8 +22,10 @@ static long open_chip(struct i2cdev *file, const struct call *call)
     int result = i2cdev_open(file, flags);
     int fd = result < 0 ? result : connection_open_gpio(file->client);
 
+    if (fd == -EPERM)
+        call->route->hint(call, vi2c_client_error(file->client));
     if (fd < 0)
-        return fd;
+        return fd == -EPERM ? -ENFILE : fd;
     ioctl(fd, FIONBIO, &(int){(flags & O_NONBLOCK) != 0});
     return call->route->give(call, fd, flags);
 }

@@ -157,13 +157,22 @@ long answer_open(struct call *call)
     return -EACCES;
 }
 
+/* A stand-in may be a link where the real thing is not. */
+static long link_flag(const struct call *call)
+{
+    bool stays = call_position(call, 'l') >= 0 || (call_argument(call, 'a') & AT_SYMLINK_NOFOLLOW);
+
+    return call->place.link && stays ? AT_SYMLINK_NOFOLLOW : 0;
+}
+
 long answer_stat(struct call *call)
 {
     struct stat status;
 
     if (!find_target(call, MAY_BE_EMPTY))
         return LET_THROUGH;
-    if (call->node->system_call(KERNEL_FSTATAT, AT_FDCWD, call->place.path, &status, 0) < 0)
+    if (call->node->system_call(KERNEL_FSTATAT, AT_FDCWD, call->place.path, &status,
+                                link_flag(call)) < 0)
         return -errno;
     if (call->place.device)
         node_disguise_status(call->place.device, &status);
@@ -178,7 +187,8 @@ long answer_statx(struct call *call)
     if (!find_target(call, MAY_BE_EMPTY))
         return LET_THROUGH;
     if (call->node->system_call(__NR_statx, AT_FDCWD, call->place.path,
-                                call_argument(call, 'a') & ~(long)AT_SYMLINK_NOFOLLOW,
+                                (call_argument(call, 'a') & ~(long)AT_SYMLINK_NOFOLLOW) |
+                                    link_flag(call),
                                 call->arguments[buffer - 1], &status) < 0)
         return -errno;
     if (call->place.device)

@@ -171,6 +171,10 @@ static long select_within(const long *given, struct time_form form, long mask, b
     }
 
     long result = run(&wait);
+    for (size_t set = 0; result == 0 && set < SETS; set++) {
+        if (w[1 + set])
+            memset(pointer_in(w[1 + set]), 0, set_size(w));
+    }
     if (tells_rest)
         time_write(given[4], 0, form, clock_left_ns(wait.deadline_ns));
     return result;

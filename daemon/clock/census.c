@@ -6,11 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "proto/gpio_file.h"
 
-enum { TEXT_SIZE = 8192, MAX_PROCESSES = 4096 };
+enum { TEXT_SIZE = 4096, MAX_PROCESSES = 4096 };
+enum thread_file { STAT, SYSCALL, CHILDREN };
 
 struct walk {
     struct census *census;
@@ -19,32 +21,72 @@ struct walk {
     size_t count;
 };
 
-/* Empty if the thread has gone. */
-static const char *read_entry(pid_t process, pid_t thread, const char *name, char *text,
-                              size_t size)
+static void close_files(struct thread_files *files)
 {
-    snprintf(text, size, "/proc/%d/task/%d/%s", process, thread, name);
+    for (int i = 0; files->thread && i < THREAD_FILES; i++) {
+        if (files->fds[i] >= 0)
+            close(files->fds[i]);
+    }
+    *files = (struct thread_files){0, {-1, -1, -1}};
+}
 
-    int fd = open(text, O_RDONLY | O_CLOEXEC);
-    ssize_t got = fd < 0 ? 0 : read(fd, text, size - 1);
-    if (fd >= 0)
-        close(fd);
+void census_files_close(struct census_files *files)
+{
+    for (size_t i = 0; i < CACHED_THREADS; i++)
+        close_files(&files->threads[i]);
+}
+
+static int open_file(pid_t process, pid_t thread, enum thread_file file)
+{
+    static const char *const names[] = {"stat", "syscall", "children"};
+    char path[64];
+
+    snprintf(path, sizeof path, "/proc/%d/task/%d/%s", process, thread, names[file]);
+    return open(path, O_RDONLY | O_CLOEXEC);
+}
+
+/* Empty if the thread has gone. A file that was kept may be of an earlier thread with that id. */
+static const char *read_file(const struct walk *walk, pid_t process, pid_t thread,
+                             enum thread_file file, char text[TEXT_SIZE])
+{
+    struct thread_files *files = &walk->census->files->threads[thread % CACHED_THREADS];
+    ssize_t got = files->thread == thread && files->fds[file] >= 0
+                      ? pread(files->fds[file], text, TEXT_SIZE - 1, 0)
+                      : -1;
+
+    if (got < 0) {
+        if (files->thread != thread || files->fds[file] >= 0)
+            close_files(files);
+        files->thread = thread;
+        files->fds[file] = open_file(process, thread, file);
+        got = read(files->fds[file], text, TEXT_SIZE - 1);
+    }
     text[got > 0 ? got : 0] = '\0';
     return text;
 }
 
-static const char *value_of(const char *status, const char *key)
+/* A thread's stat is its id, its name in brackets, and then fields from the third on. */
+static const char *field_of(const char *stat, int number)
 {
-    const char *found = strstr(status, key);
+    const char *at = strrchr(stat, ')');
 
-    return found ? found + strlen(key) : "";
+    for (int field = 2; at && field < number; field++)
+        at = strchr(at + 1, ' ');
+    return at ? at + 1 : "";
 }
 
-static void name_thread(char name[48], const char *status, pid_t thread)
+static void name_thread(char name[48], const char *stat)
 {
-    const char *value = value_of(status, "Name:\t");
+    snprintf(name, 48, "process %.*s", (int)(field_of(stat, 3) - stat - 1), stat);
+}
 
-    snprintf(name, 48, "%.*s (%d)", (int)strcspn(value, "\n"), value, thread);
+static void sign(struct census *census, clockid_t processor_clock)
+{
+    struct timespec used = {0};
+
+    clock_gettime(processor_clock, &used);
+    census->signature = (census->signature + (uint64_t)processor_clock) * 1000003 +
+                        (uint64_t)used.tv_sec * 1000000000 + (uint64_t)used.tv_nsec;
 }
 
 static bool look_at_file(pid_t process, long fd, struct stat *status)
@@ -108,39 +150,34 @@ static bool note_waits(struct census *census, pid_t thread)
 
 /* A thread shows as asleep a little before it is. Asked for its call, the kernel tells the truth.
  */
-static bool is_blocked(const struct walk *walk, pid_t process, pid_t thread, const char *status)
+static bool is_blocked(const struct walk *walk, pid_t process, pid_t thread, const char *stat)
 {
-    char text[256];
+    char text[TEXT_SIZE];
     char *rest = text;
     bool listed = note_waits(walk->census, thread);
 
-    if (*read_entry(process, thread, "syscall", text, sizeof text) == 'r')
+    if (*read_file(walk, process, thread, SYSCALL, text) == 'r')
         return false;
 
     long call = *text ? strtol(text, &rest, 10) : -1;
     if (thread == walk->root)
         return is_signal_wait(call);
-    if ((call == SYS_nanosleep || call == SYS_clock_nanosleep) && !strstr(status, "\tqemu-"))
-        name_thread(walk->census->on_wall, status, thread);
+    if ((call == SYS_nanosleep || call == SYS_clock_nanosleep) && !strstr(stat, "(qemu-"))
+        name_thread(walk->census->on_wall, stat);
     return listed || judge_call(walk, process, call, strtol(rest, NULL, 16));
 }
 
 /* A thread that a debugger has stopped is not waiting. One that has ended, or had SIGSTOP, is. */
 static bool count_thread(const struct walk *walk, pid_t process, pid_t thread, long *threads)
 {
-    struct census *census = walk->census;
-    char status[TEXT_SIZE];
-    char state =
-        *value_of(read_entry(process, thread, "status", status, sizeof status), "State:\t");
-    uint64_t switches = strtoull(value_of(status, "\nvoluntary_ctxt_switches:"), NULL, 10) +
-                        strtoull(value_of(status, "\nnonvoluntary_ctxt_switches:"), NULL, 10);
+    char stat[TEXT_SIZE];
+    char state = *field_of(read_file(walk, process, thread, STAT, stat), 3);
 
-    *threads = strtol(value_of(status, "\nThreads:"), NULL, 10);
-    census->signature = (census->signature * 1000003 + (uint64_t)thread) * 1000003 + switches;
-    if (state == 'S' ? !census->thorough || is_blocked(walk, process, thread, status)
+    *threads = strtol(field_of(stat, 20), NULL, 10);
+    if (state == 'S' ? !walk->census->thorough || is_blocked(walk, process, thread, stat)
                      : !state || (thread != walk->root && strchr("TZX", state)))
         return true;
-    name_thread(census->busy, status, thread);
+    name_thread(walk->census->busy, stat);
     return false;
 }
 
@@ -150,7 +187,7 @@ static bool add_children(struct walk *walk, pid_t process, pid_t thread)
     char text[TEXT_SIZE];
     char *rest = text;
 
-    if (strlen(read_entry(process, thread, "children", text, sizeof text)) > TEXT_SIZE / 2 - 16)
+    if (strlen(read_file(walk, process, thread, CHILDREN, text)) > TEXT_SIZE - 16)
         return false;
     for (long child = 0; (child = strtol(rest, &rest, 10)) > 0 && walk->count < MAX_PROCESSES;) {
         if (child != walk->census->page->daemon)
@@ -159,7 +196,7 @@ static bool add_children(struct walk *walk, pid_t process, pid_t thread)
     return walk->count < MAX_PROCESSES;
 }
 
-static bool count_process(struct walk *walk, pid_t process)
+static bool count_threads(struct walk *walk, pid_t process)
 {
     char path[32];
     long threads = 0;
@@ -191,8 +228,13 @@ bool census_count_command(struct census *census, pid_t root)
     walk.root = walk.processes[0] = root;
     walk.count = 1;
     for (size_t i = 0; i < walk.count; i++) {
-        if (!count_process(&walk, walk.processes[i]))
+        clockid_t clock = CLOCK_MONOTONIC; /* if it has just gone, no two signatures agree */
+
+        clock_getcpuclockid(walk.processes[i], &clock);
+        sign(census, clock);
+        if (!count_threads(&walk, walk.processes[i]))
             return false;
+        sign(census, clock);
     }
     return true;
 }
@@ -203,17 +245,33 @@ bool census_count_job(struct census *census, pid_t thread)
 
     walk.census = census;
     walk.root = 0;
-    return thread > 0 && count_thread(&walk, getpid(), thread, &(long){0});
+    if (thread <= 0)
+        return false;
+
+    /* As pthread_getcpuclockid() makes it. */
+    clockid_t clock = (clockid_t)(~(unsigned)thread << 3 | 6);
+    sign(census, clock);
+
+    bool waiting = count_thread(&walk, getpid(), thread, &(long){0});
+    sign(census, clock);
+    return waiting;
+}
+
+static bool can_read(pid_t root, enum thread_file file)
+{
+    int fd = open_file(root, root, file);
+    bool readable = fd >= 0 && read(fd, &(char){0}, 1) >= 0;
+
+    if (fd >= 0)
+        close(fd);
+    return readable;
 }
 
 const char *census_lack(pid_t root)
 {
-    char text[256];
-
-    snprintf(text, sizeof text, "/proc/%d/task/%d/children", root, root);
-    if (access(text, R_OK) < 0)
+    if (!can_read(root, CHILDREN))
         return "/proc does not list its children; that takes CONFIG_PROC_CHILDREN";
-    return *read_entry(root, root, "syscall", text, sizeof text)
+    return can_read(root, SYSCALL)
                ? NULL
                : "/proc does not say what it is blocked in; kernel.yama.ptrace_scope must be 0 or "
                  "1";

@@ -6,12 +6,26 @@
 
 #include "proto/clock_page.h"
 
+enum { CACHED_THREADS = 64, THREAD_FILES = 3 };
+
+/* Files of /proc that are kept open, since opening one costs more than reading it. */
+struct census_files {
+    struct thread_files {
+        pid_t thread; /* 0 if it holds none */
+        int fds[THREAD_FILES];
+    } threads[CACHED_THREADS];
+};
+
+void census_files_close(struct census_files *files);
+
 /*
  * Threads are looked at one after another, so one census proves nothing. Two in a row that find
- * them all waiting, with the same signature, prove that none ran in between.
+ * them all waiting, with the same signature, prove that none ran in between. The signature is
+ * made of their processor times.
  */
 struct census {
     struct clock_page *page;
+    struct census_files *files;
     bool thorough; /* it asks what each thread is blocked in, which the second of the two must */
 
     uint64_t signature;

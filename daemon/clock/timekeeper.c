@@ -39,6 +39,7 @@ struct timekeeper {
 
     pid_t roots[MAX_COMMANDS];
     size_t root_count;
+    struct census_files files;
     uint32_t seen;
     bool awaited; /* something waits for time to pass */
 
@@ -203,7 +204,8 @@ static bool take_census(struct timekeeper *keeper, struct census *census)
     size_t job_count = jobs_list_threads(keeper->live->jobs, jobs);
     bool waiting = true;
 
-    *census = (struct census){keeper->page, keeper->glimpsed, .deadline_ns = CLOCK_NEVER};
+    *census =
+        (struct census){keeper->page, &keeper->files, keeper->glimpsed, .deadline_ns = CLOCK_NEVER};
     for (size_t i = 0; waiting && i < keeper->root_count; i++)
         waiting = census_count_command(census, keeper->roots[i]);
     for (size_t i = 0; waiting && i < job_count; i++)
@@ -213,7 +215,8 @@ static bool take_census(struct timekeeper *keeper, struct census *census)
 
 static void warn(struct timekeeper *keeper, const struct census *census, uint64_t wall_ns)
 {
-    if (!*census->busy || keeper->stall.time_ns != keeper->page->now_ns)
+    if (!*census->busy || keeper->stall.time_ns != keeper->page->now_ns ||
+        keeper->stall.since_ns < keeper->stirred_ns)
         keeper->stall.since_ns = wall_ns;
     keeper->stall.time_ns = keeper->page->now_ns;
     if (!keeper->stall.told && wall_ns - keeper->stall.since_ns > STALL_NS) {
@@ -246,11 +249,13 @@ static void look(struct timekeeper *keeper, uint64_t wall_ns)
     keeper->glimpsed = waiting && !keeper->glimpsed;
     keeper->signature = census.signature;
     keeper->traffic = keeper->live->traffic;
-    if (proven && jump(keeper, &census))
-        keeper->stirred_ns = wall_ns = monotonic_ns();
-    if (!keeper->glimpsed)
+    if (proven && jump(keeper, &census)) {
+        keeper->stirred_ns = monotonic_ns();
+        keeper->look_ns = keeper->stirred_ns + SPIN_FOR_NS / 2;
+    } else if (!keeper->glimpsed) {
         keeper->look_ns = wall_ns + SHORTEST_REST_NS +
                           earlier((wall_ns - keeper->stirred_ns) / 4, LONGEST_REST_NS);
+    }
 }
 
 bool timekeeper_poll(struct timekeeper *keeper)
@@ -308,7 +313,8 @@ bool timekeeper_start(struct event_base *base, struct live_board *live)
     sigemptyset(&poke);
     sigaddset(&poke, CLOCK_SIGNAL);
     sigprocmask(SIG_BLOCK, &poke, NULL);
-    *keeper = (struct timekeeper){live, pthread_self(), .can_spin = spin_new().possible};
+    *keeper = (struct timekeeper){live, pthread_self(), .can_spin = spin_new().possible,
+                                  .stirred_ns = monotonic_ns()};
     live->timekeeper = keeper;
     keeper->page = shared_memory_new("vi2c-clock", sizeof *keeper->page, &keeper->page_file);
     keeper->signals = signalfd(-1, &poke, SFD_CLOEXEC | SFD_NONBLOCK);
@@ -339,6 +345,7 @@ void timekeeper_stop(struct live_board *live)
         event_free(keeper->poked);
     if (keeper->rested)
         event_free(keeper->rested);
+    census_files_close(&keeper->files);
     shared_memory_release(keeper->page, sizeof *keeper->page);
     close(keeper->page_file);
     close(keeper->signals);

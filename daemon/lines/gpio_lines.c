@@ -90,7 +90,8 @@ void gpio_describe(const struct gpio *gpio, unsigned offset, struct gpio_v2_line
     if (!holder)
         return;
     memcpy(info->consumer, holder->file->consumer, sizeof info->consumer);
-    info->flags |= holder->flags | FLAG(USED);
+    info->flags |=
+        (holder->flags & ~(holder->file->kind == OLD_EVENT ? EDGE_FLAGS : 0)) | FLAG(USED);
     if (holder->watch.debounce_ns) {
         info->attrs->id = GPIO_V2_LINE_ATTR_ID_DEBOUNCE;
         info->attrs->debounce_period_us = (uint32_t)(holder->watch.debounce_ns / 1000);

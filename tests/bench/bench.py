@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import bus
+import lines
 import page
 import scaling
 import video
@@ -12,7 +13,8 @@ import video
 
 def main(build: Path, names: list[str]) -> int:
     benches = {bench.__name__: bench
-               for bench in [*bus.BENCHES, *video.BENCHES, *page.BENCHES, *scaling.BENCHES]}
+               for bench in [*bus.BENCHES, *lines.BENCHES, *video.BENCHES, *page.BENCHES,
+                             *scaling.BENCHES]}
     if set(names) - set(benches):
         sys.exit("The benchmarks are: " + " ".join(benches))
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")

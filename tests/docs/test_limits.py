@@ -13,7 +13,8 @@ from urllib.parse import urlsplit
 from PIL import Image
 
 from limits_table import ROWS, TRIED, figure
-from support import FIXTURE, HANG_S, LONG_JOB_S, SANITIZED, VI2C, VI2CD, Case, frame, jpeg, png
+from support import (FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case, frame, jpeg,
+                     png)
 from usb_host import SUBMIT, Host, urb
 
 CAP_MIB = 256
@@ -180,6 +181,52 @@ class Board(LimitCase):
     @limit("the N of `/dev/i2c-N`", "0 to 1048575")
     def test_bus_number(self, number):
         return self.failure(VI2C, "run", "--bus", number, "i2cget", "-y", number, "0x44")
+
+    @limit("the N of `/dev/gpiochipN`", "0 to 255")
+    def test_gpiochip_number(self, number):
+        return self.failure(VI2C, "run", "--gpiochip", number, "gpioget", number, 0)
+
+    @limit("a GPIO line's number", "0 to 255")
+    def test_line_number(self, number):
+        self.file.write_text(f"[ml86640]\n[gpio]\n{number} = SDA")
+        return self.failure(VI2C, "run", "--board", self.file, "gpioget", 0, number)
+
+    @limit("a GPIO line's name", "31 bytes")
+    def test_line_name(self, size):
+        name = "n" * (size - len(".RESET"))
+        self.file.write_text(f"[{name}]\nchip = ml86640\n[gpio]\n0 = {name}.RESET")
+        return self.failure(VI2C, "run", "--board", self.file, "gpiofind", f"{name}.RESET")
+
+    def in_python(self, script, *flags):
+        return self.failure(VI2C, "run", *flags, "sh", "-c", 'ulimit -Sn 2048; "$@" || exit 1', "sh",
+                            PYTHON, "-c", script)
+
+    @limit("open GPIO files", "limit is 1024")
+    def test_gpio_files(self, count):
+        return self.in_python(f"[__import__('os').open('/dev/gpiochip0', 0) for _ in range({count})]",
+                              "--gpiochip", 0)
+
+    @limit("runs at once on one virtual clock", "at most 16")
+    def test_runs(self, count):
+        self.daemon("--clock", "virtual")
+        return self.failure(*[VI2C, "run", "--socket", self.socket] * count, "true")
+
+    @limit("timers on a virtual clock", "temporarily unavailable")
+    def test_timers(self, count):
+        return self.in_python(f"""import ctypes, os
+libc = ctypes.CDLL(None, use_errno=True)
+for _ in range({count}):
+    assert libc.timer_create(0, None, bytes(8)) == 0, os.strerror(ctypes.get_errno())""",
+                              "--clock", "virtual")
+
+    @limit("threads that wait on a virtual clock", "more than 4096")
+    def test_waiters(self, count):
+        return self.in_python(f"""import ctypes
+libc, thread, size = ctypes.CDLL(None), ctypes.c_ulong(), ctypes.create_string_buffer(64)
+libc.pthread_attr_init(size), libc.pthread_attr_setstacksize(size, 32768)
+for _ in range({count} - 1):
+    assert libc.pthread_create(ctypes.byref(thread), size, libc.sleep, 9) == 0
+libc.sleep(1)""", "--clock", "virtual")
 
     @limit("faults on a board", "32 faults")
     def test_faults(self, count):

@@ -31,6 +31,33 @@ class Examples(Case):
                           "--strict")
         self.assertIn(text, done.stdout)
 
+    def on_lines(self, script, **options):
+        return self.shell(script, "--strict", "--clock", "virtual", "--board",
+                          ROOT / "examples/boards/gpio.ini", **options)
+
+    def copy_with(self, name, old, new):
+        source = (ROOT / f"examples/drivers/{name}.c").read_text()
+        self.assertIn(old, source)
+        (self.folder / "copy.c").write_text(source.replace(old, new))
+        self.run_program(shutil.which("cc"), "copy.c", f"-I{ROOT}/examples/drivers", "-lgpiod")
+        return "./a.out"
+
+    def test_the_power_up_is_right_and_a_copy_with_any_wait_cut_short_is_not(self):
+        self.on_lines(f"'{BUILD}/examples/lc74950_power_up'")
+        for wait, rule in [("PDWN_LOW_US", "pdwn-too-short"), ("RESET_LOW_US", "reset-too-short"),
+                           ("QUIET_US", "early-command")]:
+            copy = self.copy_with("lc74950_power_up", f"{wait} = 10000", f"{wait} = 9000")
+            self.assertIn(f"lc74950.{rule}", self.on_lines(copy, status=3).stderr)
+
+    def test_captions_go_out_on_edges_and_a_copy_that_waits_only_a_field_loses_some(self):
+        text = "Paced by the encoder itself"
+        self.assertIn(text, self.on_lines(f"'{BUILD}/examples/ml86640_captions'; vi2c status",
+                                          input=text).stdout)
+        for old, new, rule in [("EDGE_RISING", "EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING",
+                                "caption-overwritten"), ("usleep(1);", "", "reset-too-short")]:
+            self.assertIn(f"ml86640.{rule}", self.on_lines(
+                self.copy_with("ml86640_captions", old, new), input=text, status=3).stderr)
+
     def test_the_first_bug_is_found_and_mended_as_its_page_says(self):
         page = (ROOT / "docs/start/first-bug.md").read_text()
         done = self.vi2c("run", "--strict", "--clock", "manual", "--trace", "trace",

@@ -32,6 +32,15 @@ def protocol():
         yield frame(kind, payload) + frame(1, READ_ID)
 
 
+def gpio():
+    def request(line, flags):
+        return b"\0\6\x1a" + struct.pack("<I284xQ264xI28x", line, flags, 1)
+
+    for line in range(0, 60, 7):
+        yield request(line, 0x34) + request(line + 1, 8) + b"\2\x0e\x20" + struct.pack("<QQ", 1, 1)
+        yield b"\0\5\0" + struct.pack("<64xI188x", line) + b"\0\3\x20" + struct.pack("<III", line, 1, 3)
+
+
 def replies():
     for call, (kind, payload) in enumerate([(1, bytes.fromhex("0200 8664 0200 0107")),
                                             (4, bytes(8)), (2, b"{}"), (19, bytes(4)),

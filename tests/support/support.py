@@ -143,7 +143,9 @@ class Case(unittest.TestCase):
         self.socket = self.folder / "socket"
         self.env = {k: v for k, v in os.environ.items() if not k.startswith("VI2C_")}
         self.env.update(PATH=f"{BUILD}/bin:/usr/bin:/bin", XDG_RUNTIME_DIR=str(self.folder),
-                        TMPDIR=str(self.folder), XDG_STATE_HOME=str(self.folder / "state"))
+                        TMPDIR=str(self.folder), PYTHONDONTWRITEBYTECODE="1",
+                        PYTHONPATH=str(ROOT / "tests/support"),
+                        XDG_STATE_HOME=str(self.folder / "state"))
 
     def require(self, available, what):
         """Skips without it, except in CI, where nothing may be skipped."""

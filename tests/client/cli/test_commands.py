@@ -21,7 +21,7 @@ class WithoutDaemon(Case):
                 ("get ml86640", "CHIP NAME"), ("get a b --json", "does not take --json"),
                 ("status --socket", "needs a value"), ("run", "COMMAND"),
                 ("run --bus x true", "--bus"), ("run --adapter x true", "eremoteio or smbus"),
-                ("run --clock x true", "real or manual"), ("run --socket s --board b x", "vi2cd"),
+                ("run --clock x true", "real, manual or virtual"), ("run --socket s --board b x", "vi2cd"),
                 ("step", "17ms"), ("step 17", "us, ms, s, min or h"), ("step 1s --vsync a", "17ms"),
                 ("xfer r1", "address"), ("xfer w2@0x44 1", "1 of its 2"),
                 ("xfer w1@0x44 256", "0 to 0xff"), ("xfer w1@0x44 1 2", "r or w"),

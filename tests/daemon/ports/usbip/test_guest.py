@@ -39,15 +39,20 @@ STEPS = {
     "suite": "vi2c test --device /dev/i2c-1",
     "wrong-chip": """echo ml86640 0x4c >/sys/bus/i2c/devices/i2c-1/new_device
         ls /sys/bus/i2c/devices/1-004c; dmesg | grep 'unknown ID'""",
-    "driver": f"""vi2c pin ml86640 RESET 0; vi2c pin ml86640 RESET 1
+    "driver": f"""i2cset -y 1 0x44 3 0x80
         vi2c findings --clear >/dev/null
         get() {{ for field in NPSEL CBON CCEN; do vi2c get ml86640 $field; done | xargs; }}
         get; {shlex.quote(str(ROOT))}/examples/kernel/try.sh >try; get
+        (vi2c lines | grep kernel; grep ml86640 /proc/interrupts) >held
         cd /sys/bus/i2c/devices/1-0044; cat standard color_bars
         for bad in secam:standard maybe:color_bars é:caption $(seq -s '' 21):caption; do
             /bin/echo ${{bad%:*}} >${{bad#*:}}
         done
         i2cget -y 1 0x44 9; rmmod ml86640; i2cget -y 1 0x44 9""",
+    "closed": """vi2c run --gpiochip 1 -- sh -c 'gpiodetect; ls /dev/gpio*; gpioget 0 0
+            env -u LD_PRELOAD gpioget 0 0'
+        vi2c run --gpiochip 1 --trap -- sh -c 'gpiodetect; ls /dev/gpio*'
+        vi2c run --gpiochip 1 --real-buses -- gpiodetect""",
     "open": """mkfifo /run/other-ready
         vi2cd --socket /run/other --usbip=0.0.0.0:3241 --ready-fd 3 3>/run/other-ready &
         read line </run/other-ready; kill $!; wait""",
@@ -65,7 +70,7 @@ class Kernel(Case):
             script = "".join(f"({step}) >{name} 2>&1\n" for name, step in STEPS.items())
             done = self.guest("--module", ROOT / "examples/kernel", "--", "sh", "-c",
                               script + "echo out; echo err >/dev/stderr; exit 7", status=7)
-            Kernel.said = {name: (self.folder / name).read_text() for name in [*STEPS, "try"]}
+            Kernel.said = {name: (self.folder / name).read_text() for name in [*STEPS, "try", "held"]}
             Kernel.said.update(stdout=done.stdout, stderr=done.stderr)
 
     def test_the_harness_hands_back_both_streams_and_spares_the_hosts_files(self):
@@ -99,12 +104,23 @@ class Kernel(Case):
 
     def test_the_example_driver_binds_and_drives_the_encoder(self):
         lines = self.said["driver"].splitlines()
-        self.assertEqual(lines[:4], ["0 0 0", "1 1 1", "pal", "1"])
+        self.assertEqual(lines[:4], ["0 1 0", "1 1 1", "pal", "1"])
         self.assertEqual(lines[4:8], ["/bin/echo: write error: Invalid argument"] * 4)
         self.assertIn("Device or resource busy", lines[8])
         self.assertEqual(lines[9:], ["0x80"])
         self.assertIn("Hello from a kernel driver", self.said["try"])
         self.assertNotIn("ml86640.", self.said["try"])
+
+    def test_the_example_driver_resets_the_chip_and_takes_an_interrupt_from_it(self):
+        self.assertRegex(self.said["held"],
+                         r"ml86640.RESET +1 +output.*\n.*ml86640.FIELD +[01] +input.*\n"
+                         r" *\d+: +[1-9]\d+ +vi2c .*ml86640\n")
+
+    def test_a_real_gpiochip_is_closed_beside_the_virtual_one(self):
+        alone = r"gpiochip1 \[vi2c\].*\n/dev/gpiochip1\n"
+        self.assertRegex(self.said["closed"],
+                         rf"(?s)^{alone}vi2c: /dev/gpiochip0 is not the virtual gpiochip.*"
+                         rf"No such file.*Inappropriate ioctl[^\n]*\n{alone}gpiochip0 .*gpiochip1 ")
 
     def test_listening_beyond_loopback_is_warned_of(self):
         self.assertRegex(self.said["open"], "warning: USB/IP has no authentication.*0.0.0.0:3241")
@@ -128,6 +144,16 @@ class Kernel(Case):
     def test_the_trap_agrees_with_the_kernel_on_wild_pointers_too(self):
         self.judge(self.vi2c("run", PROGRAMS / "i2c_calls_static", "--wild").stdout,
                    self.said["calls"].splitlines())
+
+
+class Gpiochip(Case):
+    def test_both_routes_agree_with_the_kernel_call_by_call(self):
+        board = ["--board", ROOT / "tests/fixtures/gpio.ini"]
+        kernel = self.guest(*board, "--", PROGRAMS / "gpio_calls", 200_000).stdout
+        self.assertGreater(len(kernel.splitlines()), 500)
+        for route in [], ["--trap"]:
+            ours = self.vi2c("run", *board, *route, PROGRAMS / "gpio_calls").stdout
+            self.assertEqual(ours.splitlines(), kernel.splitlines())
 
 
 class Harness(Case):
@@ -156,5 +182,6 @@ class Harness(Case):
         for words, status, cause in [(["--module", self.module("oops"), "true"], 125, "not build"),
                                      (["--module", "absent", "true"], 2, "neither a .ko file"),
                                      (["--board"], 2, "needs a value"),
+                                     (["--clock", "virtual", "true"], 2, "its own time"),
                                      (["--fast", "true"], 2, "unknown option --fast")]:
             self.assertIn(cause, self.guest(*words, status=status).stderr)
