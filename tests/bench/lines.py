@@ -16,7 +16,8 @@ MINUTE_OF_CAPTIONS = ("x" * 31 + "\n") * 106
 def gpio_calls(build: Path) -> bool:
     run = (build / "bin/vi2c", "run", "--board", BOARD)
     *calls, read = medians([numbers(*run, build / "tests/bench_gpio_calls")
-                            + numbers(*run, build / "tests/bench_dev_reads") for _ in range(ROUNDS)])
+                            + numbers(*run, build / "tests/bench_dev_reads")
+                            for _ in range(ROUNDS)])
     return all([report(f"GPIO call, {what} a line", f"{each / 1e3:.1f} us; a register read "
                        f"{read / 1e3:.1f} us; ratio {each / read:.2f}", "1.5", each / read <= 1.5)
                 for what, each in zip(["reading", "setting"], calls)])
@@ -26,7 +27,8 @@ def virtual_minute(build: Path) -> bool:
     def once() -> list[float]:
         began = time.perf_counter()
         status = subprocess.run(
-            [build / "bin/vi2c", "run", "--strict", "--clock", "virtual", "--board", BOARD, "sh", "-ec",
+            [build / "bin/vi2c", "run", "--strict", "--clock", "virtual", "--board", BOARD, "sh",
+             "-ec",
              '"$0"; vi2c status --json', build / "examples/ml86640_captions"],
             input=MINUTE_OF_CAPTIONS, text=True, check=True, capture_output=True).stdout
         return [time.perf_counter() - began, json.loads(status)["time_ns"] / 1e9]

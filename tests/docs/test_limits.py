@@ -198,12 +198,13 @@ class Board(LimitCase):
         return self.failure(VI2C, "run", "--board", self.file, "gpiofind", f"{name}.RESET")
 
     def in_python(self, script, *flags):
-        return self.failure(VI2C, "run", *flags, "sh", "-c", 'ulimit -Sn 2048; "$@" || exit 1', "sh",
+        return self.failure(VI2C, "run", *flags, "sh", "-c", 'ulimit -Sn 2048; "$@" || exit 1',
+                            "sh",
                             PYTHON, "-c", script)
 
     @limit("open GPIO files", "limit is 1024")
     def test_gpio_files(self, count):
-        return self.in_python(f"[__import__('os').open('/dev/gpiochip0', 0) for _ in range({count})]",
+        return self.in_python(f"import os; [os.open('/dev/gpiochip0', 0) for _ in range({count})]",
                               "--gpiochip", 0)
 
     @limit("runs at once on one virtual clock", "at most 16")

@@ -28,7 +28,8 @@ def protocol():
             10: b"msm7650\0", 11: b"", 12: b"", 13: b"\x88\0", 14: b"",
             15: b"ml86640\0tc90a58\0ports-3\0\0", 16: look + count, 17: look, 18: look + count,
             19: b"flip 1 ml86640 0x3a rate 50% seed 1\0", 20: b"", 21: count, 22: count, 23: count,
-            24: b"vcd\0" + count, 25: b"", 26: b""}.items():
+            24: b"vcd\0" + count, 25: b"", 26: b"", 29: b"an5394\0VP\0",
+            30: b"an5394\0HP\0" + bytes(8) + b"\1", 31: b"", 32: b"", 33: bytes(16), 34: count}.items():
         yield frame(kind, payload) + frame(1, READ_ID)
 
 
@@ -38,7 +39,8 @@ def gpio():
 
     for line in range(0, 60, 7):
         yield request(line, 0x34) + request(line + 1, 8) + b"\2\x0e\x20" + struct.pack("<QQ", 1, 1)
-        yield b"\0\5\0" + struct.pack("<64xI188x", line) + b"\0\3\x20" + struct.pack("<III", line, 1, 3)
+        yield b"\0\5\0" + struct.pack("<64xI188x", line) + b"\0\3\x20" + struct.pack("<III", line,
+                                                                                     1, 3)
 
 
 def replies():
@@ -90,6 +92,7 @@ def board_file():
 
 
 def script():
+    yield b"wait rising an5394 VP within 20 ms\nlevel an5394 VP -> 1\n"
     for text in files("conformance/*.i2c"):
         yield from (b"test " + case for case in text.split(b"\ntest "))
     yield (b"fault stretch 3 ms lc74950 04h rate 10 % seed 1 times 2\n"

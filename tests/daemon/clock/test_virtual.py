@@ -6,6 +6,7 @@ from support import PROGRAMS, PYTHON, ROOT, VI2C, Case, read_line, wait_until
 
 WIRED = ["--board", ROOT / "examples/boards/gpio.ini"]
 FLDEN = "i2cset -y 1 0x44 2 0x80\n"
+ON_FIELD = "import select\nfrom gpio import *\nfd = request([27], BOTH)\n"
 NOW = "vi2c status --json | sed -n 's/.*time_ns\": \\(.*\\),/\\1/p'"
 
 
@@ -33,7 +34,8 @@ class Time(VirtualCase):
     def test_time_outs_fire_only_if_the_work_is_too_slow(self):
         self.shell("timeout 1h sleep 59m")
         self.shell("timeout 1h sleep 61m", status=124)
-        self.vi2c("run", *self.route, "bash", "-c", "mkfifo quiet; read -t 3600 <>quiet", status=142)
+        self.vi2c("run", *self.route, "bash", "-c", "mkfifo quiet; read -t 3600 <>quiet",
+                  status=142)
 
     def test_time_stands_while_anyone_computes_or_the_daemon_renders(self):
         self.shell(f"timeout 0.001 {PYTHON} -c 'sum(range(3_000_000))'\n"
@@ -127,18 +129,17 @@ for turn in range(40):
                  "poller = select.epoll(); poller.register(fd); poller.poll(); events(fd)",
                  "while not select.select([fd], [], [], 1)[0]: pass\nevents(fd)"]
         for wait in waits:
-            done = self.python(f"import select\nfrom gpio import *\nfd = request([27], BOTH)\n{wait}",
-                               *WIRED, status=1)
+            done = self.python(ON_FIELD + wait, *WIRED, status=1)
             self.assertRegex(done.stderr, r"(?s)wait for ever.*ml86640.FIELD: FLDEN is clear.*"
                                           "No such device.*finding: ml86640.no-edge")
 
     def test_a_wait_that_something_can_still_end_is_left_alone(self):
         self.shell(f"(sleep 50; {FLDEN}) & gpiomon -n 1 0 27", "--strict", *WIRED)
         self.python("import select\nfrom gpio import *\n"
-                    "assert not select.select([request([27], BOTH)], [], [], 3600)[0]", "--strict", *WIRED)
+                    "assert not select.select([request([27], BOTH)], [], [], 3600)[0]", "--strict",
+                    *WIRED)
         run = self.spawn(VI2C, "run", "--strict", *self.route, *WIRED, PYTHON, "-c",
-                         "import select\nfrom gpio import *\nfd = request([27], BOTH)\n"
-                         "print(flush=True); select.select([0, fd], [], [])")
+                         ON_FIELD + "print(flush=True); select.select([0, fd], [], [])")
         read_line(run.stdout)
         time.sleep(0.1)
         self.assertEqual((run.communicate("\n")[1], run.returncode), ("", 0))
@@ -152,7 +153,8 @@ class Refusals(VirtualCase):
         self.assertIn("--trap", self.vi2c("run", "--trap", *self.route, "true", status=1).stderr)
         self.assertIn("was not run", self.shell(f"'{static}'", status=126).stderr)
         self.daemon(*self.route)
-        self.assertIn("virtual clock", self.vi2c("run", "--socket", self.socket, static, status=1).stderr)
+        self.assertIn("virtual clock",
+                      self.vi2c("run", "--socket", self.socket, static, status=1).stderr)
 
     def test_a_program_that_slips_away_to_the_wall_is_warned_of(self):
         said = self.shell("sleep 1 & env -i /bin/sleep 0.2; wait").stderr

@@ -47,7 +47,8 @@ class Preloaded(GpioCase):
     def test_the_tools_find_the_chip_and_its_lines_by_name(self):
         said = self.wired("gpiodetect; gpiofind ml86640.FIELD; gpioinfo; ls /dev/gpio*").stdout
         self.assertRegex(said, r"(?s)^gpiochip0 \[vi2c\] \(28 lines\)\ngpiochip0 27\n.*"
-                               r'line   4: +unnamed.*17: "ml86640.RESET" unused input.*/dev/gpiochip0\n$')
+                               r'line   4: +unnamed.*17: "ml86640.RESET" unused input.*'
+                               r'/dev/gpiochip0\n$')
 
     def test_without_a_section_there_is_a_chip_only_if_it_is_asked_for(self):
         self.shell("test ! -e /dev/gpiochip7")
@@ -70,7 +71,8 @@ class Preloaded(GpioCase):
 
     def test_driving_an_output_is_a_finding_and_reading_it_is_not(self):
         self.wired("gpioget 0 5", "--strict")
-        self.assertIn("lc74950.output-driven", self.wired("gpioset 0 5=1", "--strict", status=3).stderr)
+        self.assertIn("lc74950.output-driven",
+                      self.wired("gpioset 0 5=1", "--strict", status=3).stderr)
 
     def test_a_bias_decides_only_a_line_that_nothing_drives(self):
         said = self.wired("for bias in pull-up pull-down; do gpioget -B $bias 0 4 27 17 2; done\n"
@@ -114,8 +116,8 @@ times, stamps, abs(events(request([6], BOTH | REALTIME))[0].time_ns - time.time_
             self.assertAlmostEqual(after[0] - before[0], FIELD_NS * (after[3] - before[3]), delta=1)
 
     def test_a_full_queue_keeps_the_newest_and_counts_all_even_after_a_year(self):
-        lines = self.driver('fd = request([5, 6], INPUT | FALLING, queue=1000)\nvi2c("step 8760h")\n'
-                            "events(fd)", "--clock", "manual")
+        lines = self.driver('fd = request([5, 6], INPUT | FALLING, queue=1000)\n'
+                            'vi2c("step 8760h")\nevents(fd)', "--clock", "manual")
         year_ns = 8760 * 3600 * 10**9
         count = year_ns * 15750 // 1001_000_000
         self.assertEqual(len(lines), 1024)
@@ -162,7 +164,8 @@ len(events(fd))""", "--clock", "manual")
 
     def test_a_wait_fails_when_the_daemon_goes(self):
         daemon = self.daemon("--board", "board.ini")
-        waiter = self.spawn(VI2C, "run", *self.route, "--socket", self.socket, PYTHON, "-c", PREAMBLE
+        waiter = self.spawn(VI2C, "run", *self.route, "--socket", self.socket, PYTHON, "-c",
+                            PREAMBLE
                             + "fd = request([27], BOTH); print(flush=True); events(fd)")
         read_line(waiter.stdout)
         self.stop_daemon(daemon)
@@ -193,7 +196,8 @@ class Waits(GpioCase):
         for clock in "real", "manual", "virtual":
             for timeout in "", "--timeout 1ms":
                 self.assertIn("ml86640.FIELD: FLDEN is clear", self.wired(
-                    f"vi2c pin ml86640 FIELD --wait rising {timeout}", "--clock", clock, status=1).stderr)
+                    f"vi2c pin ml86640 FIELD --wait rising {timeout}", "--clock", clock,
+                    status=1).stderr)
 
     def test_with_a_time_out_it_waits_for_another_programs_edge(self):
         for clock in "real", "virtual":
@@ -222,7 +226,8 @@ class Waits(GpioCase):
 
     def test_a_daemon_sleeps_while_lines_are_held_and_no_edge_is_wanted(self):
         def wake_ups():
-            return re.findall(r"ctxt_switches:\s*(\d+)", Path(f"/proc/{daemon.pid}/status").read_text())
+            return re.findall(r"ctxt_switches:\s*(\d+)",
+                              Path(f"/proc/{daemon.pid}/status").read_text())
 
         daemon = self.daemon("--board", "board.ini")
         holder = self.spawn(VI2C, "run", "--socket", self.socket, PYTHON, "-c", PREAMBLE + """
@@ -240,13 +245,17 @@ print(flush=True), input()""")
 
 class Wiring(GpioCase):
     def test_a_wrong_line_is_refused_with_its_place_and_what_there_is(self):
-        for line, cause in [("1 = ml86640.RESTE", 'no pin "RESTE"; its logic pins are RESET, VSYNC_L'),
+        for line, cause in [("1 = ml86640.RESTE",
+                             'no pin "RESTE"; its logic pins are RESET, VSYNC_L'),
                             ("1 = ml86640.CLK", "no single logic level.*FIELD"),
-                            ("1 = tc90a58.RESN", "not CHIP.PIN.*ml86640 has RESET.*lc74950 has .*PDWN"),
+                            ("1 = tc90a58.RESN",
+                             "not CHIP.PIN.*ml86640 has RESET.*lc74950 has .*PDWN"),
                             ("1 = RESET", "not CHIP.PIN, SDA or SCL"),
-                            ("1 = ML86640.field", "already on GPIO 27"), ("1 = sda", "already on GPIO 2"),
+                            ("1 = ML86640.field", "already on GPIO 27"),
+                            ("1 = sda", "already on GPIO 2"),
                             ("0x11 = lc74950.PDWN", "GPIO 17 already goes to ml86640.RESET"),
-                            ("256 = lc74950.PDWN", "from 0 to 255"), ("lc74950.PDWN = 4", "17 = CHIP.PIN"),
+                            ("256 = lc74950.PDWN", "from 0 to 255"),
+                            ("lc74950.PDWN = 4", "17 = CHIP.PIN"),
                             ("[gpio]", "one .gpio.")]:
             (self.folder / "board.ini").write_text(BOARD + line)
             self.assertRegex(self.wired("true", status=1).stderr, f"board.ini:10: .*{cause}")
@@ -265,8 +274,10 @@ class Traces(GpioCase):
         return (self.folder / name).read_text()
 
     def test_text_and_records_show_the_lines_in_use_and_still_replay(self):
-        self.assertRegex(self.trace("bus.txt"), r"FIELD is low\n +0.016683334  # ml86640.FIELD rises\n"
-                         r" +0.033366667  # ml86640.FIELD falls\n.* pin ml86640 RESET 0\n.*RESET 1\n$")
+        self.assertRegex(self.trace("bus.txt"),
+                         r"FIELD is low\n +0.016683334  # ml86640.FIELD rises\n"
+                         r" +0.033366667  # ml86640.FIELD falls\n"
+                         r".* pin ml86640 RESET 0\n.*RESET 1\n$")
         records = [json.loads(line) for line in self.trace("bus.jsonl").splitlines()]
         self.assertEqual([(record["line"], record["level"], record.get("by"))
                           for record in records if record["type"] == "line"],
@@ -276,14 +287,16 @@ class Traces(GpioCase):
             self.vi2c("replay", name, "--board", "board.ini")
 
     def test_sigrok_reads_the_lines_beside_the_bus(self):
-        self.trace("bus.vcd", f"gpiomon -n 8 0 5 >/dev/null & sleep 0.0001; {FLDEN}wait; gpiomon -n 3 0 27")
+        self.trace("bus.vcd",
+                   f"gpiomon -n 8 0 5 >/dev/null & sleep 0.0001; {FLDEN}wait; gpiomon -n 3 0 27")
 
         def decode(*words):
             return self.run_program("sigrok-cli", "-i", "bus.vcd", *words).stdout
 
         self.assertRegex(decode("-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=data-write"), "02\n.*80\n")
         for name, period in ("ml86640.FIELD", "33.367 ms"), ("lc74950.HSOUT", r"63.[56]00 μs"):
-            self.assertRegex(decode("-P", f"timing:data={name}:edge=rising", "-A", "timing=time"), period)
+            self.assertRegex(decode("-P", f"timing:data={name}:edge=rising", "-A", "timing=time"),
+                             period)
 
     def test_a_long_run_of_edges_is_cut_and_counted(self):
         lines = self.trace("bus.txt", f"{PYTHON} -c '{PREAMBLE}"

@@ -70,7 +70,8 @@ class Kernel(Case):
             script = "".join(f"({step}) >{name} 2>&1\n" for name, step in STEPS.items())
             done = self.guest("--module", ROOT / "examples/kernel", "--", "sh", "-c",
                               script + "echo out; echo err >/dev/stderr; exit 7", status=7)
-            Kernel.said = {name: (self.folder / name).read_text() for name in [*STEPS, "try", "held"]}
+            Kernel.said = {name: (self.folder / name).read_text()
+                           for name in [*STEPS, "try", "held"]}
             Kernel.said.update(stdout=done.stdout, stderr=done.stderr)
 
     def test_the_harness_hands_back_both_streams_and_spares_the_hosts_files(self):
