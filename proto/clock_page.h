@@ -34,19 +34,25 @@ struct clock_wait {
 };
 
 /* A timerfd is a pipe of this mode, which holds its count of expiries. */
-enum { TIMER_FILE_MODE = S_IFIFO | S_ISVTX | S_IRUSR | S_IXUSR | S_IWUSR | S_IRWXG | S_IRWXO };
+enum { TIMER_FILE_MODE = S_IFIFO | S_IRUSR | S_IWUSR | S_IRWXO, TIMER_FILE_REALTIME = S_IXGRP };
+
+static inline bool is_timer_file(unsigned mode)
+{
+    return (mode & ~(unsigned)TIMER_FILE_REALTIME) == TIMER_FILE_MODE;
+}
 
 enum clock_timer_kind { TIMER_OF_PROCESS, TIMER_WITH_ID, TIMER_IN_FILE };
 
 struct clock_timer {
     _Atomic uint64_t deadline_ns;
     _Atomic uint64_t interval_ns;
-    _Atomic uint64_t value; /* what goes with the signal, or the file's inode */
+    _Atomic uint64_t value;     /* what goes with the signal, or the file's inode */
+    _Atomic uint64_t offset_ns; /* of its clock */
     _Atomic uint32_t state;
     _Atomic uint32_t kind;
     _Atomic int32_t process;
     _Atomic int32_t thread; /* that gets the signal; 0 for any */
-    _Atomic int32_t signal; /* 0 for none */
+    _Atomic int32_t signal; /* 0 for none. For a file, its descriptor */
     _Atomic int32_t overruns;
 };
 
@@ -62,6 +68,10 @@ struct clock_page {
     _Atomic uint32_t changes;
     _Atomic uint32_t seen;
     _Atomic uint32_t dozing;
+
+    _Atomic uint32_t
+        sanitized; /* a process has ThreadSanitizer, whose own thread sleeps on the wall */
+    uint32_t unused;
 
     _Atomic uint32_t waits_used; /* all entries from here on are free */
     _Atomic uint32_t timers_used;

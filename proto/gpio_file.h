@@ -14,6 +14,9 @@
 
 enum { GPIO_FILE_MARK = S_IFIFO | S_ISVTX | S_IRUSR | S_IWUSR, GPIO_FILE_WORDS = 0177 };
 
+/* A chip's, until its first watch says which version's records it gives. */
+enum { GPIO_UNKNOWN_RECORD = GPIO_FILE_WORDS * 4 };
+
 /* The type of every ioctl in linux/gpio.h. */
 enum { GPIO_IOCTL_MASK = 0xff00, GPIO_IOCTL_TYPE = GPIO_GET_CHIPINFO_IOCTL & GPIO_IOCTL_MASK };
 
@@ -58,7 +61,7 @@ static inline bool gpio_file_is_chip(unsigned mode)
            gpio_file_record_size(mode) >= sizeof(struct gpioline_info_changed);
 }
 
-/* A set of files, as 64 bits. Two files may share a bit. */
+/* A set of files, as 64 bits. The daemon gives each file a bit of its own while it can. */
 static inline uint64_t gpio_file_bit(uint64_t inode)
 {
     return UINT64_C(1) << inode % 64;

@@ -96,7 +96,7 @@ add_program(timed_calls_time64 timed_calls.c -D_FILE_OFFSET_BITS=64 -D_TIME_BITS
             -O2 -pthread)
 foreach(name timed_calls timed_calls_time64)
   add_test(NAME client/preload/${name}
-           COMMAND ${runner} --clock virtual -- ${emulator} $<TARGET_FILE:${name}>)
+           COMMAND ${runner} --clock virtual --gpiochip 0 -- ${emulator} $<TARGET_FILE:${name}>)
 endforeach()
 
 if(CMAKE_CROSSCOMPILING)

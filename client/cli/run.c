@@ -112,13 +112,17 @@ static int choose_route(const struct invocation *call, struct scenery *scenery)
             "processor\" in the manual",
             name, obstacle->words, sizeof(long) * CHAR_BIT);
     scenery->trapped = obstacle || call->options[OPTION_TRAP];
-    if (scenery->trapped && scenery->virtual_clock)
+    if (obstacle && scenery->virtual_clock)
         return FAIL_WITH(
             EXIT_FAILURE,
-            "%s %s, so it cannot be put on the virtual clock and was not run: it would "
-            "read the wall's clock without a system call. Link it to glibc dynamically "
-            "and leave out --trap, or use another clock",
-            name, obstacle ? obstacle->words : "is to run under --trap");
+            "%s %s, so it cannot be put on the virtual clock and was not run: it reads "
+            "the time without a system call. Link it to glibc dynamically, or use "
+            "another clock",
+            name, obstacle->words);
+    if (scenery->trapped && scenery->virtual_clock)
+        return FAIL_WITH(EXIT_FAILURE,
+                         "--trap cannot give the virtual clock, since a program reads "
+                         "the time without a system call; leave one of them out");
     if (scenery->trapped && guard_is_up())
         return FAIL_WITH(
             EXIT_FAILURE,

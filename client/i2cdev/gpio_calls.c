@@ -92,6 +92,8 @@ long answer_gpio_read(struct call *call)
 
     size_t record = gpio_file_record_size(call->file.stx_mode);
     size_t size = (size_t)call->arguments[SIZE];
+    if (record == GPIO_UNKNOWN_RECORD)
+        return LET_THROUGH;
     if (record == 0 || size < record)
         return -EINVAL;
     call->arguments[SIZE] = (long)(size - size % record);

@@ -137,10 +137,12 @@ long answer_open(struct call *call)
     unsigned use = (flags & (O_ACCMODE | O_CREAT | O_TRUNC) ? CHANGES : LOOKS) |
                    (flags & O_NOFOLLOW ? STOPS_AT_LINK : 0);
     bool ours = find_target(call, use);
+    bool hidden =
+        call->place.mistaken == &call->node->devices[GPIO_DEVICE] && call->node->hides_real_gpio;
 
-    if (call->place.mistaken)
+    if (hidden || call->place.mistaken == call->node->devices)
         hint_at_device(call);
-    if (call->place.mistaken == &call->node->devices[GPIO_DEVICE] && call->node->hides_real_gpio)
+    if (hidden)
         return -ENOENT;
     if (!ours)
         return LET_THROUGH;

@@ -24,6 +24,9 @@
 FIND_REAL(clock_gettime);
 FIND_REAL(poll);
 
+extern void thread_sanitizer(void) __asm__("__tsan_init")
+    __attribute__((weak, visibility("default")));
+
 static struct clock_page *page;
 static struct sigaction programs_action;
 
@@ -76,10 +79,11 @@ static void map_page(const char *path)
     if (mapped != MAP_FAILED && mapped->pid_namespace == clock_pid_namespace()) {
         forget_former_program(mapped);
         page = mapped;
+        page->sanitized |= thread_sanitizer != NULL;
         admit_daemon();
     } else {
         warn_user("warning: %s runs on the wall's clock, since %s", program_invocation_short_name,
-                  mapped == MAP_FAILED ? "the virtual one is out of its reach"
+                  mapped == MAP_FAILED ? "it has another user, or its vi2c run has ended"
                                        : "it is in another PID namespace");
     }
     if (fd >= 0)
@@ -153,14 +157,22 @@ uint64_t clock_tick_ns(void)
     return now_ns;
 }
 
-bool clock_offset_ns(clockid_t clock, uint64_t *offset_ns)
+void clock_settle(void)
+{
+    if (page->now_ns >= page->due_ns)
+        clock_sync();
+}
+
+bool clock_offset_ns(clockid_t clock, bool waiting, uint64_t *offset_ns)
 {
     bool is_real = clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE ||
                    clock == CLOCK_REALTIME_ALARM || clock == CLOCK_TAI;
 
     *offset_ns = is_real ? page->realtime_offset_ns : 0;
-    return is_real || clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW ||
-           clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_BOOTTIME ||
+    if (clock == CLOCK_REALTIME_COARSE || clock == CLOCK_MONOTONIC_COARSE ||
+        clock == CLOCK_MONOTONIC_RAW)
+        return !waiting;
+    return is_real || clock == CLOCK_MONOTONIC || clock == CLOCK_BOOTTIME ||
            clock == CLOCK_BOOTTIME_ALARM;
 }
 
@@ -169,12 +181,9 @@ uint64_t clock_deadline_in(uint64_t duration_ns)
     return duration_ns > FOR_EVER_NS / 2 ? CLOCK_NEVER : clock_now_ns() + duration_ns;
 }
 
-uint64_t clock_deadline_at(uint64_t time_ns)
+uint64_t clock_deadline_at(uint64_t time_ns, uint64_t offset_ns)
 {
-    uint64_t offset_ns = page->realtime_offset_ns;
-
-    if (time_ns > offset_ns / 2)
-        time_ns = time_ns > offset_ns ? time_ns - offset_ns : 0;
+    time_ns = time_ns > offset_ns ? time_ns - offset_ns : 0;
     return time_ns > FOR_EVER_NS ? CLOCK_NEVER : time_ns;
 }
 
@@ -256,15 +265,25 @@ void clock_mark_used(_Atomic uint32_t *used, uint32_t count)
         continue;
 }
 
-/* A thread has one entry. One that a longjmp() left, or that a handler has interrupted, goes. */
-static struct clock_wait *enter(const struct wait *wait, pid_t thread)
+static void leave_all(pid_t thread)
 {
-    struct clock_wait *entry = page->waits;
-
-    for (; entry < clock_waits_end(page); entry++) {
+    for (struct clock_wait *entry = page->waits; entry < clock_waits_end(page); entry++) {
         if (entry->state >= ENTRY_READY)
             leave(entry, thread);
     }
+}
+
+void wait_abandon(void)
+{
+    leave_all(gettid());
+}
+
+/* A thread has one entry. If a handler has interrupted a wait, that one's goes. */
+static struct clock_wait *enter(const struct wait *wait, pid_t thread)
+{
+    struct clock_wait *entry = NULL;
+
+    leave_all(thread);
     for (entry = page->waits; !clock_entry_move(&entry->state, ENTRY_FREE, ENTRY_CLAIMED);) {
         if (++entry == page->waits + CLOCK_MAX_WAITS) {
             warn_user("more than %d threads wait on the virtual clock", CLOCK_MAX_WAITS);
@@ -296,6 +315,8 @@ static long wait_for_a_slice(const struct wait *wait)
         pthread_sigmask(SIG_SETMASK, wait->mask, NULL);
 
     long result = wait->attempt(wait);
+    clock_settle();
+
     bool rung = leave(entry, thread);
     if (rung) {
         pthread_sigmask(SIG_SETMASK, wait->mask, &held);

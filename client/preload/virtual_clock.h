@@ -29,12 +29,18 @@ void clock_sync(void);
 /* After claiming an entry: raises one of the page's counts of those in use. */
 void clock_mark_used(_Atomic uint32_t *used, uint32_t count);
 
-/* How far one of a program's clocks is ahead of the page's. False if it counts processor time. */
-bool clock_offset_ns(clockid_t clock, uint64_t *offset_ns);
+/* The same, if the daemon is in the midst of what has just fallen due. */
+void clock_settle(void);
 
-/* A deadline on the page's clock. One for CLOCK_REALTIME is known by its size. */
+/*
+ * How far one of a program's clocks is ahead of the page's. False if it counts processor time, or
+ * for `waiting` if Linux cannot wait on it.
+ */
+bool clock_offset_ns(clockid_t clock, bool waiting, uint64_t *offset_ns);
+
+/* A deadline on the page's clock. */
 uint64_t clock_deadline_in(uint64_t duration_ns);
-uint64_t clock_deadline_at(uint64_t time_ns);
+uint64_t clock_deadline_at(uint64_t time_ns, uint64_t offset_ns);
 uint64_t clock_left_ns(uint64_t deadline_ns);
 
 /* A timespec or a timeval, whose seconds are a long or else 64 bits. */
@@ -74,6 +80,9 @@ struct wait {
 };
 
 long wait_run(struct wait *wait);
+
+/* For a thread that may have jumped out of a wait. */
+void wait_abandon(void);
 
 /* Defines a function of libc that `answer` takes over on the virtual clock, unless it lets it
  * through. */

@@ -61,6 +61,8 @@ static long move(struct real_function *real, const struct call_form *form,
     if (result != LET_THROUGH)
         return as_libc_returns(result);
     result = forward(real, words);
+    if (result == sizeof(uint64_t) && clock_is_virtual())
+        clock_settle(); /* it may be of a timer, and others may be due with it */
     if (result > 0 || (result < 0 && errno != EPERM))
         return result;
 

@@ -12,7 +12,7 @@ static long tell_time(clockid_t clock, long place, struct time_form form)
 {
     uint64_t offset_ns = 0;
 
-    if (!place || !clock_offset_ns(clock, &offset_ns))
+    if (!place || !clock_offset_ns(clock, false, &offset_ns))
         return LET_THROUGH;
     time_write(place, 0, form, clock_tick_ns() + offset_ns);
     return 0;
@@ -90,12 +90,13 @@ TIMED(thrd_sleep, __thrd_sleep64, answer_nanosleep);
 
 static long answer_clock_nanosleep(const long *w, bool wide)
 {
+    uint64_t offset_ns = 0;
     uint64_t time_ns = 0;
 
-    if (!clock_offset_ns((clockid_t)w[0], &time_ns) ||
+    if (!clock_offset_ns((clockid_t)w[0], true, &offset_ns) ||
         !time_read(w[2], 0, TIMESPEC(wide), &time_ns))
         return LET_THROUGH;
-    return w[1] & TIMER_ABSTIME ? -sleep_until(clock_deadline_at(time_ns), 0, wide)
+    return w[1] & TIMER_ABSTIME ? -sleep_until(clock_deadline_at(time_ns, offset_ns), 0, wide)
                                 : -sleep_until(clock_deadline_in(time_ns), w[3], wide);
 }
 TIMED(clock_nanosleep, __clock_nanosleep_time64, answer_clock_nanosleep);
@@ -115,3 +116,15 @@ static long answer_sleep(const long *w, bool wide)
     return rest[0];
 }
 TIMED_AS(sleep, answer_sleep, false);
+
+/* A handler may jump out of a sleep. */
+static long answer_longjmp(const long *w, bool wide)
+{
+    (void)w;
+    (void)wide;
+    wait_abandon();
+    return LET_THROUGH;
+}
+TIMED_AS(longjmp, answer_longjmp, false);
+TIMED_AS(siglongjmp, answer_longjmp, false);
+TIMED_AS(__longjmp_chk, answer_longjmp, false);

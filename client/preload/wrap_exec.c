@@ -6,6 +6,7 @@
 #include <alloca.h>
 #include <errno.h>
 #include <spawn.h>
+#include <stdarg.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -112,3 +113,29 @@ static int wrap_execvp(const char *name, char *const *words)
     return wrap_execvpe(name, words, environ);
 }
 EXPORT(execvp, wrap_execvp);
+
+/* The words are counted first, and then copied. execle() has the environment after them. */
+#define WRAP_LIST(name, wrapper, has_environment)                                                  \
+    static int wrap_##name(const char *path, const char *first, ...)                               \
+    {                                                                                              \
+        size_t count = 1;                                                                          \
+        va_list list;                                                                              \
+                                                                                                   \
+        va_start(list, first);                                                                     \
+        for (const char *word = first; word; word = va_arg(list, char *))                          \
+            count++;                                                                               \
+                                                                                                   \
+        char *const *environment = (has_environment) ? va_arg(list, char **) : environ;            \
+        char **words = alloca(count * sizeof *words);                                              \
+        va_end(list);                                                                              \
+        va_start(list, first);                                                                     \
+        for (size_t i = 0; i < count; i++)                                                         \
+            words[i] = i ? va_arg(list, char *) : (char *)first;                                   \
+        va_end(list);                                                                              \
+        return wrapper(path, words, environment);                                                  \
+    }                                                                                              \
+    EXPORT(name, wrap_##name)
+
+WRAP_LIST(execl, wrap_execve, false);
+WRAP_LIST(execle, wrap_execve, true);
+WRAP_LIST(execlp, wrap_execvpe, false);

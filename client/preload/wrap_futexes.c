@@ -6,6 +6,7 @@
 #undef _TIME_BITS
 
 #include <linux/futex.h>
+#include <pthread.h>
 #include <sys/syscall.h>
 #include <threads.h>
 
@@ -16,7 +17,7 @@ struct lock_form {
     struct real_function *real;
     int objects; /* the arguments before the clock or the time */
     enum { GIVES_ERRNO, SETS_ERRNO, GIVES_THRD } style;
-    bool may_end_early;
+    bool is_condition;
 };
 
 static long try_lock(const struct wait *wait)
@@ -31,17 +32,28 @@ static long try_lock(const struct wait *wait)
     return result < 0 ? -errno : -result;
 }
 
+/* pthread_condattr_setclock() leaves this bit, which glibc has kept in its place since 2.25. */
+static clockid_t clock_of(const pthread_cond_t *condition)
+{
+    return __atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) & 2 ? CLOCK_MONOTONIC
+                                                                             : CLOCK_REALTIME;
+}
+
 static long lock_until(struct lock_form form, const long *w, bool has_clock, bool wide)
 {
     struct wait wait = {try_lock,         w,
                         .context = &form, .takes_no_mask = true,
-                        .absolute = true, .may_end_early = form.may_end_early};
+                        .absolute = true, .may_end_early = form.is_condition};
+    clockid_t clock = has_clock           ? (clockid_t)w[form.objects]
+                      : form.is_condition ? clock_of(pointer_in(w[0]))
+                                          : CLOCK_REALTIME;
+    uint64_t offset_ns = 0;
     uint64_t time_ns = 0;
 
-    if ((has_clock && !clock_offset_ns((clockid_t)w[form.objects], &time_ns)) ||
+    if (clock > CLOCK_MONOTONIC || !clock_offset_ns(clock, true, &offset_ns) ||
         !time_read(w[form.objects + has_clock], 0, TIMESPEC(wide), &time_ns))
         return LET_THROUGH;
-    wait.deadline_ns = clock_deadline_at(time_ns);
+    wait.deadline_ns = clock_deadline_at(time_ns, offset_ns);
 
     long result = wait_run(&wait);
     if (form.style == GIVES_THRD)
@@ -112,13 +124,15 @@ static long try_futex(const struct wait *wait)
 static long answer_futex(const long *w, bool wide)
 {
     int command = (int)w[1] & FUTEX_CMD_MASK;
+    uint64_t offset_ns = w[1] & FUTEX_CLOCK_REALTIME ? clock_page()->realtime_offset_ns : 0;
     uint64_t time_ns = 0;
 
     if ((command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET) ||
         !time_read(w[3], 0, TIMESPEC(wide), &time_ns))
         return LET_THROUGH;
     return as_libc_returns(wait_run(&(struct wait){
-        try_futex, w, (command == FUTEX_WAIT ? clock_deadline_in : clock_deadline_at)(time_ns),
+        try_futex, w,
+        command == FUTEX_WAIT ? clock_deadline_in(time_ns) : clock_deadline_at(time_ns, offset_ns),
         .takes_no_mask = true, .absolute = true, .may_end_early = true}));
 }
 

@@ -1,6 +1,7 @@
 /* poll(), select() and epoll_wait(), on the virtual clock. */
 #undef _TIME_BITS
 
+#include <alloca.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>
@@ -17,6 +18,16 @@
 
 enum { SETS = 3, MAX_NESTING = 2 };
 
+static const char *read_text(const char *path, char *text, size_t size)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t got = read(fd, text, size - 1);
+
+    close(fd);
+    text[got > 0 ? got : 0] = '\0';
+    return text;
+}
+
 static void note_file(struct wait *wait, int fd, int depth);
 
 /* If the list is too long to read, any GPIO file may be in it. */
@@ -25,12 +36,7 @@ static void note_epoll(struct wait *wait, int fd, int depth) // NOLINT(misc-no-r
     char text[4096];
 
     snprintf(text, sizeof text, "/proc/self/fdinfo/%d", fd);
-
-    int info = open(text, O_RDONLY | O_CLOEXEC);
-    ssize_t size = read(info, text, sizeof text - 1);
-    close(info);
-    text[size > 0 ? size : 0] = '\0';
-    wait->heard |= size == sizeof text - 1 ? UINT64_MAX : 0;
+    wait->heard |= strlen(read_text(text, text, sizeof text)) == sizeof text - 1 ? UINT64_MAX : 0;
     for (char *at = text; (at = strstr(at, "tfd:"));)
         note_file(wait, (int)strtol(at + strlen("tfd:"), &at, 10), depth + 1);
 }
@@ -53,18 +59,20 @@ static void note_file(struct wait *wait, int fd, int depth) // NOLINT(misc-no-re
         note_epoll(wait, fd, depth);
 }
 
-/* Edges that come at one moment go out one file after another. A second look sees them all. */
+/*
+ * What falls due at one moment goes out one file after another, so a second look is what counts.
+ * Another thread may have taken it by then.
+ */
 static long run(struct wait *wait)
 {
-    long result = wait_run(wait);
+    long result = 0;
 
-    if (result > 0 && wait->heard && clock_page()->due_ns <= clock_now_ns())
-        clock_sync();
-    if (result > 0 && wait->heard) {
-        long again = wait->attempt(wait);
+    do {
+        bool waits = clock_left_ns(wait->deadline_ns) > 0;
 
-        result = again == -ETIMEDOUT ? 0 : again;
-    }
+        result = wait_run(wait);
+        result = waits && result > 0 ? wait->attempt(wait) : result;
+    } while (result == -ETIMEDOUT && clock_left_ns(wait->deadline_ns) > 0);
     return result == -ETIMEDOUT ? 0 : as_libc_returns(result);
 }
 
@@ -151,12 +159,22 @@ static long try_select(const struct wait *wait)
                            wait->limit, wait->mask));
 }
 
-/* Programs pass a count beyond their sets, such as their limit on files, which Linux forgives. */
+/* Programs pass a count beyond their sets, such as their limit on files. Linux cuts it so. */
+static int count_in_table(int count)
+{
+    char text[1024];
+    const char *size = count > FD_SETSIZE
+                           ? strstr(read_text("/proc/self/status", text, sizeof text), "FDSize:")
+                           : NULL;
+    long most = size ? strtol(size + strlen("FDSize:"), NULL, 10) : FD_SETSIZE;
+
+    return count < most ? count : (int)most;
+}
+
 static long select_within(const long *given, struct time_form form, long mask, bool tells_rest)
 {
-    long w[] = {(int)given[0] < FD_SETSIZE ? (int)given[0] : FD_SETSIZE, given[1], given[2],
-                given[3]};
-    fd_set sets[SETS];
+    long w[] = {count_in_table((int)given[0]), given[1], given[2], given[3]};
+    fd_mask *sets = alloca(w[0] > 0 ? SETS * set_size(w) : 1);
     struct wait wait = {try_select, w, .mask = pointer_in(mask), .context = sets};
 
     if (w[0] < 0 || !read_deadline(given[4], form, &wait.deadline_ns))
@@ -166,7 +184,7 @@ static long select_within(const long *given, struct time_form form, long mask, b
             memcpy((char *)sets + set * set_size(w), pointer_in(w[1 + set]), set_size(w));
     }
     for (int fd = 0; w[1] && fd < w[0]; fd++) {
-        if (FD_ISSET(fd, sets))
+        if ((unsigned long)sets[fd / NFDBITS] >> fd % NFDBITS & 1)
             note_file(&wait, fd, 0);
     }
 

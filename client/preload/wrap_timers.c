@@ -10,6 +10,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "client/preload/settings.h"
 #include "client/preload/virtual_clock.h"
 
 /* For a timer's own thread, which alone gets it. */
@@ -25,7 +26,7 @@ static struct clock_timer *claim(enum clock_timer_kind kind, int signal, uint64_
             continue;
         clock_mark_used(&page->timers_used, (uint32_t)(timer - page->timers) + 1);
         timer->deadline_ns = CLOCK_NEVER;
-        timer->interval_ns = 0;
+        timer->interval_ns = timer->offset_ns = 0;
         timer->value = value;
         timer->kind = kind;
         timer->process = getpid();
@@ -37,24 +38,34 @@ static struct clock_timer *claim(enum clock_timer_kind kind, int signal, uint64_
     return NULL;
 }
 
-/* Nothing says when a file is closed, so once entries run short, those of stopped files go. */
+static bool is_closed(const struct clock_timer *timer)
+{
+    struct stat status;
+
+    return fstat(timer->signal, &status) < 0 || status.st_ino != timer->value;
+}
+
+/* Nothing says when a file is closed, so that is looked into once there is no room. */
 static struct clock_timer *find_or_claim(enum clock_timer_kind kind, uint64_t inode)
 {
     struct clock_page *page = clock_page();
     pid_t process = getpid();
+    struct clock_timer *timer = page->timers;
 
-    for (struct clock_timer *timer = page->timers; timer < clock_timers_end(page); timer++) {
-        if (timer->state != ENTRY_READY || timer->kind != kind)
-            continue;
-        if (kind == TIMER_IN_FILE ? timer->value == inode : timer->process == process)
+    for (; timer < clock_timers_end(page); timer++) {
+        if (timer->state == ENTRY_READY && timer->kind == kind &&
+            (kind == TIMER_IN_FILE ? timer->value == inode : timer->process == process))
             return timer;
     }
-    for (struct clock_timer *timer = page->timers; timer < clock_timers_end(page); timer++) {
-        if (timer->kind == TIMER_IN_FILE && timer->process == process &&
-            timer->deadline_ns == CLOCK_NEVER && timer >= page->timers + CLOCK_MAX_TIMERS / 2)
+    if ((timer = claim(kind, SIGALRM, inode)))
+        return timer;
+    for (timer = page->timers; timer < clock_timers_end(page); timer++) {
+        if (timer->kind == TIMER_IN_FILE && timer->process == process && is_closed(timer))
             clock_entry_move(&timer->state, ENTRY_READY, ENTRY_FREE);
     }
-    return claim(kind, SIGALRM, inode);
+    if (!(timer = claim(kind, SIGALRM, inode)))
+        warn_user("the virtual clock has its limit of %d timers", CLOCK_MAX_TIMERS);
+    return timer;
 }
 
 /* `place` is an interval and then a value. */
@@ -82,7 +93,8 @@ static long set(struct clock_timer *timer, long place, long old, struct time_for
     timer->process = getpid();
     timer->interval_ns = interval_ns;
     if (value_ns)
-        timer->deadline_ns = (absolute ? clock_deadline_at : clock_deadline_in)(value_ns);
+        timer->deadline_ns =
+            absolute ? clock_deadline_at(value_ns, timer->offset_ns) : clock_deadline_in(value_ns);
     clock_sync();
     return 0;
 }
@@ -142,27 +154,33 @@ struct notifier {
 static void *notify(void *context)
 {
     struct notifier own = *(struct notifier *)context;
-    siginfo_t info = {0};
+    pid_t thread = gettid();
     sigset_t signals;
 
     sigemptyset(&signals);
     sigaddset(&signals, THREAD_SIGNAL);
-    pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    own.timer->thread = gettid();
-    for (int got = 0; (got = sigwaitinfo(&signals, &info)) < 0 || info.si_code == SI_TIMER;) {
-        if (got > 0)
+    for (own.timer->thread = thread; own.timer->thread == thread;) {
+        if (sigwaitinfo(&signals, NULL) > 0 && own.timer->thread == thread)
             own.event.sigev_notify_function(own.event.sigev_value);
     }
     return NULL;
 }
 
+/* The thread must take none of the program's signals. */
 static bool start_notifier(struct clock_timer *timer, const struct sigevent *event)
 {
     struct notifier notifier = {timer, *event};
     pthread_t thread;
+    sigset_t all;
+    sigset_t before;
 
     timer->signal = THREAD_SIGNAL;
-    if (pthread_create(&thread, NULL, notify, &notifier) != 0)
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+
+    int error = pthread_create(&thread, NULL, notify, &notifier);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (error)
         return false;
     pthread_detach(thread);
     while (!timer->thread)
@@ -175,9 +193,10 @@ static long answer_timer_create(const long *w, bool wide)
 {
     const struct sigevent *event = pointer_in(w[1]);
     int kind = event ? event->sigev_notify : SIGEV_SIGNAL;
+    uint64_t offset_ns = 0;
 
     (void)wide;
-    if (!w[2] || !clock_offset_ns((clockid_t)w[0], &(uint64_t){0}))
+    if (!w[2] || !clock_offset_ns((clockid_t)w[0], true, &offset_ns))
         return LET_THROUGH;
 
     struct clock_timer *timer =
@@ -190,6 +209,7 @@ static long answer_timer_create(const long *w, bool wide)
         timer->thread = event->_sigev_un._tid;
     if (!timer || (kind == SIGEV_THREAD && !start_notifier(timer, event)))
         return as_libc_returns(-EAGAIN);
+    timer->offset_ns = offset_ns;
     timer->value = kind == SIGEV_THREAD ? (uintptr_t)notify : timer->value;
     *(timer_t *)pointer_in(w[2]) = timer;
     return 0;
@@ -232,7 +252,7 @@ static long answer_timer_delete(const long *w, bool wide)
         return LET_THROUGH;
     timer->deadline_ns = CLOCK_NEVER;
     if (timer->value == (uintptr_t)notify)
-        tgkill(getpid(), timer->thread, THREAD_SIGNAL);
+        tgkill(getpid(), atomic_exchange(&timer->thread, 0), THREAD_SIGNAL);
     timer->state = ENTRY_FREE;
     return 0;
 }
@@ -242,18 +262,20 @@ TIMED_AS(timer_delete, answer_timer_delete, false);
 static long answer_timerfd_create(const long *w, bool wide)
 {
     int flags = (int)w[1];
+    uint64_t offset_ns = 0;
     char path[32];
     int ends[2];
 
     (void)wide;
-    if (!clock_offset_ns((clockid_t)w[0], &(uint64_t){0}) || (flags & ~(O_CLOEXEC | O_NONBLOCK)))
+    if (!clock_offset_ns((clockid_t)w[0], true, &offset_ns) || (flags & ~(O_CLOEXEC | O_NONBLOCK)))
         return LET_THROUGH;
     if (pipe2(ends, O_CLOEXEC) < 0)
         return -1;
     snprintf(path, sizeof path, "/proc/self/fd/%d", ends[0]);
 
     int both = open(path, O_RDWR | O_CLOEXEC | flags);
-    bool made = both >= 0 && fchmod(both, TIMER_FILE_MODE) == 0 &&
+    bool made = both >= 0 &&
+                fchmod(both, TIMER_FILE_MODE | (offset_ns ? TIMER_FILE_REALTIME : 0)) == 0 &&
                 dup3(both, ends[0], flags & O_CLOEXEC) >= 0;
     close(ends[1]);
     close(both);
@@ -267,9 +289,16 @@ static struct clock_timer *timer_in(int fd)
 {
     struct stat status;
 
-    return fstat(fd, &status) == 0 && status.st_mode == TIMER_FILE_MODE
-               ? find_or_claim(TIMER_IN_FILE, status.st_ino)
-               : NULL;
+    if (fstat(fd, &status) < 0 || !is_timer_file(status.st_mode))
+        return NULL;
+
+    struct clock_timer *timer = find_or_claim(TIMER_IN_FILE, status.st_ino);
+    if (timer) {
+        timer->signal = fd;
+        timer->offset_ns =
+            status.st_mode & TIMER_FILE_REALTIME ? clock_page()->realtime_offset_ns : 0;
+    }
+    return timer;
 }
 
 static long answer_timerfd_settime(const long *w, bool wide)

@@ -20,9 +20,9 @@ int wiring_find(const struct wiring *wiring, struct line line)
     return find_wire(wiring, &(struct gpio_wire){TO_PIN, line});
 }
 
-static int refuse_target(struct vi2c_board *board, const char *target)
+static int refuse_target(struct vi2c_board *board, const char *word, const char *problem)
 {
-    board_fail(board, EINVAL, "\"%.64s\" is not CHIP.PIN, SDA or SCL", target);
+    board_fail(board, EINVAL, "\"%.64s\" %s", word, problem);
     for (unsigned i = 0; i < board->chip_count; i++) {
         BOARD_EXPLAIN(board, "; %s has ", board->chips[i].name);
         lines_list(&board->chips[i], board->error, sizeof board->error);
@@ -46,13 +46,15 @@ static int find_target(struct vi2c_board *board, const char *target, struct gpio
     char *dot = strrchr(text, '.');
     if (!dot) {
         wire->kind = name_equal(text, "SDA") ? TO_SDA : TO_SCL;
-        return name_matches(text, "SDA", "SCL") ? 0 : refuse_target(board, target);
+        return name_matches(text, "SDA", "SCL")
+                   ? 0
+                   : refuse_target(board, target, "is not CHIP.PIN, SDA or SCL");
     }
     *dot = '\0';
     wire->kind = TO_PIN;
     return board_find_chip(board, trimmed(text))
                ? line_find(board, trimmed(text), trimmed(dot + 1), &wire->line)
-               : refuse_target(board, target);
+               : refuse_target(board, trimmed(text), "is no chip of this board");
 }
 
 int wiring_add(struct wiring *wiring, struct vi2c_board *board, unsigned offset, const char *target)

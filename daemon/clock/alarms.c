@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -38,7 +39,7 @@ static int open_timer_file(const struct clock_timer *timer)
     DIR *folder = opendir(path);
     for (const struct dirent *entry = NULL; folder && fd < 0 && (entry = readdir(folder));) {
         if (fstatat(dirfd(folder), entry->d_name, &status, 0) == 0 &&
-            status.st_mode == TIMER_FILE_MODE && status.st_ino == timer->value)
+            is_timer_file(status.st_mode) && status.st_ino == timer->value)
             fd = openat(dirfd(folder), entry->d_name, O_RDWR | O_NONBLOCK | O_CLOEXEC);
     }
     if (folder)
@@ -60,13 +61,36 @@ static bool add_expiries(const struct clock_timer *timer, uint64_t count)
     return written;
 }
 
+static bool is_pending(const struct clock_timer *timer)
+{
+    const char *key = timer->thread ? "SigPnd:" : "ShdPnd:";
+    unsigned bit = (unsigned)timer->signal - 1;
+    char line[128];
+    uint64_t pending = 0;
+
+    snprintf(line, sizeof line, "/proc/%d/status", timer->thread ? timer->thread : timer->process);
+
+    FILE *status = fopen(line, "re");
+    while (status && fgets(line, sizeof line, status))
+        pending |=
+            strncmp(line, key, strlen(key)) == 0 ? strtoull(line + strlen(key), NULL, 16) : 0;
+    if (status)
+        fclose(status);
+    return bit < 64 && (pending >> bit & 1);
+}
+
+/* As on Linux, a timer has one signal on its way at most, and counts the rest as overruns. */
 static bool send_signal(struct clock_timer *timer, uint64_t count)
 {
     siginfo_t info = {.si_signo = timer->signal, .si_code = SI_TIMER};
     uintptr_t value = (uintptr_t)timer->value;
     pid_t process = timer->process;
+    bool waits = timer->kind == TIMER_WITH_ID && timer->interval_ns && is_pending(timer);
 
-    timer->overruns = info.si_overrun = count > INT32_MAX ? INT32_MAX : (int)count - 1;
+    count = waits ? count + (uint32_t)timer->overruns : count - 1;
+    timer->overruns = info.si_overrun = count > INT32_MAX ? INT32_MAX : (int)count;
+    if (waits)
+        return true;
     memcpy(&info.si_value, &value, sizeof value);
     return process > 0 &&
            ((timer->thread

@@ -143,6 +143,7 @@ static bool note_waits(struct census *census, pid_t thread)
         census->deadline_ns = deadline_ns < census->deadline_ns ? deadline_ns : census->deadline_ns;
         census->heard |= wait->heard;
         census->hears_input |= wait->hears_input;
+        census->has_sleepers |= deadline_ns != CLOCK_NEVER && !wait->heard;
         found = true;
     }
     return found;

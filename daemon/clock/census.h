@@ -32,8 +32,9 @@ struct census {
     uint64_t deadline_ns; /* the earliest */
     uint64_t heard;
     bool hears_input;
-    char busy[48];    /* the name and id of the thread that ended the census */
-    char on_wall[48]; /* and of one that sleeps behind the preloaded library's back */
+    bool has_sleepers; /* with a deadline, and no GPIO file to wait on */
+    char busy[48];     /* the name and id of the thread that ended the census */
+    char on_wall[48];  /* and of one that sleeps behind the preloaded library's back */
 };
 
 /* Each returns whether all that it looked at are waiting. `root` is a `vi2c run`. */

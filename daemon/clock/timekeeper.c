@@ -62,6 +62,7 @@ struct timekeeper {
         unsigned waits;
         uint64_t since_ns;
         uint64_t changes;
+        bool told;
     } futile;
     bool told_of_wall;
 };
@@ -162,7 +163,8 @@ int timekeeper_add_command(struct timekeeper *keeper, pid_t root)
     return fd;
 }
 
-static bool waits_in_vain(struct timekeeper *keeper, bool starved, bool has_deadline)
+/* Whether the wait on dead lines has been a long one, with nothing done to the board. */
+static bool grows_futile(struct timekeeper *keeper, bool starved)
 {
     const struct vi2c_board *board = keeper->live->board;
     uint64_t changes = keeper->live->changes + board->findings.transfer;
@@ -172,8 +174,8 @@ static bool waits_in_vain(struct timekeeper *keeper, bool starved, bool has_dead
     if (keeper->futile.waits++ == 0)
         keeper->futile.since_ns = board->time_ns;
     keeper->futile.changes = changes;
-    return starved && (!has_deadline || (keeper->futile.waits > FUTILE_WAITS &&
-                                         board->time_ns - keeper->futile.since_ns >= FUTILE_NS));
+    return keeper->futile.waits > FUTILE_WAITS &&
+           board->time_ns - keeper->futile.since_ns >= FUTILE_NS;
 }
 
 /* Returns whether anything came of it. */
@@ -189,10 +191,15 @@ static bool jump(struct timekeeper *keeper, const struct census *census)
     uint64_t next_ns = earlier(edge_ns, earlier(timer_ns, census->deadline_ns));
     bool starved = edge_ns == CLOCK_NEVER && !census->hears_input &&
                    gpio_is_awaited(live->gpio, census->heard);
+    bool futile = grows_futile(keeper, starved);
 
-    if (waits_in_vain(keeper, starved, next_ns != CLOCK_NEVER))
-        gpio_give_up(live->gpio, census->heard);
-    else if (next_ns != CLOCK_NEVER)
+    /* A thread that sleeps apart from the wait may yet start the line. */
+    bool for_ever = starved && timer_ns == CLOCK_NEVER && !census->has_sleepers &&
+                    (futile || next_ns == CLOCK_NEVER);
+    if (for_ever || (futile && !keeper->futile.told))
+        gpio_tell_of_dead_lines(live->gpio, census->heard, for_ever);
+    keeper->futile.told = futile;
+    if (!for_ever && next_ns != CLOCK_NEVER)
         move_to(live, next_ns);
     live_board_unlock(live);
     return starved || next_ns != CLOCK_NEVER;
@@ -225,7 +232,7 @@ static void warn(struct timekeeper *keeper, const struct census *census, uint64_
                  census->busy);
         keeper->stall.told = true;
     }
-    if (!keeper->told_of_wall && *census->on_wall) {
+    if (!keeper->told_of_wall && *census->on_wall && !keeper->page->sanitized) {
         log_line("warning: %s sleeps on the wall's clock, not the board's, since it bypasses libc",
                  census->on_wall);
         keeper->told_of_wall = true;

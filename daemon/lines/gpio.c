@@ -20,6 +20,24 @@ uint64_t gpio_stamp_ns(const struct gpio *gpio, uint64_t time_ns)
     return time_ns + (gpio->live->clock == MANUAL_CLOCK ? 0 : gpio->live->epoch_ns);
 }
 
+/* Inodes are given out in turn, so a free bit soon comes. */
+static int open_pipe(const struct gpio *gpio, struct record_pipe *pipe)
+{
+    uint64_t taken = 0;
+
+    EACH_FILE (file, gpio)
+        taken |= gpio_file_bit(file->pipe.inode);
+    for (int tries = 1;; tries++) {
+        int reader = record_pipe_open(pipe);
+
+        if (reader < 0 || !(taken & gpio_file_bit(pipe->inode)) || taken == UINT64_MAX ||
+            tries == 128)
+            return reader;
+        close(reader);
+        record_pipe_close(pipe);
+    }
+}
+
 struct gpio_file *gpio_file_new(struct gpio *gpio, enum gpio_file_kind kind, unsigned lines,
                                 int *reader)
 {
@@ -30,9 +48,9 @@ struct gpio_file *gpio_file_new(struct gpio *gpio, enum gpio_file_kind kind, uns
     if (!file)
         return NULL;
     *file = (struct gpio_file){.gpio = gpio, .kind = kind, .deadline_ns = TIME_NEVER};
+    *reader = open_pipe(gpio, &file->pipe);
     LIST_INSERT_HEAD(&gpio->files, file, link);
     gpio->file_count++;
-    *reader = record_pipe_open(&file->pipe);
     if (*reader >= 0 && epoll_ctl(gpio->poller, EPOLL_CTL_ADD, file->pipe.fd,
                                   &(struct epoll_event){.data.ptr = file}) == 0)
         return file;
@@ -123,34 +141,45 @@ bool gpio_is_awaited(const struct gpio *gpio, uint64_t heard)
     return false;
 }
 
-static void report_dead_line(const struct gpio *gpio, const struct watch *watch)
+/* Into the board's error. */
+static void explain_dead_line(const struct gpio *gpio, const struct watch *watch)
+{
+    struct vi2c_board *board = gpio->live->board;
+    const char *name = gpio->live->wiring->wires[watch->offset].name;
+
+    if (watch_next_ns(watch) != TIME_NEVER)
+        board_fail(board, 0,
+                   "no edge can come on %s: its pulses are shorter than the debounce period", name);
+    else if (watch->line.chip)
+        line_refuse_wait(board, watch->line, 0);
+    else
+        board_fail(board, 0, "no edge can come on GPIO %d: %s %s", watch->offset,
+                   *name ? "nothing is moving" : "it is wired to", *name ? name : "nothing");
+}
+
+static void report_dead_line(const struct gpio *gpio, const struct watch *watch, bool for_ever)
 {
     struct vi2c_board *board = gpio->live->board;
 
-    if (watch->line.chip) {
-        line_refuse_wait(board, watch->line, 0);
-        chip_report(watch->line.chip, &line_rules[RULE_NO_EDGE], watch->line.pin,
-                    "the driver waited for ever, but %s", board->error);
-    } else {
-        const char *name = gpio->live->wiring->wires[watch->offset].name;
-
-        board_fail(board, 0, "no edge can come on GPIO %d: %s %s", watch->offset,
-                   *name ? "nothing is moving" : "it is wired to", *name ? name : "nothing");
-    }
-    log_line("the driver would wait for ever, so its wait fails: %s", board->error);
+    explain_dead_line(gpio, watch);
+    log_line(for_ever ? "the driver would wait for ever, so its wait fails: %s"
+                      : "warning: the driver has waited for over a minute of board time, and %s",
+             board->error);
+    if (for_ever)
+        board_report(board, watch->line.chip, &line_rules[RULE_NO_EDGE], (unsigned)watch->offset,
+                     "the driver waited for ever, but %s", board->error);
 }
 
-void gpio_give_up(struct gpio *gpio, uint64_t heard)
+void gpio_tell_of_dead_lines(struct gpio *gpio, uint64_t heard, bool for_ever)
 {
     board_catch_up(gpio->live->board);
     EACH_FILE (file, gpio) {
         for (unsigned i = 0; is_heard(file, heard) && i < file->count; i++) {
-            if (file->kind == EDGE_WAIT) {
+            if (file->kind != EDGE_WAIT && file->lines[i].watch.edges)
+                report_dead_line(gpio, &file->lines[i].watch, for_ever);
+            if (file->kind == EDGE_WAIT && for_ever)
                 edge_wait_expire(file);
-            } else if (file->lines[i].watch.edges) {
-                report_dead_line(gpio, &file->lines[i].watch);
-                file->finished = true;
-            }
+            file->finished |= for_ever && file->lines[i].watch.edges;
         }
     }
 }

@@ -84,9 +84,11 @@ uint64_t gpio_next_change_ns(const struct gpio *gpio);
  */
 uint64_t gpio_next_awaited_ns(const struct gpio *gpio, uint64_t heard);
 
-/* Whether any of those files is for edges. Giving up says why none comes, and closes them. */
+/* Whether any of those files is for edges. */
 bool gpio_is_awaited(const struct gpio *gpio, uint64_t heard);
-void gpio_give_up(struct gpio *gpio, uint64_t heard);
+
+/* Says why none comes. If the wait is `for_ever`, that is a finding, and the files are closed. */
+void gpio_tell_of_dead_lines(struct gpio *gpio, uint64_t heard, bool for_ever);
 
 /* Board time as a driver's CLOCK_MONOTONIC has it. */
 uint64_t gpio_stamp_ns(const struct gpio *gpio, uint64_t time_ns);

@@ -19,7 +19,7 @@ int gpio_open_chip(struct gpio *gpio)
     int reader = -1;
     struct gpio_file *file = gpio_file_new(gpio, CHIP_FILE, 0, &reader);
 
-    if (!file || record_pipe_shape(&file->pipe, sizeof(struct gpioline_info_changed), 0))
+    if (!file || record_pipe_shape(&file->pipe, GPIO_UNKNOWN_RECORD, 0))
         return reader;
     close(reader);
     return -1;

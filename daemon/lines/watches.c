@@ -170,11 +170,31 @@ void watches_settle(struct watches *watches)
     board->edge_context = watches;
 }
 
+/* When a level other than the present one has next lasted long enough. Two frames tell. */
+static uint64_t next_debounced_ns(const struct watch *watch)
+{
+    const struct leg *last = &watch->course.legs[watch->course.count - 1];
+    unsigned edges_left = 2 * wave_edges_in_frame(&last->wave, 0) + 2;
+    uint64_t settle_ns = watch->settle_ns;
+    uint64_t edge_ns = watch->edge_ns;
+
+    for (bool raw = watch->raw; edges_left > 0; raw = !raw) {
+        if (raw != watch->level && settle_ns <= edge_ns)
+            return settle_ns;
+        if (edge_ns == TIME_NEVER)
+            break;
+        edges_left -= edge_ns >= last->from_ns;
+        settle_ns = edge_ns + watch->debounce_ns;
+        edge_ns = course_next_edge_ns(&watch->course, edge_ns, VI2C_EITHER_EDGE);
+    }
+    return TIME_NEVER;
+}
+
 uint64_t watch_next_wanted_ns(const struct watches *watches, const struct watch *watch)
 {
     if (!watch->edges)
         return TIME_NEVER;
-    return watch->debounce_ns ? watch_next_ns(watch)
+    return watch->debounce_ns ? next_debounced_ns(watch)
                               : course_next_edge_ns(&watch->course, watches->time_ns, watch->edges);
 }
 

@@ -77,6 +77,11 @@ struct chip *board_chip_at(struct vi2c_board *board, unsigned address);
 /* Sets the error text to why the transfer failed, and returns -ENXIO, -EIO or a fault's errno. */
 int board_explain_nack(struct vi2c_board *board, bool of_address);
 
+/* Records a finding at board time, about a chip or with NULL about the bus. */
+PRINTF_LIKE(5)
+void board_report(struct vi2c_board *board, const struct chip *chip, const struct rule *rule,
+                  unsigned detail, const char *format, ...);
+
 /* Records that a driver used an address of more than seven bits. */
 void board_report_address(struct vi2c_board *board, unsigned address);
 

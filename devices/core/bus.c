@@ -13,11 +13,12 @@ static const struct observer *observer_of(const struct vi2c_board *board)
     return &board->observer;
 }
 
-PRINTF_LIKE(4)
-static void report(struct vi2c_board *board, enum bus_rule rule, unsigned address,
-                   const char *format, ...)
+void board_report(struct vi2c_board *board, const struct chip *chip, const struct rule *rule,
+                  unsigned detail, const char *format, ...)
 {
-    struct sighting sighting = {&bus_rules[rule], "bus", NULL, "", address, board->time_ns};
+    struct sighting sighting = {rule,   chip ? chip->model->name : "bus",
+                                NULL,   chip ? chip->name : "",
+                                detail, board->time_ns};
     va_list arguments;
 
     va_start(arguments, format);
@@ -28,8 +29,9 @@ static void report(struct vi2c_board *board, enum bus_rule rule, unsigned addres
 void board_report_address(struct vi2c_board *board, unsigned address)
 {
     if (address > ADDRESS_MASK && address <= 0xff)
-        report(board, RULE_EIGHT_BIT_ADDRESS, address,
-               "0x%02X is an 8-bit address, and the 7-bit address is 0x%02x", address, address / 2);
+        board_report(board, NULL, &bus_rules[RULE_EIGHT_BIT_ADDRESS], address,
+                     "0x%02X is an 8-bit address, and the 7-bit address is 0x%02x", address,
+                     address / 2);
 }
 
 /* A byte acts at its end, when the acknowledge bit has gone by. */
@@ -132,8 +134,9 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
             continue;
         }
         if (first)
-            report(board, RULE_ADDRESS_CLASH, chip->address, "%s and %s both answered at 0x%02x",
-                   first->name, chip->name, chip->address);
+            board_report(board, NULL, &bus_rules[RULE_ADDRESS_CLASH], chip->address,
+                         "%s and %s both answered at 0x%02x", first->name, chip->name,
+                         chip->address);
         first = chip;
         bus->selected |= 1U << i;
     }

@@ -7,7 +7,8 @@
 
 const struct rule line_rules[] = {
     [RULE_OUTPUT_DRIVEN] = {"output-driven", EVENT, "a chip's output must go to an input"},
-    [RULE_NO_EDGE] = {"no-edge", EVENT, "start an output before waiting on it, or use a time-out"},
+    [RULE_NO_EDGE] = {"no-edge", EVENT,
+                      "a driver must not wait without end on a line that is still"},
 };
 
 unsigned pin_line_count(const struct pin *pin)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from limits_table import figure
-from support import HANG_S, Case, descriptor_count, frame, read_line, wait_until
+from support import HANG_S, VI2C, Case, descriptor_count, frame, read_line, wait_until
 from usb_host import FIRST, SUBMIT, Host, urb
 
 SO_ATTACH_FILTER, BPF_RET = 26, 6
@@ -17,6 +17,7 @@ TICK_S = 0.05  # libevent's clock is coarse
 GRACE_S = 15  # for a crowded machine
 FROZEN_S = figure("a daemon that gives no answer")
 STRETCH_S = figure("a stretch on the real clock")
+HELD_S = figure("a thread that holds the virtual clock")
 GREETING_S = figure("a USB/IP connection that has not attached")
 HOLD_S = figure("a USB/IP transfer")
 VANISHED_S = figure("a USB/IP host that has vanished")
@@ -49,6 +50,14 @@ class Socket(Timeouts):
         with self.lasting(STRETCH_S):
             stretched.socket.sendall(frame(1, struct.pack("<BHBH", 1, 0x42, 0, 0)))
             self.assertEqual(stretched.reply()[1], 0)
+
+
+class VirtualClock(Timeouts):
+    def test_a_program_that_holds_time_is_named(self):
+        with self.lasting(HELD_S):
+            run = self.spawn(VI2C, "run", "--clock", "virtual", "sh", "-c",
+                             "sleep 1 & exec nice yes >/dev/null")
+            self.assertRegex(read_line(run.stderr), rf"stood still for {HELD_S} s.*\(yes\)")
 
 
 class Usbip(Timeouts):

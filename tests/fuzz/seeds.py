@@ -29,7 +29,8 @@ def protocol():
             15: b"ml86640\0tc90a58\0ports-3\0\0", 16: look + count, 17: look, 18: look + count,
             19: b"flip 1 ml86640 0x3a rate 50% seed 1\0", 20: b"", 21: count, 22: count, 23: count,
             24: b"vcd\0" + count, 25: b"", 26: b"", 29: b"an5394\0VP\0",
-            30: b"an5394\0HP\0" + bytes(8) + b"\1", 31: b"", 32: b"", 33: bytes(16), 34: count}.items():
+            30: b"an5394\0HP\0" + bytes(8) + b"\1", 31: b"", 32: b"", 33: bytes(16),
+            34: count}.items():
         yield frame(kind, payload) + frame(1, READ_ID)
 
 

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -219,6 +220,72 @@ static void try_timers(void)
     close(file);
 }
 
+static sigjmp_buf escape;
+
+static void jump_out(int number)
+{
+    siglongjmp(escape, number); // NOLINT(bugprone-signal-handler,cert-sig30-c)
+}
+
+static bool sleep_until_thrown_out(void)
+{
+    signal(SIGALRM, jump_out);
+    if (!sigsetjmp(escape, true) && alarm(1) == 0)
+        sleep(2);
+    return signal(SIGALRM, count_signal) == jump_out;
+}
+
+static bool fires_together(int one, int other)
+{
+    struct itimerspec soon = {.it_value = {0, 1000}};
+
+    return !timerfd_settime(one, 0, &soon, NULL) && !timerfd_settime(other, 0, &soon, NULL) &&
+           poll((struct pollfd[]){{one, POLLIN, 0}, {other, POLLIN, 0}}, 2, -1) == 2;
+}
+
+static bool forgets_closed_files(void)
+{
+    bool fine = true;
+
+    for (int i = 0; i < 1100; i++) {
+        int file = timerfd_create(CLOCK_MONOTONIC, 0);
+
+        fine &=
+            !timerfd_settime(file, 0, &(struct itimerspec){.it_value = {1}}, NULL) && !close(file);
+    }
+    return fine;
+}
+
+static bool counts_overruns(void)
+{
+    timer_t timer = NULL;
+    sigset_t held;
+
+    sigemptyset(&held);
+    sigaddset(&held, SIGRTMIN);
+    sigprocmask(SIG_BLOCK, &held, NULL);
+    return !timer_create(CLOCK_MONOTONIC, &(struct sigevent){.sigev_signo = SIGRTMIN}, &timer) &&
+           !timer_settime(timer, 0, &(struct itimerspec){{1}, {1}}, NULL) && !sleep(10) &&
+           sigwaitinfo(&held, NULL) > 0 && timer_getoverrun(timer) == 9 && !timer_delete(timer);
+}
+
+static void try_oddities(void)
+{
+    int files[] = {timerfd_create(CLOCK_MONOTONIC, 0), timerfd_create(CLOCK_REALTIME, 0)};
+
+    for (int i = 0; i < 100; i++) {
+        TAKES(1000, fires_together(files[0], files[1]));
+        TAKES(1000, ualarm(1, 0) == 0 && usleep(1) == 0);
+    }
+    TAKES(HOUR_NS + 1000000000, sleep_until_thrown_out() && alarm(HOUR_S) == 0 && pause() < 0);
+    TAKES(INT64_C(10000000000), counts_overruns());
+    TAKES(0, forgets_closed_files());
+
+    /* A deadline by the wrong clock is long past, as on Linux. */
+    TAKES(2 * (int64_t)TICK_NS, sem_timedwait(&fired, in_an_hour(CLOCK_MONOTONIC)) < 0);
+    TAKES(0, clock_nanosleep(CLOCK_MONOTONIC_RAW, 0, HOUR, NULL) != 0);
+}
+
 /* A loop of readings is a wait too, and a timer ends it at the same count every time. */
 static void try_spinning(void)
 {
@@ -240,6 +307,7 @@ int main(void)
     try_locks();
     try_timers();
     try_spinning();
+    try_oddities();
     printf("%u calls, %u wrong\n", calls, wrong);
     return wrong ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -57,8 +57,8 @@ static void check_low_time(const struct chip *chip, unsigned rule, unsigned pin,
     if (pin_age_ns(chip, pin) > 0)
         REPORT(rule, 0, "%s was high when power came on", chip->model->pins.rows[pin].name);
     else if (low_ns < POWER_UP_STEP_NS)
-        REPORT(rule, 0, "%s rose %g ms after its wait could begin",
-               chip->model->pins.rows[pin].name, (double)low_ns / 1e6);
+        REPORT(rule, 0, "%s rose after only %g ms", chip->model->pins.rows[pin].name,
+               (double)low_ns / 1e6);
 }
 
 static void check_supply_order(const struct chip *chip)

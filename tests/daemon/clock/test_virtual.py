@@ -133,6 +133,20 @@ for turn in range(40):
             self.assertRegex(done.stderr, r"(?s)wait for ever.*ml86640.FIELD: FLDEN is clear.*"
                                           "No such device.*finding: ml86640.no-edge")
 
+    def test_so_does_one_on_a_line_that_goes_nowhere_or_whose_pulses_are_all_debounced(self):
+        for line, said in ("3], BOTH", "bus.no-edge.*wired to nothing"), (
+                "27], BOTH, debounce_us=20000", "ml86640.no-edge.*shorter than the debounce"):
+            self.assertRegex(self.shell(f"{FLDEN}{PYTHON} -c 'from gpio import *; "
+                                        f"events(request([{line}))'", *WIRED, status=1).stderr,
+                             said)
+
+    def test_a_long_wait_beside_a_sleeper_is_only_warned_of(self):
+        done = self.python(ON_FIELD + f"""import os, threading, time
+listener = threading.Thread(target=events, args=[fd])
+listener.start(), [time.sleep(0.1) for _ in range(1200)], os.system("{FLDEN.strip()}")""",
+                           "--strict", *WIRED)
+        self.assertRegex(done.stderr, "^vi2cd: warning: .*FLDEN is clear.*\n$")
+
     def test_a_wait_that_something_can_still_end_is_left_alone(self):
         self.shell(f"(sleep 50; {FLDEN}) & gpiomon -n 1 0 27", "--strict", *WIRED)
         self.python("import select\nfrom gpio import *\n"

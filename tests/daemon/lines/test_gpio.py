@@ -249,7 +249,7 @@ class Wiring(GpioCase):
                              'no pin "RESTE"; its logic pins are RESET, VSYNC_L'),
                             ("1 = ml86640.CLK", "no single logic level.*FIELD"),
                             ("1 = tc90a58.RESN",
-                             "not CHIP.PIN.*ml86640 has RESET.*lc74950 has .*PDWN"),
+                             "no chip of.*ml86640 has RESET.*lc74950 has .*PDWN"),
                             ("1 = RESET", "not CHIP.PIN, SDA or SCL"),
                             ("1 = ML86640.field", "already on GPIO 27"),
                             ("1 = sda", "already on GPIO 2"),
