@@ -97,6 +97,7 @@ add_program(timed_calls_time64 timed_calls.c -D_FILE_OFFSET_BITS=64 -D_TIME_BITS
 foreach(name timed_calls timed_calls_time64)
   add_test(NAME client/preload/${name}
            COMMAND ${runner} --clock virtual --gpiochip 0 -- ${emulator} $<TARGET_FILE:${name}>)
+  set_tests_properties(client/preload/${name} PROPERTIES TIMEOUT 60)
 endforeach()
 
 if(CMAKE_CROSSCOMPILING)

@@ -5,6 +5,8 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
@@ -14,7 +16,34 @@
 #include "client/preload/virtual_clock.h"
 
 /* For a timer's own thread, which alone gets it. */
-#define THREAD_SIGNAL SIGRTMAX
+#define THREAD_SIGNAL (SIGRTMIN + 20)
+
+/*
+ * qemu-user renumbers real-time signals, and the daemon must send the kernel's number. libc never
+ * blocks the signal below SIGRTMIN, so with all blocked the highest open one shows the shift.
+ */
+static int kernel_number(int signal)
+{
+    char line[128];
+    uint64_t open = 0;
+    sigset_t all;
+    sigset_t before;
+
+    if (signal < SIGRTMIN)
+        return signal;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+
+    FILE *status = fopen("/proc/thread-self/status", "re");
+    while (status && fgets(line, sizeof line, status))
+        open |= strncmp(line, "SigBlk:", 7) == 0 ? ~strtoull(line + 7, NULL, 16) : 0;
+    if (status)
+        fclose(status);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    for (open >>= SIGRTMIN - 1; open; open >>= 1)
+        signal++;
+    return signal;
+}
 
 static struct clock_timer *claim(enum clock_timer_kind kind, int signal, uint64_t value)
 {
@@ -31,7 +60,7 @@ static struct clock_timer *claim(enum clock_timer_kind kind, int signal, uint64_
         timer->kind = kind;
         timer->process = getpid();
         timer->thread = timer->overruns = 0;
-        timer->signal = signal;
+        timer->signal = kernel_number(signal);
         timer->state = ENTRY_READY;
         return timer;
     }
@@ -174,7 +203,7 @@ static bool start_notifier(struct clock_timer *timer, const struct sigevent *eve
     sigset_t all;
     sigset_t before;
 
-    timer->signal = THREAD_SIGNAL;
+    timer->signal = kernel_number(THREAD_SIGNAL);
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
 

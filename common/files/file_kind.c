@@ -56,7 +56,7 @@ static bool is_statement(const char *line)
 {
     size_t length = strcspn(line, " \t,");
 
-    return is_one_of(line, length, "needs wait pin get reset findings conditions fault") ||
+    return is_one_of(line, length, "needs wait pin level get reset findings conditions fault") ||
            (strchr("rRwW", *line) && memchr(line, '@', length));
 }
 

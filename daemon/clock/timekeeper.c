@@ -55,6 +55,7 @@ struct timekeeper {
 
     struct {
         uint64_t since_ns;
+        uint64_t seen_ns; /* there is no census while nothing waits */
         uint64_t time_ns;
         bool told;
     } stall;
@@ -223,8 +224,9 @@ static bool take_census(struct timekeeper *keeper, struct census *census)
 static void warn(struct timekeeper *keeper, const struct census *census, uint64_t wall_ns)
 {
     if (!*census->busy || keeper->stall.time_ns != keeper->page->now_ns ||
-        keeper->stall.since_ns < keeper->stirred_ns)
+        wall_ns - keeper->stall.seen_ns > STALL_NS / 2)
         keeper->stall.since_ns = wall_ns;
+    keeper->stall.seen_ns = wall_ns;
     keeper->stall.time_ns = keeper->page->now_ns;
     if (!keeper->stall.told && wall_ns - keeper->stall.since_ns > STALL_NS) {
         log_line("warning: virtual time has stood still for 10 s, because %s neither waits nor "
