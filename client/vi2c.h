@@ -97,6 +97,37 @@ int vi2c_client_get_pin(struct vi2c_client *client, const char *chip, const char
 int vi2c_client_set_pin(struct vi2c_client *client, const char *chip, const char *pin,
                         const char *value);
 
+#ifndef VI2C_WIRES /* vi2c_board.h has them too */
+#define VI2C_WIRES
+enum vi2c_drive { VI2C_LOW, VI2C_RELEASED, VI2C_HIGH }; /* so a bit of 0 or 1 is open drain */
+enum { VI2C_SCL = 1, VI2C_SDA = 2 };
+#endif
+
+/*
+ * The bus, edge by edge: what the master does to each wire from now on. Both return the wires that
+ * are high, as a mask of VI2C_SCL and VI2C_SDA.
+ */
+int vi2c_client_set_wires(struct vi2c_client *client, enum vi2c_drive scl, enum vi2c_drive sda);
+int vi2c_client_get_wires(struct vi2c_client *client);
+
+struct vi2c_wire_step {
+    uint64_t time_ns; /* board time moves on to this first; 0, or any time gone by, means now */
+    uint8_t scl;      /* an enum vi2c_drive */
+    uint8_t sda;
+    uint8_t levels; /* given back: the wires that are high after the step */
+    uint8_t held;   /* given back: the wires that chips pull low */
+};
+
+enum { VI2C_MAX_WIRE_STEPS = 4096 };
+
+/*
+ * Many changes in one request. It stops after a step that leaves a wire held for a time, as by a
+ * stretch, and returns how many it played. `*release_ns` is when that hold ends, or UINT64_MAX.
+ * A time other than 0 on the real clock is -EPERM.
+ */
+int vi2c_client_play_wires(struct vi2c_client *client, struct vi2c_wire_step *steps, size_t count,
+                           uint64_t *release_ns);
+
 #ifndef VI2C_EDGES /* vi2c_board.h has them too */
 #define VI2C_EDGES
 enum vi2c_edge { VI2C_RISING = 1, VI2C_FALLING = 2, VI2C_EITHER_EDGE = 3 };

@@ -75,6 +75,19 @@ int vi2c_board_bus_error(const struct vi2c_board *board);
 int vi2c_board_transfer(struct vi2c_board *board, unsigned address, const uint8_t *out,
                         size_t out_length, uint8_t *in, size_t in_length);
 
+#ifndef VI2C_WIRES /* vi2c.h has them too */
+#define VI2C_WIRES
+enum vi2c_drive { VI2C_LOW, VI2C_RELEASED, VI2C_HIGH }; /* so a bit of 0 or 1 is open drain */
+enum { VI2C_SCL = 1, VI2C_SDA = 2 };
+#endif
+
+/*
+ * The bus, edge by edge: what the master does to each wire from now on. It takes no time, so step
+ * between edges. Both return the wires that are high, as a mask of VI2C_SCL and VI2C_SDA.
+ */
+int vi2c_board_set_wires(struct vi2c_board *board, enum vi2c_drive scl, enum vi2c_drive sda);
+int vi2c_board_get_wires(struct vi2c_board *board);
+
 /* Board time. It ends at 100 years: a step past that is -ERANGE. */
 uint64_t vi2c_board_time_ns(const struct vi2c_board *board);
 int vi2c_board_step(struct vi2c_board *board, uint64_t duration_ns);

@@ -51,7 +51,26 @@ enum proto_type {
     PROTO_GPIO_OPEN = 32,
     PROTO_GPIO_CALL = 33,
     PROTO_CLOCK = 34,
+    PROTO_WIRES = 35,
+    PROTO_HEAR = 36,
+    PROTO_DRIVE = 37,
+    PROTO_LOOK = 38,
 };
+
+/* In a PROTO_WIRES step, in place of a drive. */
+enum { PROTO_AS_IT_IS = 3, PROTO_MAX_STEPS = 4096 };
+
+enum proto_heard {
+    PROTO_HEARD_NOTHING,
+    PROTO_HEARD_START, /* or a repeated one */
+    PROTO_HEARD_ADDRESS,
+    PROTO_HEARD_WRITE,
+    PROTO_HEARD_READ,
+    PROTO_HEARD_STOP,
+};
+
+/* What the board's chips made of a recorded byte. A read's is that of its address. */
+enum proto_answer { PROTO_NO_CHIP_THERE, PROTO_NACKED, PROTO_ACKED };
 
 enum proto_status {
     PROTO_OK = 0,

@@ -7,13 +7,14 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}/vi2c
 declare -A triplets=([arm64]=aarch64-linux-gnu [armhf]=arm-linux-gnueabihf)
 
 library_packages=(libevent-dev libinih-dev libjansson-dev libjpeg-dev libpng-dev libseccomp-dev
-    libusb-1.0-0-dev zlib1g-dev)
+    libusb-1.0-0-dev libzip-dev zlib1g-dev)
 build_packages=(gcc libc6-dev cmake make pkgconf libgpiod-dev "${library_packages[@]}")
 driver_packages=(gpiod i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind libzvbi-dev ffmpeg python3-numpy
     python3-libgpiod python3-periphery python3-pil sigrok-cli tshark perl musl-tools)
 heavy_test_packages=(golang-go chromium chromium-driver python3-selenium fonts-dejavu-core gcovr
-    clang libclang-rt-dev llvm dpkg-dev file g++ git man-db systemd)
+    clang libclang-rt-dev llvm dpkg-dev file g++ git man-db systemd verilator)
+simulator_packages=(libsimavr-dev simavr gcc-avr avr-libc arduino-core-avr iverilog)
 guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
 cross_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf
     libc6-dev-armhf-cross qemu-user)
@@ -55,13 +56,14 @@ need_for_guest() {
 }
 
 need_to_test() {
-    install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}"
+    install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
+        "${simulator_packages[@]}"
 }
 
 need_everything() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
         "${heavy_test_packages[@]}" "${guest_packages[@]}" "${cross_packages[@]}" \
-        "${lint_packages[@]}"
+        "${simulator_packages[@]}" "${lint_packages[@]}"
 }
 
 # unpack_packages FOLDER ARCHITECTURE PATTERN PACKAGE...
@@ -111,15 +113,15 @@ build_for() {
 
 # The same with the tests, against Debian's libraries for that processor. libc is the compiler's.
 build_with_tests_for() {
-    local root=$cache/libraries-$1
+    local wanted='^(check|lib(bz2|cap2|event|inih|jansson|jpeg|png|seccomp|ssl3|subunit|udev|usb|zip)|zlib)'
+    local root
+    root=$cache/libraries-$1-$(cksum <<<"$wanted" | cut -d ' ' -f 1)
     local libraries=$root/usr/lib/${triplets[$1]}
 
     if [[ ! -d $root ]]; then
         echo "Fetching Debian's $1 libraries into $root"
         rm -rf "$root.partial"
-        unpack_packages "$root.partial" "$1" \
-            '^(check|lib(cap2|event|inih|jansson|jpeg|png|seccomp|subunit|udev|usb)|zlib)' \
-            check "${library_packages[@]}"
+        unpack_packages "$root.partial" "$1" "$wanted" check "${library_packages[@]}"
         ln -sf libz.so.1 "$root.partial/usr/lib/${triplets[$1]}/libz.so" # was by its full path
         [[ ! -d $root.partial/lib ]] || cp -a "$root.partial/lib" "$root.partial/usr"
         mv "$root.partial" "$root"

@@ -32,8 +32,9 @@ LAYERS = {
                "client/lib",
                "client/i2cdev",
                "client/preload client/trap",
-               "client/launch",
+               "client/launch client/avr client/hdl",
                "client/script",
+               "client/recordings",
                "client/cli"],
 }
 
