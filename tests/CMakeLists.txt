@@ -29,9 +29,10 @@ endfunction()
 # These see only the public header and the shared library, as a firmware's unit test would.
 file(GLOB chip_suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} devices/chips/*/test_*.c)
 foreach(file ${chip_suites} devices/chips/test_datasheet_tables.c devices/chips/test_property.c
-             devices/core/test_board.c devices/core/test_bus.c)
+             devices/core/test_board.c devices/core/test_bus.c devices/core/test_wires.c)
   add_suite(${file} LINK vi2c-devices)
 endforeach()
+target_sources(test_devices_core_wires PRIVATE support/bit_master.c)
 target_sources(test_devices_chips_property PRIVATE devices/chips/reference.c)
 
 add_suite(devices/core/test_alone.c LINK core)

@@ -14,7 +14,7 @@ int wires_drive_pin(struct vi2c_client *client, const char *chip, const char *pi
 struct pin_look {
     bool level;
     bool driven;      /* false for an output that is off */
-    bool is_output;   /* the chip's, at least in some modes */
+    bool is_output;   /* the board can move it: an output, or a source's sync */
     uint64_t edge_ns; /* the next, if the board is left alone; or UINT64_MAX */
 };
 

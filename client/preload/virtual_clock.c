@@ -151,7 +151,7 @@ uint64_t clock_tick_ns(void)
     if (page->closed_ns)
         return clock_now_ns();
 
-    uint64_t now_ns = page->now_ns += CLOCK_TICK_NS;
+    uint64_t now_ns = atomic_fetch_add(&page->now_ns, CLOCK_TICK_NS) + CLOCK_TICK_NS;
     if (now_ns >= page->due_ns)
         clock_sync();
     return now_ns;

@@ -32,7 +32,8 @@ struct job {
         uint64_t last_transfer;
         uint32_t speed_hz;
         const struct wiring *wiring;
-        bool paces; /* the virtual clock waits for it */
+        bool by_wires; /* the board has had a master on the wires */
+        bool paces;    /* the virtual clock waits for it */
     } trace;
     struct leash leash;
 };

@@ -1,10 +1,14 @@
 #include "daemon/board/live_board.h"
 
+#include <event2/event.h>
 #include <stdlib.h>
 
 #include "daemon/board/jobs.h"
 #include "daemon/media/clip_store.h"
 #include "devices/video/sources/chain.h"
+
+/* For a master on the wires, which may have stopped for good in mid-transfer. */
+static const struct timeval patience = {1};
 
 bool live_board_start(struct live_board *live, struct vi2c_board *board, enum clock_kind clock)
 {
@@ -48,9 +52,44 @@ void live_board_unlock(struct live_board *live)
     pthread_mutex_unlock(&live->lock);
 }
 
+static bool is_taken(const struct live_board *live)
+{
+    const struct vi2c_board *board = live->board;
+
+    if (!board->bus.by_wires && board->wires.phase == BUS_IDLE)
+        return board->bus.busy;
+    return live->patience && live->given_up_ns != board->wires.start_ns + 1;
+}
+
+static void on_patience(evutil_socket_t fd, short events, void *context)
+{
+    struct live_board *live = context;
+
+    (void)fd;
+    if (events == EV_TIMEOUT)
+        live->given_up_ns = live->board->wires.start_ns + 1;
+    live_board_resume_waiters(live);
+    if (!TAILQ_EMPTY(&live->waiters))
+        evtimer_add(live->patience, &patience);
+}
+
+bool live_board_share_with_wires(struct live_board *live, struct event_base *base)
+{
+    live->patience = evtimer_new(base, on_patience, live);
+    return live->patience != NULL;
+}
+
+void live_board_offer_bus(struct live_board *live)
+{
+    if (!TAILQ_EMPTY(&live->waiters) && live->patience && !is_taken(live))
+        event_active(live->patience, EV_WRITE, 0);
+}
+
 bool live_board_wait_for_bus(struct live_board *live, struct bus_waiter *waiter)
 {
-    if (live->board->bus.busy && !waiter->waiting) {
+    if (is_taken(live) && !waiter->waiting) {
+        if (TAILQ_EMPTY(&live->waiters) && live->patience)
+            evtimer_add(live->patience, &patience);
         TAILQ_INSERT_TAIL(&live->waiters, waiter, link);
         waiter->waiting = true;
     }
@@ -66,7 +105,7 @@ void live_board_cancel_wait(struct live_board *live, struct bus_waiter *waiter)
 
 void live_board_resume_waiters(struct live_board *live)
 {
-    while (!TAILQ_EMPTY(&live->waiters) && !live->board->bus.busy) {
+    while (!TAILQ_EMPTY(&live->waiters) && !is_taken(live)) {
         struct bus_waiter *waiter = TAILQ_FIRST(&live->waiters);
 
         live_board_cancel_wait(live, waiter);
@@ -95,7 +134,7 @@ struct vi2c_board *live_board_copy(struct live_board *live)
     live_board_lock(live);
     board_catch_up(live->board);
     *copy = *live->board;
-    copy->observer.see = NULL;
+    copy->observer = (struct observer){0};
     copy->pass_edges = NULL;
     for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
         clip_hold(chip_source(chip).clip);

@@ -17,6 +17,8 @@ struct bus_waiter {
     void *context;
 };
 
+struct event_base;
+
 struct live_board {
     struct vi2c_board *board;
     enum clock_kind clock;
@@ -29,6 +31,8 @@ struct live_board {
     uint64_t fresh_starts;   /* of a trace, or of the board from a saved state */
     uint64_t traffic;        /* counts what the socket does; for the event loop's thread */
     TAILQ_HEAD(, bus_waiter) waiters;
+    struct event *patience; /* ends their wait for a master on the wires */
+    uint64_t given_up_ns;   /* just after the START of a message that they wait for no more */
 
     /* These three outlast every port and job. The timekeeper is NULL but on the virtual clock. */
     struct wiring *wiring;
@@ -61,6 +65,10 @@ void live_board_cancel_wait(struct live_board *live, struct bus_waiter *waiter);
 
 /* A port that has held the bus across turns of the loop calls this after its STOP. */
 void live_board_resume_waiters(struct live_board *live);
+
+/* Makes them wait for a master on the wires too, for a second. Offer after each of its requests. */
+bool live_board_share_with_wires(struct live_board *live, struct event_base *base);
+void live_board_offer_bus(struct live_board *live);
 
 /*
  * With the board locked. The chip takes a reference of its own to the clip. With an `input` that

@@ -8,8 +8,7 @@ static int find_wire(const struct wiring *wiring, const struct gpio_wire *wanted
 {
     for (const struct gpio_wire *wire = wiring->wires; wire < wiring->wires + wiring->count;
          wire++) {
-        if (wire->kind == wanted->kind && wire->line.chip == wanted->line.chip &&
-            wire->line.pin == wanted->line.pin && wire->line.bit_mask == wanted->line.bit_mask)
+        if (wire->kind == wanted->kind && line_equal(wire->line, wanted->line))
             return (int)(wire - wiring->wires);
     }
     return -1;

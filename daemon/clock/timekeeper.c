@@ -24,8 +24,6 @@ enum { SPIN_FOR_NS = 200000, SHORTEST_REST_NS = 10000, LONGEST_REST_NS = 4000000
 enum { FUTILE_WAITS = 1000 };
 #define FUTILE_NS (60 * NS_PER_S)
 
-enum { LONGEST_PAUSE_MS = 1000 };
-
 struct timekeeper {
     struct live_board *live;
     pthread_t thread;
@@ -86,16 +84,6 @@ static void move_to(struct live_board *live, uint64_t driver_ns)
         live->board->time_ns += earlier(driver_ns - now_ns, TIME_LIMIT_NS - live->board->time_ns);
 }
 
-/* Time costs nothing here, so the bus can wait for the trace file, and no record is lost. */
-static void let_trace_catch_up(struct live_board *live)
-{
-    for (int waited_ms = 0; waited_ms < LONGEST_PAUSE_MS && journal_is_crowded(live); waited_ms++) {
-        pthread_mutex_unlock(&live->lock);
-        poll(NULL, 0, 1);
-        pthread_mutex_lock(&live->lock);
-    }
-}
-
 /*
  * Other threads lock the board at moments that differ from run to run, so they see no new time. A
  * file that was closed before the time was read is freed before that time comes.
@@ -106,7 +94,7 @@ static void on_lock(struct live_board *live)
 
     if (!is_ours(keeper))
         return;
-    let_trace_catch_up(live);
+    journal_wait_for_pacer(live);
     keeper->seen = keeper->page->changes;
 
     uint64_t now_ns = keeper->page->now_ns;

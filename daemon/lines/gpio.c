@@ -241,7 +241,8 @@ bool gpio_start(struct event_base *base, struct live_board *live, struct wiring 
     gpio->timer = wall_timer_new();
     if (epoll_ctl(gpio->poller, EPOLL_CTL_ADD, gpio->timer, &(struct epoll_event){EPOLLIN}) == 0)
         gpio->event = event_new(base, gpio->poller, EV_READ | EV_PERSIST, on_event, gpio);
-    return gpio->event && event_add(gpio->event, NULL) == 0;
+    return live_board_share_with_wires(live, base) && gpio->event &&
+           event_add(gpio->event, NULL) == 0;
 }
 
 void gpio_stop(struct live_board *live)
@@ -256,6 +257,9 @@ void gpio_stop(struct live_board *live)
     }
     if (gpio->event)
         event_free(gpio->event);
+    if (live->patience)
+        event_free(live->patience);
+    live->patience = NULL;
     close(gpio->timer);
     close(gpio->poller);
     free(gpio);

@@ -54,6 +54,10 @@ struct gpio {
         struct line_driver driver; /* it stays as it is when the holder closes */
         bool is_output;
     } lines[MAX_GPIO_LINES];
+    struct driven_pin {
+        struct line line;
+        struct line_driver driver;
+    } pins[MAX_GPIO_LINES]; /* a simulator's, which need no wiring */
 
     int poller; /* readable when a client has closed a file, or the timer has run out */
     int timer;  /* for the next edge, on the real clock */
@@ -92,6 +96,9 @@ void gpio_tell_of_dead_lines(struct gpio *gpio, uint64_t heard, bool for_ever);
 
 /* Board time as a driver's CLOCK_MONOTONIC has it. */
 uint64_t gpio_stamp_ns(const struct gpio *gpio, uint64_t time_ns);
+
+/* gpio_lines.c. */
+int gpio_drive_pin(struct gpio *gpio, struct line line, enum drive drive);
 
 /* edge_wait.c. Returns the end of a pipe that gives the outcome, or -1. A timeout of 0 is none. */
 int edge_wait_start(struct gpio *gpio, struct line line, enum vi2c_edge edges, uint64_t timeout_ns,

@@ -135,17 +135,17 @@ static void tell(struct watch *watch, uint64_t time_ns, bool level, uint64_t mis
     record_pipe_put(&file->pipe, &event);
 }
 
-/* A bias decides the level only where nothing else does. SDA and SCL have pull-ups of their own. */
+/* A bias decides the level only where nothing else does. */
 static void aim_watch(const struct gpio *gpio, struct watch *watch, unsigned offset, uint64_t flags)
 {
     const struct gpio_wire *wire = &gpio->live->wiring->wires[offset];
     enum drive drive = gpio->lines[offset].driver.drive;
 
     watch->line = wire->line;
+    watch->wire = wire->kind == TO_SCL ? VI2C_SCL : wire->kind == TO_SDA ? VI2C_SDA : 0;
     watch->offset = (int)offset;
     watch->host_drives = gpio->lines[offset].is_output;
-    watch->undriven =
-        drive != LET_GO ? drive == DRIVE_HIGH : wire->kind > TO_PIN || (flags & FLAG(BIAS_PULL_UP));
+    watch->undriven = drive != LET_GO ? drive == DRIVE_HIGH : (flags & FLAG(BIAS_PULL_UP)) != 0;
 }
 
 bool gpio_read(const struct gpio *gpio, unsigned offset)
@@ -169,16 +169,44 @@ void gpio_trace_pin(struct gpio *gpio, const struct chip *chip, unsigned pin)
     }
 }
 
+int gpio_drive_pin(struct gpio *gpio, struct line line, enum drive drive)
+{
+    struct driven_pin *pin = gpio->pins;
+
+    while (pin < gpio->pins + MAX_GPIO_LINES && pin->line.chip && !line_equal(pin->line, line))
+        pin++;
+    if (pin == gpio->pins + MAX_GPIO_LINES)
+        return board_fail(gpio->live->board, ENOSPC, "simulators may drive %d pins",
+                          MAX_GPIO_LINES);
+    pin->line = line;
+    line_drive(gpio->live->board, line, &pin->driver, drive);
+    if (gpio->live->board->observer.see)
+        gpio_trace_pin(gpio, line.chip, line.pin);
+    return 0;
+}
+
+static void drive_wire(struct vi2c_board *board, unsigned wire, enum drive drive)
+{
+    static const enum vi2c_drive drives[] = {
+        [LET_GO] = VI2C_RELEASED, [DRIVE_LOW] = VI2C_LOW, [DRIVE_HIGH] = VI2C_HIGH};
+
+    vi2c_board_set_wires(board, wire == VI2C_SCL ? drives[drive] : wires_drive_of(board, VI2C_SCL),
+                         wire == VI2C_SDA ? drives[drive] : wires_drive_of(board, VI2C_SDA));
+}
+
 static void drive_line(struct held_line *line, enum drive drive)
 {
     struct gpio *gpio = line->file->gpio;
     unsigned offset = (unsigned)line->watch.offset;
     struct line_driver *driver = &gpio->lines[offset].driver;
+    bool changes = driver->drive != drive;
 
     if (line->watch.line.chip)
         line_drive(gpio->live->board, line->watch.line, driver, drive);
     driver->drive = drive;
     aim_watch(gpio, &line->watch, offset, line->flags);
+    if (line->watch.wire && changes)
+        drive_wire(gpio->live->board, line->watch.wire, drive);
     gpio->live->changes++;
 }
 

@@ -3,18 +3,26 @@
 /* Of a long run of edges, no queue can hold more than the first few, or the last so many. */
 enum { FIRST_EDGES = 64, LAST_EDGES = 4096 };
 
-static void chart(const struct watch *watch, struct course *course)
+static void chart(const struct watches *watches, const struct watch *watch, struct course *course)
 {
-    if (watch->line.chip)
+    if (watch->wire)
+        wire_course(watches->live->board, watch->wire, course);
+    else if (watch->line.chip)
         line_course(watch->line, watch->undriven, course);
     else
         *course = (struct course){{{0, wave_steady(watch->undriven)}}, 1};
 }
 
+/* SCL and SDA show in a trace as transfers. */
+static bool is_traced(const struct watch *watch)
+{
+    return watch->offset >= 0 && !watch->wire;
+}
+
 static void trace(const struct watches *watches, const struct watch *watch, uint64_t time_ns,
                   bool level, enum line_change change)
 {
-    const struct observer *observer = watch->offset < 0 ? NULL : &watches->live->board->observer;
+    const struct observer *observer = is_traced(watch) ? &watches->live->board->observer : NULL;
 
     OBSERVE(observer, time_ns, NULL, LINE_SEEN, (uint8_t)watch->offset, level, change,
             (double)watch->untraced);
@@ -70,7 +78,7 @@ static void take_settled_level(struct watch *watch)
 /* What was done to the board since the last pass was done at the time of that pass. */
 static void begin_pass(const struct watches *watches, struct watch *watch)
 {
-    chart(watch, &watch->course);
+    chart(watches, watch, &watch->course);
     watch->run = 0;
     watch->edge_ns = course_level(&watch->course, watches->time_ns) != watch->raw
                          ? watches->time_ns
@@ -120,7 +128,7 @@ static bool read_raw(const struct watches *watches, const struct watch *watch)
 
     if (watch->line.chip)
         board_touch(board, watch->line.chip);
-    chart(watch, &course);
+    chart(watches, watch, &course);
     return course_level(&course, board->time_ns);
 }
 
@@ -159,7 +167,7 @@ void watches_settle(struct watches *watches)
         board_catch_up(board);
     for (struct watch *watch = LIST_FIRST(&watches->list); watch; watch = LIST_NEXT(watch, link)) {
         bool needed =
-            watch->edges || watch->debounce_ns || (watch->offset >= 0 && board->observer.see);
+            watch->edges || watch->debounce_ns || (is_traced(watch) && board->observer.see);
 
         if (needed && !watch->awake)
             wake(watches, watch);

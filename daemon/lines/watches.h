@@ -13,7 +13,8 @@ struct watch {
     /* The owner's. It may change them once the board has caught up. */
     struct line line; /* with no chip, its level is `undriven` */
     bool undriven;
-    int offset; /* on the gpiochip, for traces; -1 if it is not wired */
+    unsigned wire; /* VI2C_SCL or VI2C_SDA in place of a line; otherwise 0 */
+    int offset;    /* on the gpiochip, for traces; -1 if it is not wired */
     bool host_drives;
     enum vi2c_edge edges; /* that it wants to be told of; 0 for none */
     uint64_t debounce_ns;

@@ -50,6 +50,13 @@ int handle_lines(struct call *call);
 int handle_gpio_open(struct call *call);
 int handle_gpio_call(struct call *call);
 int handle_clock(struct call *call);
+int handle_wires(struct call *call);
+int handle_hear(struct call *call);
+int handle_drive(struct call *call);
+int handle_look(struct call *call);
+
+/* On the virtual clock, each call about a line or wire takes a moment, so that polling ends. */
+void spend_tick(const struct call *call);
 
 /* For handlers. It takes the reference. */
 int reply_json(struct call *call, json_t *json);

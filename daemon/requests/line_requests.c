@@ -70,8 +70,7 @@ int handle_lines(struct call *call)
     return reply_json(call, lines);
 }
 
-/* As every GPIO call does. */
-static void spend_tick(const struct call *call)
+void spend_tick(const struct call *call)
 {
     if (call->live->clock == VIRTUAL_CLOCK)
         vi2c_board_step(call->board, CLOCK_TICK_NS);

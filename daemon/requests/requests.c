@@ -238,6 +238,10 @@ static const struct handler {
     [PROTO_GPIO_OPEN] = {handle_gpio_open, 0, 0},
     [PROTO_GPIO_CALL] = {handle_gpio_call, 0, 8, false, true},
     [PROTO_CLOCK] = {handle_clock, 0, 4},
+    [PROTO_WIRES] = {handle_wires, 0, 0, true, true},
+    [PROTO_HEAR] = {handle_hear, 0, 8, true, true},
+    [PROTO_DRIVE] = {handle_drive, 2, 1, true},
+    [PROTO_LOOK] = {handle_look, 2, 0},
 };
 
 /* Returns what is wrong with the request, or NULL. */
@@ -321,6 +325,7 @@ size_t request_answer(struct live_board *live, unsigned type, struct cursor requ
     if (live->board->observer.see)
         board_catch_up(live->board);
     live->changes += handlers[type].changes;
+    live_board_offer_bus(live);
     live_board_unlock(live);
     return size;
 }

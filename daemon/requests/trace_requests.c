@@ -4,7 +4,6 @@
 #include "daemon/requests/call.h"
 #include "daemon/trace/follower.h"
 #include "daemon/trace/formats.h"
-#include "daemon/trace/journal.h"
 
 int handle_trace(struct call *call)
 {
@@ -21,6 +20,6 @@ int handle_trace(struct call *call)
 
     int result = reply_with_job(call, &job, call->enclosures->received >= 0);
     if (result < 0)
-        journal_leave(call->live);
+        trace_leave(&job);
     return result;
 }

@@ -233,6 +233,7 @@ static const struct rule *find_rule(const struct chip *chip, const char *id)
                   ROWS(bus_rules),
                   ROWS(relay_rules),
                   ROWS(line_rules),
+                  ROWS(wire_rules),
                   {&overflow_rule, 1}};
 
     for (size_t table = 0; table < COUNT_OF(tables); table++) {

@@ -34,13 +34,30 @@ static bool has_enough(const struct follower *follower)
     return follower->job->frames && follower->transfers >= follower->job->frames;
 }
 
+static void take_happening(struct follower *follower, const struct happening *happening,
+                           json_t *records)
+{
+    const json_t *record = NULL;
+
+    recorder_take(&follower->recorder, happening, records);
+    follower->writer.group = records;
+    follower->writer.drawn_records = 0;
+    FOR_EACH (record, records) {
+        if (has_enough(follower))
+            break;
+        follower->job->trace.format->write(&follower->writer, record);
+        follower->missed += integer_of(record, "transfers");
+        follower->transfers += text_is(record, "type", "transfer");
+    }
+    json_array_clear(records);
+}
+
 /* Formats the next batch. Returns whether there was any. */
 static bool take_batch(struct follower *follower)
 {
     struct live_board *live = follower->job->live;
     struct happening batch[BATCH];
     json_t *records = json_array();
-    const json_t *record = NULL;
     bool overtaken = false;
 
     live_board_lock(live);
@@ -50,21 +67,21 @@ static bool take_batch(struct follower *follower)
 
     if (overtaken)
         recorder_reset(&follower->recorder, true);
-    for (size_t i = 0; i < count; i++) {
-        recorder_take(&follower->recorder, &batch[i], records);
-        follower->writer.group = records;
-        follower->writer.drawn_records = 0;
-        FOR_EACH (record, records) {
-            if (has_enough(follower))
-                break;
-            follower->job->trace.format->write(&follower->writer, record);
-            follower->missed += integer_of(record, "transfers");
-            follower->transfers += text_is(record, "type", "transfer");
-        }
-        json_array_clear(records);
-    }
+    for (size_t i = 0; i < count; i++)
+        take_happening(follower, &batch[i], records);
     json_decref(records);
     return count > 0;
+}
+
+/* A master on the wires may never have sent its STOP. */
+static void finish(struct follower *follower)
+{
+    json_t *records = json_array();
+
+    take_happening(follower, &(struct happening){.kind = TRANSFER_ENDED}, records);
+    json_decref(records);
+    if (follower->job->trace.format->end)
+        follower->job->trace.format->end(&follower->writer);
 }
 
 static bool flush(struct follower *follower)
@@ -91,14 +108,16 @@ static void describe_loss(int error, uint64_t missed, char loss[LOSS_SIZE])
 /* Once `rest` wakes it, it goes on until it has caught up. `loss` is empty if it is whole. */
 static void follow(const struct job *job, const struct leash *rest, int hurry, char loss[LOSS_SIZE])
 {
-    struct follower follower = {job,
-                                {hurry, job->leash.output},
-                                job->trace.from,
-                                .recorder = {job->live->wiring, job->trace.last_transfer}};
+    struct follower follower = {
+        job,
+        {hurry, job->leash.output},
+        job->trace.from,
+        .recorder = {job->live->wiring, job->trace.last_transfer, job->trace.format->wants_edges}};
     bool ending = false;
 
-    follower.writer = (struct trace_writer){open_memstream(&follower.text, &follower.size),
-                                            job->trace.speed_hz, job->trace.wiring};
+    follower.writer =
+        (struct trace_writer){open_memstream(&follower.text, &follower.size), job->trace.speed_hz,
+                              job->trace.wiring, job->trace.by_wires, job->trace.paces};
 
     live_board_lock(job->live);
     if (job->trace.paces)
@@ -117,15 +136,15 @@ static void follow(const struct job *job, const struct leash *rest, int hurry, c
         ending = ending || (!busy && !stream_sleep(rest, REST_NS));
     }
 
-    if (fine && job->trace.format->end) {
-        job->trace.format->end(&follower.writer);
+    if (fine) {
+        finish(&follower);
         fine = flush(&follower);
     }
     describe_loss(fine ? 0 : errno, follower.missed, loss);
     live_board_lock(job->live);
     if (job->trace.paces)
         journal_set_pacer(job->live, NULL);
-    journal_leave(job->live);
+    trace_leave(job);
     live_board_unlock(job->live);
     recorder_reset(&follower.recorder, false);
     if (follower.writer.out)
@@ -139,7 +158,17 @@ bool trace_join(struct job *job, struct live_board *live)
     job->trace.last_transfer = live->board->findings.transfer;
     job->trace.speed_hz = live->board->bus.speed_hz;
     job->trace.wiring = live->wiring && live->wiring->offered ? live->wiring : NULL;
-    return journal_join(live, &job->trace.from);
+    job->trace.by_wires = live->board->wires.used;
+
+    bool joined = journal_join(live, &job->trace.from);
+    live->board->observer.edge_watchers += joined && job->trace.format->wants_edges;
+    return joined;
+}
+
+void trace_leave(const struct job *job)
+{
+    job->live->board->observer.edge_watchers -= job->trace.format->wants_edges;
+    journal_leave(job->live);
 }
 
 void job_trace(const struct job *job)
@@ -201,7 +230,7 @@ struct trace_file *trace_file_open(struct live_board *live, const char *path)
                   file->job.leash.output >= 0 && trace_join(&file->job, live);
     bool started = joined && (errno = pthread_create(&file->thread, NULL, write_file, file)) == 0;
     if (joined && !started)
-        journal_leave(live);
+        trace_leave(&file->job);
     live_board_unlock(live);
     if (started)
         return file;

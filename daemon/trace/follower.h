@@ -7,6 +7,7 @@
 
 /* With the board locked: the job will trace from now on. If it never runs, call journal_leave(). */
 bool trace_join(struct job *job, struct live_board *live);
+void trace_leave(const struct job *job);
 void job_trace(const struct job *job);
 
 struct trace_file;

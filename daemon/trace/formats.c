@@ -64,7 +64,7 @@ static const struct trace_format formats[] = {
     {"text", NULL, trace_write_text},
     {"jsonl", NULL, write_jsonl},
     {"pcap", begin_pcap, write_pcap},
-    {"vcd", trace_begin_vcd, trace_write_vcd, trace_end_vcd}};
+    {"vcd", trace_begin_vcd, trace_write_vcd, trace_end_vcd, true}};
 
 const struct trace_format *trace_format_find(const char *name)
 {

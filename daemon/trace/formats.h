@@ -13,13 +13,20 @@ struct trace_writer {
     uint32_t speed_hz;
     const struct wiring *wiring; /* NULL if a waveform is to have no GPIO lines */
 
+    /* A master's own edges need a fine unit. With `waits`, the first record shows if there are any.
+     */
+    bool has_edges;
+    bool waits;
+    bool declared;
+
     /* For a waveform: the records that came with the one in hand, and how far it has come. */
     const json_t *group;
     size_t drawn_records;
     uint64_t drawn_ns;
     bool begun;
     uint64_t stamp;
-    uint64_t free_stamps[MAX_GPIO_LINES]; /* the first at which each line can change again */
+    uint64_t
+        free_stamps[MAX_GPIO_LINES + 2]; /* the first at which each line or wire can change again */
 };
 
 struct trace_format {
@@ -27,6 +34,7 @@ struct trace_format {
     void (*begin)(struct trace_writer *writer); /* optional */
     void (*write)(struct trace_writer *writer, const json_t *record);
     void (*end)(struct trace_writer *writer); /* optional */
+    bool wants_edges;
 };
 
 /* By name, or by a file's extension, for which anything unknown is text. */

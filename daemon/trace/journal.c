@@ -1,9 +1,12 @@
 #include "daemon/trace/journal.h"
 
+#include <poll.h>
 #include <stdlib.h>
 
 /* More than the largest transfer. Its pages are touched only as it fills. */
 enum { RING_SIZE = 1 << 20 };
+
+enum { LONGEST_PAUSE_MS = 1000 };
 
 struct journal {
     unsigned followers;
@@ -47,7 +50,8 @@ bool journal_join(struct live_board *live, uint64_t *place)
     board_catch_up(live->board);
     live->journal->followers++;
     live->fresh_starts++;
-    live->board->observer = (struct observer){see, live->journal};
+    live->board->observer.see = see;
+    live->board->observer.context = live->journal;
     *place = live->journal->sealed = live->journal->count;
     return true;
 }
@@ -99,9 +103,18 @@ void journal_set_pacer(struct live_board *live, const uint64_t *place)
     live->journal->pacer = place;
 }
 
-bool journal_is_crowded(const struct live_board *live)
+static bool is_crowded(const struct live_board *live)
 {
     const struct journal *journal = live->journal;
 
     return journal && journal->pacer && journal->count - *journal->pacer > RING_SIZE / 4;
+}
+
+void journal_wait_for_pacer(struct live_board *live)
+{
+    for (int waited_ms = 0; waited_ms < LONGEST_PAUSE_MS && is_crowded(live); waited_ms++) {
+        pthread_mutex_unlock(&live->lock);
+        poll(NULL, 0, 1);
+        pthread_mutex_lock(&live->lock);
+    }
 }

@@ -26,6 +26,9 @@ bool journal_skip(const struct live_board *live, uint64_t *place, size_t most);
 
 /* The place of the follower that the virtual clock waits for, or NULL; and whether it must. */
 void journal_set_pacer(struct live_board *live, const uint64_t *place);
-bool journal_is_crowded(const struct live_board *live);
+
+/* Where time costs nothing, the bus waits for the pacer, and no record is lost. It unlocks
+ * meanwhile. */
+void journal_wait_for_pacer(struct live_board *live);
 
 #endif

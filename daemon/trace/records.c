@@ -140,6 +140,12 @@ static json_t *describe_event(const struct wiring *wiring, const struct happenin
     return record;
 }
 
+static json_t *describe_edge(const struct happening *happening)
+{
+    return json_pack("{ss sI sb si}", "type", "edge", "time_ns", (json_int_t)happening->time_ns,
+                     "sda", happening->index == VI2C_SDA, "level", happening->flag);
+}
+
 static void begin_transfer(struct recorder *recorder, const struct happening *happening,
                            json_t *records)
 {
@@ -158,18 +164,25 @@ static void begin_transfer(struct recorder *recorder, const struct happening *ha
     recorder->transfer = begin_record("transfer", happening);
     recorder->later = json_array();
     json_object_update_new(recorder->transfer,
-                           json_pack("{sI ss* s[]}", "transfer", (json_int_t)number, "by",
-                                     happening->flag ? "viewer" : NULL, "messages"));
+                           json_pack("{sI ss* so* s[]}", "transfer", (json_int_t)number, "by",
+                                     happening->flag ? "viewer" : NULL, "wires",
+                                     happening->from ? json_true() : NULL, "messages"));
 }
 
 void recorder_take(struct recorder *recorder, const struct happening *happening, json_t *records)
 {
     if (happening->kind == TRANSFER_BEGUN) {
         begin_transfer(recorder, happening, records);
+    } else if (happening->kind == WIRE_MOVED) {
+        if (recorder->wants_edges)
+            json_array_append_new(records, describe_edge(happening));
     } else if (happening->kind > TRANSFER_ENDED) {
+        bool waits = recorder->transfer &&
+                     !(recorder->wants_edges && json_object_get(recorder->transfer, "wires"));
+
         if (happening->kind == STATE_LOADED)
             recorder->last_transfer = (uint64_t)happening->value;
-        json_array_append_new(recorder->transfer ? recorder->later : records,
+        json_array_append_new(waits ? recorder->later : records,
                               describe_event(recorder->wiring, happening));
     } else if (recorder->transfer && happening->kind == TRANSFER_ENDED) {
         recorder->last_transfer =
@@ -186,5 +199,6 @@ void recorder_reset(struct recorder *recorder, bool overtaken)
 {
     json_decref(recorder->transfer);
     json_decref(recorder->later);
-    *recorder = (struct recorder){recorder->wiring, recorder->last_transfer, overtaken};
+    *recorder = (struct recorder){recorder->wiring, recorder->last_transfer, recorder->wants_edges,
+                                  overtaken};
 }

@@ -13,6 +13,7 @@
 struct recorder {
     const struct wiring *wiring;
     uint64_t last_transfer;
+    bool wants_edges; /* of SCL and SDA. Nothing then waits for the end of a transfer by wires */
     bool overtaken;
     json_t *transfer; /* the one under way */
     json_t *later;    /* records that wait for its end */

@@ -1,11 +1,15 @@
-/* A value change dump (IEEE 1364, section 18): GPIO lines, and SCL and SDA at the bus's speed. */
+/* A value change dump (IEEE 1364, section 18): GPIO lines, SCL and SDA. A transfer by bytes is
+ * drawn at the bus's speed. */
 #include <inttypes.h>
 
 #include "common/text/json_members.h"
 #include "daemon/trace/formats.h"
 #include "devices/core/time/timing.h"
 
-enum { SCL = 'c', SDA = 'd', UNITS_PER_PERIOD = 10, GPIO_UNIT_NS = 100 };
+enum { SCL = 'c', SDA = 'd', UNITS_PER_PERIOD = 10, GPIO_UNIT_NS = 100, EDGE_UNIT_NS = 10 };
+
+/* In twentieths of a period. Fast mode's tLOW is a little over half of it. */
+enum { STEPS_PER_PERIOD = 20, SDA_MOVES = 5, SCL_RISES = 11 };
 
 static uint64_t period_ns(const struct trace_writer *writer)
 {
@@ -19,7 +23,7 @@ static uint64_t unit_ns(const struct trace_writer *writer)
 
     while (unit * 10 * UNITS_PER_PERIOD <= period_ns(writer))
         unit *= 10;
-    return writer->wiring && unit > GPIO_UNIT_NS ? GPIO_UNIT_NS : unit;
+    return earlier(unit, writer->has_edges ? EDGE_UNIT_NS : writer->wiring ? GPIO_UNIT_NS : unit);
 }
 
 static bool has_wire(const struct trace_writer *writer, uint64_t offset)
@@ -36,10 +40,13 @@ static void declare_line(FILE *out, unsigned offset, const char *name)
     fputs(" $end\n", out);
 }
 
-void trace_begin_vcd(struct trace_writer *writer)
+static void declare(struct trace_writer *writer)
 {
     uint64_t unit = unit_ns(writer);
 
+    if (writer->declared)
+        return;
+    writer->declared = true;
     fprintf(writer->out,
             "$version vi2c " VI2C_VERSION " $end\n$timescale %" PRIu64 " %s $end\n"
             "$scope module i2c $end\n$var wire 1 %c SCL $end\n$var wire 1 %c SDA $end\n",
@@ -49,6 +56,12 @@ void trace_begin_vcd(struct trace_writer *writer)
             declare_line(writer->out, offset, writer->wiring->wires[offset].name);
     }
     fputs("$upscope $end\n$enddefinitions $end\n", writer->out);
+}
+
+void trace_begin_vcd(struct trace_writer *writer)
+{
+    if (!writer->waits)
+        declare(writer);
 }
 
 /* Time never goes back. The bus is idle when the dump begins. */
@@ -78,10 +91,26 @@ static void draw_line(struct trace_writer *writer, const json_t *record)
     writer->free_stamps[offset] = writer->stamp + 1;
 }
 
-/* So many quarters of a period into the bit that is being drawn. */
-static void set(struct trace_writer *writer, unsigned quarters, char wire, bool level)
+/* An edge at the dump's first moment would not show as one. */
+static void draw_edge(struct trace_writer *writer, const json_t *record)
 {
-    uint64_t time_ns = writer->drawn_ns + quarters * period_ns(writer) / 4;
+    bool is_sda = truth_of(record, "sda");
+    uint64_t *free_stamp = &writer->free_stamps[MAX_GPIO_LINES + is_sda];
+    uint64_t stamp = integer_of(record, "time_ns") / unit_ns(writer);
+
+    if (!writer->begun)
+        move_to(writer, stamp ? stamp - 1 : 0);
+    if (!writer->free_stamps[MAX_GPIO_LINES] && !writer->free_stamps[MAX_GPIO_LINES + 1])
+        *free_stamp = writer->stamp + 1;
+    move_to(writer, stamp > *free_stamp ? stamp : *free_stamp);
+    fprintf(writer->out, "%d%c\n", integer_of(record, "level") != 0, is_sda ? SDA : SCL);
+    *free_stamp = writer->stamp + 1;
+}
+
+/* So many steps into the bit that is being drawn. */
+static void set(struct trace_writer *writer, unsigned steps, char wire, bool level)
+{
+    uint64_t time_ns = writer->drawn_ns + steps * period_ns(writer) / STEPS_PER_PERIOD;
 
     for (const json_t *next = NULL; (next = json_array_get(writer->group, writer->drawn_records)) &&
                                     integer_of(next, "time_ns") <= time_ns;)
@@ -93,15 +122,15 @@ static void set(struct trace_writer *writer, unsigned quarters, char wire, bool 
 static void draw_bit(struct trace_writer *writer, bool level)
 {
     set(writer, 0, SCL, false);
-    set(writer, 1, SDA, level);
-    set(writer, 2, SCL, true);
+    set(writer, SDA_MOVES, SDA, level);
+    set(writer, SCL_RISES, SCL, true);
     writer->drawn_ns += period_ns(writer);
 }
 
 /* SDA moves while SCL is high: down for a START, and up for a STOP. */
 static void draw_condition(struct trace_writer *writer, bool level)
 {
-    set(writer, 1, SDA, level);
+    set(writer, SDA_MOVES, SDA, level);
     writer->drawn_ns += period_ns(writer) * 3 / 4;
 }
 
@@ -150,17 +179,25 @@ void trace_write_vcd(struct trace_writer *writer, const json_t *record)
 {
     if (record != json_array_get(writer->group, writer->drawn_records))
         return;
+    if (text_is(record, "type", "edge") || text_is(record, "type", "line") ||
+        text_is(record, "type", "missed") || text_is(record, "type", "transfer")) {
+        writer->has_edges |= !writer->declared && text_is(record, "type", "edge");
+        declare(writer);
+    }
+    if (text_is(record, "type", "edge"))
+        draw_edge(writer, record);
     if (text_is(record, "type", "missed"))
         fprintf(writer->out, "$comment missed %" PRIu64 " transfers $end\n",
                 integer_of(record, "transfers"));
     draw_line(writer, record);
-    if (json_array_size(json_object_get(record, "messages")) > 0)
+    if (json_array_size(json_object_get(record, "messages")) > 0 && !truth_of(record, "wires"))
         draw_transfer(writer, record);
 }
 
 /* A reader shows a change only once a later time has come. */
 void trace_end_vcd(struct trace_writer *writer)
 {
-    if (writer->wiring && writer->begun)
+    declare(writer);
+    if ((writer->wiring || writer->free_stamps[MAX_GPIO_LINES + 1]) && writer->begun)
         move_to(writer, writer->stamp + 1);
 }

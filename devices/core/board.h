@@ -3,6 +3,7 @@
 #define DEVICES_CORE_BOARD_H
 
 #include "devices/core/faults.h"
+#include "devices/core/wires.h"
 
 /* More than the models have addresses between them. */
 enum { BOARD_MAX_CHIPS = 8 };
@@ -12,7 +13,9 @@ struct bus {
     bool instant;            /* bytes take no board time: someone else keeps the clock */
     uint32_t wire_remainder; /* of a nanosecond, in 1/speed_hz */
 
-    bool busy; /* between START and STOP */
+    bool busy;     /* between START and STOP */
+    bool by_wires; /* the transfer is the decoder's */
+    bool shut_out; /* a byte-level master found a wire low */
     bool reading;
     bool by_viewer; /* for the trace: the master is the bench page */
     unsigned address;
@@ -30,6 +33,7 @@ struct bus {
 struct vi2c_board {
     uint64_t time_ns;
     struct bus bus;
+    struct wires wires;
     struct chip chips[BOARD_MAX_CHIPS];
     unsigned chip_count;
     bool chained; /* some chip has been wired to another */
@@ -73,6 +77,12 @@ void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, 
 /* As board_chip(), but it touches nothing and sets no error. */
 struct chip *board_find_chip(struct vi2c_board *board, const char *name);
 struct chip *board_chip_at(struct vi2c_board *board, unsigned address);
+
+/* The bus for the decoder, and beneath the public functions. */
+bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t start_ns);
+bool bus_write(struct vi2c_board *board, uint8_t byte);
+uint8_t bus_read(struct vi2c_board *board);
+void bus_stop(struct vi2c_board *board);
 
 /* Sets the error text to why the transfer failed, and returns -ENXIO, -EIO or a fault's errno. */
 int board_explain_nack(struct vi2c_board *board, bool of_address);

@@ -39,7 +39,7 @@ static void clock_byte(struct vi2c_board *board)
 {
     struct bus *bus = &board->bus;
 
-    if (bus->instant)
+    if (bus->instant || bus->by_wires)
         return;
 
     uint64_t scaled = CLOCKS_PER_BYTE * NS_PER_S + bus->wire_remainder;
@@ -52,7 +52,7 @@ static void clock_byte(struct vi2c_board *board)
  * driver sends when it wrongly reads a write-only chip, so only the run of addresses tells them
  * apart. Events are muted for as long as a transfer continues such a run.
  */
-static void begin_transfer(struct vi2c_board *board, unsigned address)
+static void begin_transfer(struct vi2c_board *board, unsigned address, uint64_t start_ns)
 {
     struct bus *bus = &board->bus;
 
@@ -64,8 +64,8 @@ static void begin_transfer(struct vi2c_board *board, unsigned address)
     board->findings.transfer++;
     if (board->observer.see) {
         board_catch_up(board);
-        TELL(board, NULL, TRANSFER_BEGUN, .flag = bus->by_viewer,
-             .value = (double)board->findings.transfer);
+        OBSERVE(observer_of(board), start_ns, NULL, TRANSFER_BEGUN, .flag = bus->by_viewer,
+                .from = bus->by_wires, .value = (double)board->findings.transfer);
     }
 }
 
@@ -101,7 +101,7 @@ static bool is_stuck(struct vi2c_board *board)
     return fault != NULL;
 }
 
-bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
+bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t start_ns)
 {
     struct bus *bus = &board->bus;
     const struct chip *first = NULL;
@@ -109,13 +109,13 @@ bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
     if (bus->busy)
         end_probe(board);
     else
-        begin_transfer(board, address);
+        begin_transfer(board, address, start_ns);
     bus->address = address;
+    bus->reading = read;
     if (bus->failure || (board->faults.count && is_stuck(board)))
         return false;
     clock_byte(board);
     board_report_address(board, address);
-    bus->reading = read;
     bus->selected = 0;
     note_refusal(bus, NULL, NULL);
 
@@ -170,12 +170,12 @@ static struct chip *clock_chip(struct vi2c_board *board, unsigned index)
     struct chip *chip = &board->chips[index];
 
     board_touch(board, chip);
-    if (chip->message_bytes == 0 && board->bus.speed_hz > STANDARD_MODE_HZ)
+    if (chip->message_bytes == 0 && board->bus.speed_hz > STANDARD_MODE_HZ && !board->bus.by_wires)
         judge_speed(board);
     return chip;
 }
 
-bool vi2c_board_write(struct vi2c_board *board, uint8_t byte)
+bool bus_write(struct vi2c_board *board, uint8_t byte)
 {
     struct bus *bus = &board->bus;
 
@@ -201,7 +201,7 @@ bool vi2c_board_write(struct vi2c_board *board, uint8_t byte)
     return bus->selected != 0;
 }
 
-uint8_t vi2c_board_read(struct vi2c_board *board)
+uint8_t bus_read(struct vi2c_board *board)
 {
     struct bus *bus = &board->bus;
     uint8_t byte = 0xff;
@@ -229,7 +229,7 @@ uint8_t vi2c_board_read(struct vi2c_board *board)
     return byte;
 }
 
-void vi2c_board_stop(struct vi2c_board *board)
+void bus_stop(struct vi2c_board *board)
 {
     struct bus *bus = &board->bus;
 
@@ -243,15 +243,47 @@ void vi2c_board_stop(struct vi2c_board *board)
     bus->busy = false;
 }
 
+bool vi2c_board_start(struct vi2c_board *board, unsigned address, bool read)
+{
+    board->bus.shut_out = !wires_give_way(board);
+    return !board->bus.shut_out && bus_start(board, address, read, board->time_ns);
+}
+
+static bool is_shut_out(const struct vi2c_board *board)
+{
+    return board->bus.shut_out || board->bus.by_wires;
+}
+
+bool vi2c_board_write(struct vi2c_board *board, uint8_t byte)
+{
+    return !is_shut_out(board) && bus_write(board, byte);
+}
+
+uint8_t vi2c_board_read(struct vi2c_board *board)
+{
+    return is_shut_out(board) ? 0xff : bus_read(board);
+}
+
+void vi2c_board_stop(struct vi2c_board *board)
+{
+    if (!board->bus.by_wires)
+        bus_stop(board);
+}
+
 int vi2c_board_bus_error(const struct vi2c_board *board)
 {
-    return -board->bus.failure;
+    return is_shut_out(board) ? -EBUSY : -board->bus.failure;
 }
 
 int board_explain_nack(struct vi2c_board *board, bool of_address)
 {
     const struct bus *bus = &board->bus;
 
+    if (is_shut_out(board))
+        return board_fail(board, EBUSY, "the bus is not free: %s",
+                          board->wires.pulled ? "a master on the wires is holding one low"
+                                              : "a master on the wires left a chip holding one "
+                                                "low; nine clocks and a STOP free it");
     if (bus->failure)
         return board_fail(board, bus->failure, "the transfer to 0x%02x failed: %s %s", bus->address,
                           bus->refuser->name, bus->refusal);

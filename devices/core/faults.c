@@ -137,6 +137,11 @@ static const char *stretch(struct vi2c_board *board, uint64_t duration_ns)
     uint64_t left_ns = faults->timeout_ns - faults->stretched_ns;
     uint64_t spent_ns = duration_ns < left_ns ? duration_ns : left_ns;
 
+    /* On the wires it is for the master to give up. */
+    if (board->bus.by_wires) {
+        faults->stretched_ns += duration_ns;
+        return NULL;
+    }
     faults->stretched_ns += spent_ns;
     if (!board->bus.instant)
         vi2c_board_step(board, spent_ns);

@@ -111,6 +111,28 @@ void line_course(struct line line, bool undriven, struct course *course)
     }
 }
 
+void wire_course(const struct vi2c_board *board, unsigned wire, struct course *course)
+{
+    uint64_t from_ns = 0;
+
+    /* Each wire has one hold at most. */
+    for (course->count = 0; from_ns != TIME_NEVER; from_ns = wires_release_ns(board, from_ns)) {
+        unsigned low = board->wires.pulled | wires_held(board, from_ns);
+
+        course->legs[course->count++] = (struct leg){from_ns, wave_steady(!(low & wire))};
+    }
+}
+
+bool line_equal(struct line one, struct line other)
+{
+    return one.chip == other.chip && one.pin == other.pin && one.bit_mask == other.bit_mask;
+}
+
+bool line_is_output(struct line line)
+{
+    return row_of(line)->kind == PIN_OUTPUT || row_of(line)->kind == PIN_PULSE;
+}
+
 void line_explain(struct line line, struct outage *why)
 {
     outage_breaks(why, NULL, 0, "it is an input, and is held %s",

@@ -40,6 +40,14 @@ int line_find(struct vi2c_board *board, const char *chip, const char *pin, struc
 /* From the chip's present time on. `undriven` is the level while nothing drives the line. */
 void line_course(struct line line, bool undriven, struct course *course);
 
+/* The same for VI2C_SCL or VI2C_SDA. */
+void wire_course(const struct vi2c_board *board, unsigned wire, struct course *course);
+
+bool line_equal(struct line one, struct line other);
+
+/* Whether the board can move it: an output, or a sync that a source may send. */
+bool line_is_output(struct line line);
+
 /* Why a line has no edges. */
 void line_explain(struct line line, struct outage *why);
 

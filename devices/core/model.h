@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "devices/core/time/bus_timing.h"
 #include "devices/core/time/wave.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -156,6 +157,7 @@ struct model {
     const char *part;
     uint8_t base_address; /* with every strap low */
     uint32_t max_speed_hz;
+    const struct bus_timing *bus_timing; /* NULL for those of UM10204's mode for that speed */
     uint8_t unknown_reads_as;
     uint8_t pointer_flags; /* bits of a subaddress that select no register */
     bool latches_all;      /* the V-latch covers every bit, not only the latched fields */

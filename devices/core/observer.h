@@ -15,7 +15,7 @@ struct happening {
     const struct chip *chip; /* NULL if it concerns none */
     enum {
         /* From here to TRANSFER_ENDED, a transfer is told in order. */
-        TRANSFER_BEGUN, /* `value` is its number; `flag` if the bench page makes it */
+        TRANSFER_BEGUN, /* `value` is its number; `flag` if by the bench page, `from` if by wires */
         ADDRESSED,      /* `index` is the address byte, and `flag` the ACK */
         BYTE_WRITTEN,   /* `index` is the byte, and `flag` the ACK */
         BYTE_READ,
@@ -32,6 +32,7 @@ struct happening {
         PIN_DRIVEN,
         CHIP_RESET,
         STATE_LOADED,
+        WIRE_MOVED, /* `index` is VI2C_SCL or VI2C_SDA, and `flag` its level */
     } kind : 8;
     uint8_t index;
     bool flag;
@@ -42,6 +43,7 @@ struct happening {
 struct observer {
     void (*see)(void *context, const struct happening *happening); /* NULL if nobody looks */
     void *context;
+    unsigned edge_watchers; /* with none, WIRE_MOVED is not told */
 };
 
 /* The arguments are members of a happening, and are worked out only if someone looks. */

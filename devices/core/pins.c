@@ -25,7 +25,7 @@ struct wave pin_wave(const struct chip *chip, unsigned pin, struct outage *why)
         if (input->model->pins.rows[output].feeds == row->wire)
             return input->model->wave(input, output, why);
     }
-    if (pin_is_auto(chip, pin) || (row->kind == PIN_PULSE && pin_pulse_hz(chip, pin) > 0))
+    if (pin_is_auto(chip, pin) || (row->kind == PIN_PULSE && chip->pins[pin] >= PIN_MIN_PULSE_HZ))
         return chip->model->wave(chip, pin, why);
     return wave_steady(chip->pins[pin] > (row->kind == PIN_SWITCH ? PIN_THRESHOLD_V : 0));
 }

@@ -197,11 +197,21 @@ static const struct memory memories[] = {
     {"clamp_offsets", CLAMP_OFFSET, 3, 1 << 16, HOLDS_REALS},
 };
 
+/* Table 9-2. It gives no tSU;STA or tBUF, so those are standard mode's. */
+static const struct bus_timing bus_timing = {{[T_LOW] = 4700,
+                                              [T_HIGH] = 4000,
+                                              [T_HD_STA] = 4000,
+                                              [T_SU_STA] = 4700,
+                                              [T_SU_DAT] = 250,
+                                              [T_SU_STO] = 4700,
+                                              [T_BUF] = 4700}};
+
 const struct model lc74950_model = {
     .name = "lc74950",
     .part = "LC74950BG",
     .base_address = 0x4c,
     .max_speed_hz = 100000,
+    .bus_timing = &bus_timing,
     .registers = ROWS(registers),
     .fields = ROWS(fields),
     .pins = ROWS(pins),

@@ -279,11 +279,15 @@ static void describe(const struct chip *chip, struct summary *summary)
                                              : "input picture");
 }
 
+/* The datasheet gives only this and the period, both far below any mode of UM10204. */
+static const struct bus_timing bus_timing = {{[T_LOW] = 100}};
+
 const struct model msm7650_model = {
     .name = "msm7650",
     .part = "MSM7650",
     .base_address = 0x44,
     .max_speed_hz = 5000000,
+    .bus_timing = &bus_timing,
     .registers = ROWS(registers),
     .fields = ROWS(fields),
     .pins = ROWS(pins),
