@@ -166,12 +166,14 @@ add_test(NAME docs/generated COMMAND ${PROJECT_SOURCE_DIR}/scripts/update-docs -
          ${PROJECT_BINARY_DIR})
 
 pkg_check_modules(UMOCKDEV REQUIRED IMPORTED_TARGET umockdev-1.0)
-foreach(name bridge dev_reads gpio_calls in_process other_calls steps umockdev_run)
+foreach(name bridge dev_reads gpio_calls in_process other_calls steps umockdev_run wire_edges)
   add_executable(bench_${name} bench/${name}.c)
   target_link_libraries(bench_${name} common)
 endforeach()
 target_link_libraries(bench_bridge direct_bridge hyperdebug daemon)
 target_link_libraries(bench_in_process vi2c-devices)
+target_link_libraries(bench_wire_edges vi2c-devices)
+target_sources(bench_wire_edges PRIVATE support/bit_master.c)
 target_link_libraries(bench_steps libvi2c)
 target_link_libraries(bench_umockdev_run PkgConfig::UMOCKDEV)
 

@@ -31,8 +31,9 @@ struct live_board {
     uint64_t fresh_starts;   /* of a trace, or of the board from a saved state */
     uint64_t traffic;        /* counts what the socket does; for the event loop's thread */
     TAILQ_HEAD(, bus_waiter) waiters;
-    struct event *patience; /* ends their wait for a master on the wires */
-    uint64_t given_up_ns;   /* just after the START of a message that they wait for no more */
+    const void *wire_master; /* the client that last set the wires, if one did */
+    struct event *patience;  /* ends their wait for a master on the wires */
+    uint64_t given_up_ns;    /* just after the START of a message that they wait for no more */
 
     /* These three outlast every port and job. The timekeeper is NULL but on the virtual clock. */
     struct wiring *wiring;

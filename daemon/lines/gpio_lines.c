@@ -205,8 +205,10 @@ static void drive_line(struct held_line *line, enum drive drive)
         line_drive(gpio->live->board, line->watch.line, driver, drive);
     driver->drive = drive;
     aim_watch(gpio, &line->watch, offset, line->flags);
-    if (line->watch.wire && changes)
+    if (line->watch.wire && changes) {
+        gpio->live->wire_master = NULL;
         drive_wire(gpio->live->board, line->watch.wire, drive);
+    }
     gpio->live->changes++;
 }
 

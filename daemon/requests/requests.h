@@ -9,4 +9,7 @@ size_t request_answer(struct live_board *live, unsigned type, struct cursor requ
                       struct enclosures *enclosures, uint8_t *reply);
 size_t request_refuse(unsigned type, enum proto_status status, const char *reason, uint8_t *reply);
 
+/* A client has gone. Its enclosures tell it apart from the others. */
+void request_hang_up(struct live_board *live, const struct enclosures *enclosures);
+
 #endif

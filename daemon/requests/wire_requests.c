@@ -2,7 +2,7 @@
 #include <errno.h>
 
 #include "daemon/lines/gpio.h"
-#include "daemon/requests/call.h"
+#include "daemon/requests/requests.h"
 #include "daemon/trace/journal.h"
 
 enum { STEP_SIZE = 10, SAMPLE_SIZE = 9 };
@@ -55,6 +55,9 @@ static int play_step(struct call *call)
     if (!time_ns)
         spend_tick(call);
 
+    if (!looks)
+        call->live->wire_master = call->enclosures;
+
     int result = move_time(call, time_ns);
     if (result == 0)
         result = looks ? vi2c_board_get_wires(board) : vi2c_board_set_wires(board, scl, sda);
@@ -103,6 +106,7 @@ int handle_hear(struct call *call)
     bool begins = get_uint(&call->rest, 1) || !board->wires.recorded;
     int result = begin_batch(call, SAMPLE_SIZE);
 
+    call->live->wire_master = call->enclosures;
     if (call->rest.at == call->rest.end)
         wires_end_recording(board);
     for (; result == 0 && call->rest.at < call->rest.end; begins = false) {
@@ -116,6 +120,17 @@ int handle_hear(struct call *call)
         put_heard(call, wires_play_recorded(board, levels));
     }
     return result;
+}
+
+void request_hang_up(struct live_board *live, const struct enclosures *enclosures)
+{
+    if (live->wire_master != enclosures)
+        return;
+    live->wire_master = NULL;
+    live_board_lock(live);
+    wires_unplug(live->board);
+    live_board_offer_bus(live);
+    live_board_unlock(live);
 }
 
 int handle_drive(struct call *call)

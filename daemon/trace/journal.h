@@ -24,11 +24,10 @@ void journal_forget(struct live_board *live, uint64_t place);
 /* Moves `*place` on, if that leaves more than `most` to read. Returns whether it did. */
 bool journal_skip(const struct live_board *live, uint64_t *place, size_t most);
 
-/* The place of the follower that the virtual clock waits for, or NULL; and whether it must. */
+/* Where time costs nothing, the bus waits for the follower at this place, so it loses nothing. */
 void journal_set_pacer(struct live_board *live, const uint64_t *place);
 
-/* Where time costs nothing, the bus waits for the pacer, and no record is lost. It unlocks
- * meanwhile. */
+/* It unlocks the board meanwhile. */
 void journal_wait_for_pacer(struct live_board *live);
 
 #endif

@@ -388,6 +388,17 @@ bool wires_give_way(struct vi2c_board *board)
     return true;
 }
 
+void wires_unplug(struct vi2c_board *board)
+{
+    wires_end_recording(board);
+    catch_up(board);
+    board->wires.pulled = board->wires.forced = 0;
+    stopwatch_reset(&board->wires.stopwatch);
+    settle(board, board->time_ns);
+    stopwatch_reset(&board->wires.stopwatch);
+    wires_give_way(board);
+}
+
 /* The wires jump, with no START or STOP. */
 static void set_silently(struct vi2c_board *board, unsigned levels)
 {

@@ -70,6 +70,9 @@ enum vi2c_drive wires_drive_of(const struct vi2c_board *board, unsigned wire);
 /* For a byte-level master. False if a wire is low; otherwise any transfer by wires is over. */
 bool wires_give_way(struct vi2c_board *board);
 
+/* The master has gone, and its wires float up. A chip may still hold one. */
+void wires_unplug(struct vi2c_board *board);
+
 /* A recording's first levels, each change of them, and its end. */
 void wires_begin_recording(struct vi2c_board *board, unsigned levels, uint64_t sample_ns);
 struct heard wires_play_recorded(struct vi2c_board *board, unsigned levels);

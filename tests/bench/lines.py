@@ -1,4 +1,4 @@
-"""GPIO lines, and the virtual clock."""
+"""GPIO lines, the wires, and the virtual clock."""
 
 import json
 import subprocess
@@ -39,4 +39,14 @@ def virtual_minute(build: Path) -> bool:
                   "100 times", board_s / wall_s >= 100)
 
 
-BENCHES = [gpio_calls, virtual_minute]
+def wire_edges(build: Path) -> bool:
+    by_wires, edges, by_bytes = medians([numbers(build / "tests/bench_wire_edges")
+                                         + numbers(build / "tests/bench_in_process")
+                                         for _ in range(ROUNDS)])
+    millions = edges / by_wires * 1e3
+    return report("edges of SCL and SDA, in process",
+                  f"{millions:.0f} million a second; a read by wires costs "
+                  f"{by_wires / by_bytes:.0f} by bytes", "20 million", millions >= 20)
+
+
+BENCHES = [gpio_calls, virtual_minute, wire_edges]

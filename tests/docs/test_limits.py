@@ -290,6 +290,12 @@ class Daemon(LimitCase):
         first_line = self.spawn(VI2CD, "--socket", "s" * size).stderr.readline()
         return "" if "ready" in first_line else first_line
 
+    @limit("steps of the wires in a request", "up to 4096 steps")
+    def test_steps(self, count):
+        self.daemon()
+        status, text = self.wire().call(35, struct.pack("<QBB", 0, 1, 1) * count)
+        return text.decode() if status else ""
+
     @limit("a request's payload", "at most 512 KiB")
     def test_payload(self, size):
         self.daemon()

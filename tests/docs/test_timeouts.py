@@ -18,6 +18,7 @@ GRACE_S = 15  # for a crowded machine
 FROZEN_S = figure("a daemon that gives no answer")
 STRETCH_S = figure("a stretch on the real clock")
 HELD_S = figure("a thread that holds the virtual clock")
+WIRES_S = figure("a wait for a master on the wires")
 GREETING_S = figure("a USB/IP connection that has not attached")
 HOLD_S = figure("a USB/IP transfer")
 VANISHED_S = figure("a USB/IP host that has vanished")
@@ -41,6 +42,12 @@ class Socket(Timeouts):
         self.addCleanup(process.send_signal, signal.SIGCONT)
         with self.lasting(FROZEN_S):
             self.assertIn(f"no answer for {FROZEN_S} s", self.vi2c("status", status=1).stderr)
+
+    def test_a_master_that_stops_after_its_start(self):
+        self.daemon()
+        self.assertEqual(self.wire().call(35, struct.pack("<QBB", 0, 1, 0))[0], 0)
+        with self.lasting(WIRES_S):
+            self.assertIn("holding one low", self.vi2c("xfer", "w0@0x44", status=1).stderr)
 
     def test_a_long_stretch_is_cut_short(self):
         self.daemon("--clock", "real")

@@ -14,6 +14,9 @@ from usb_host import urb  # noqa: E402
 
 READ_ID = bytes.fromhex("02 4400 00 0100 3a 4400 01 0200")
 
+# SCL and SDA from idle, through the ML86640's address and into a read.
+WAVE = [(1, 1), (1, 0)] + [(scl, int(sda)) for sda in "10001001" + "1" * 11 for scl in (0, 1)]
+
 
 def files(pattern):
     return [path.read_bytes() for path in sorted(ROOT.glob(pattern))]
@@ -30,7 +33,10 @@ def protocol():
             19: b"flip 1 ml86640 0x3a rate 50% seed 1\0", 20: b"", 21: count, 22: count, 23: count,
             24: b"vcd\0" + count, 25: b"", 26: b"", 29: b"an5394\0VP\0",
             30: b"an5394\0HP\0" + bytes(8) + b"\1", 31: b"", 32: b"", 33: bytes(16),
-            34: count}.items():
+            34: count, 35: b"".join(struct.pack("<QBB", 0, *step) for step in WAVE),
+            36: bytes(9) + b"".join(struct.pack("<QB", 99 * number, scl + 2 * sda)
+                                    for number, (scl, sda) in enumerate(WAVE)),
+            37: b"ml86640\0RESET\0\0", 38: b"ml86640\0FIELD\0"}.items():
         yield frame(kind, payload) + frame(1, READ_ID)
 
 

@@ -24,9 +24,9 @@ def request(lines, flags, values=0, debounce_us=None, queue=0):
         struct.pack("I4xQq", *attribute, -1) for attribute in attributes).ljust(240, b"\0")
     chip = os.open("/dev/gpiochip0", os.O_RDWR)
     try:
-        return struct.unpack("i",
-                             call(chip, 7, struct.pack(f"{len(lines)}I", *lines).ljust(288, b"\0")
-                                       + config + struct.pack("II24x", len(lines), queue))[-4:])[0]
+        offsets = struct.pack(f"{len(lines)}I", *lines).ljust(288, b"\0")
+        filled = call(chip, 7, offsets + config + struct.pack("II24x", len(lines), queue))
+        return struct.unpack("i", filled[-4:])[0]
     finally:
         os.close(chip)
 

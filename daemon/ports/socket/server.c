@@ -55,6 +55,7 @@ static void client_free(struct client *client)
     LIST_REMOVE(client, link);
     if (client->busy_until_ns)
         LIST_REMOVE(client, busy_link);
+    request_hang_up(client->server->live, &client->enclosures);
     live_board_cancel_wait(client->server->live, &client->waiter);
     shared_memory_release(client->mailbox, sizeof *client->mailbox);
     client->server->client_count--;

@@ -110,6 +110,24 @@ START_TEST(each_failure_has_its_errno)
 }
 END_TEST
 
+START_TEST(the_wires_can_be_set_played_and_read)
+{
+    struct vi2c_wire_step steps[2 + 2 * 9] = {{0, VI2C_RELEASED, VI2C_RELEASED},
+                                              {0, VI2C_RELEASED, VI2C_LOW}};
+    uint64_t release_ns = 0;
+
+    for (int i = 0; i < 2 * 9; i++)
+        steps[2 + i] = (struct vi2c_wire_step){0, i % 2, (0x88 << 1 | 1) >> (8 - i / 2) & 1};
+    ck_assert_int_eq(vi2c_client_play_wires(client, steps, 20, &release_ns), 20);
+    ck_assert_uint_eq(release_ns, UINT64_MAX);
+    ck_assert_int_eq(steps[19].held, VI2C_SDA);
+    ck_assert_int_eq(vi2c_client_get_wires(client), VI2C_SCL);
+    ck_assert_int_eq(vi2c_client_set_wires(client, VI2C_LOW, VI2C_RELEASED), VI2C_SDA);
+    ck_assert_int_eq(vi2c_client_set_wires(client, 3, VI2C_LOW), -EINVAL);
+    ck_assert_int_eq(vi2c_client_play_wires(client, steps, 0, NULL), -EINVAL);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_daemon(tests);
@@ -120,4 +138,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, bad_arguments_never_reach_the_bus);
     tcase_add_test(tests, time_and_pins_are_driven);
     tcase_add_test(tests, each_failure_has_its_errno);
+    tcase_add_test(tests, the_wires_can_be_set_played_and_read);
 }
