@@ -117,7 +117,8 @@ START_TEST(the_wires_can_be_set_played_and_read)
     uint64_t release_ns = 0;
 
     for (int i = 0; i < 2 * 9; i++)
-        steps[2 + i] = (struct vi2c_wire_step){0, i % 2, (0x88 << 1 | 1) >> (8 - i / 2) & 1};
+        steps[2 + i] =
+            (struct vi2c_wire_step){0, (uint8_t)(i % 2), (0x88 << 1 | 1) >> (8 - i / 2) & 1};
     ck_assert_int_eq(vi2c_client_play_wires(client, steps, 20, &release_ns), 20);
     ck_assert_uint_eq(release_ns, UINT64_MAX);
     ck_assert_int_eq(steps[19].held, VI2C_SDA);
