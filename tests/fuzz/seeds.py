@@ -88,7 +88,7 @@ def bridge():
     turn, read, replug = b"\1", b"\2", b"\3"
     yield read + forge(bytes.fromhex("82 0600 02 89 0800 88000200 09120000")) + forge(b"\x82")
     yield turn * 3 + forge(bytes.fromhex("82 0600 00 00 0400 89030200 89000100")) + turn * 8
-    yield replug + turn * 2 + forge(b"reinit\r\n> ") + forge(b"\x80\x02\x03\x00") + turn * 30
+    yield replug + turn * 2 + forge(b"reinit\r\n> ") + forge(b"\x80\x02\x23\x00") + turn * 30
     yield replug + turn * 6 + forge(b"i2c set speed 0 100000\r\nUsage\r\n> ") + turn * 9
 
 

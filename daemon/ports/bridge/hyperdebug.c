@@ -11,7 +11,10 @@
 
 enum { DATA, CONSOLE };
 enum { PORTS = 4, RING_SIZE = 4096, MAX_PREPARED = 1024, MAX_HEADER = 256 };
-enum { INFO = 0x80, DEVICE = 0x82, TRANSCRIPT = 0, PREPARE = 1, CAN_BE_DEVICE = 0x02 };
+enum { INFO = 0x80, DEVICE = 0x82, TRANSCRIPT = 0, PREPARE = 1 };
+
+/* The second is for a TPM, but no firmware that has it lacks room for our 1029-byte PREPARE. */
+enum { CAN_BE_DEVICE = 0x02, CAN_POLL_TPM = 0x20 };
 enum { STATUS_SIZE = 6, STRETCHING = 2, RECORD_SIZE = 4, TIMED_OUT = 1, INTERFERENCE = 2 };
 
 /* A one-byte write fills the ring fastest: eight bytes in twenty clocks. */
@@ -211,13 +214,29 @@ static bool answers_at(const struct port *port, uint8_t address_byte)
     return port && address && (address == port->address || address == port->earlier_address);
 }
 
+static bool awaits_receipt(const struct hyperdebug *state)
+{
+    return state->step == PREPARING || state->step == UNPREPARING;
+}
+
+/*
+ * A write to 0x41 begins with the same byte as a reply, but has flags where that has a larger size.
+ * None comes before a receipt, since the bus is stretched then.
+ */
+static bool begins_reply(const struct hyperdebug *state)
+{
+    return state->reply[0] == DEVICE &&
+           (awaits_receipt(state) || (state->size > 1 && state->reply[1] >= STATUS_SIZE));
+}
+
 /*
  * A transcript that wraps round the ring can run on past its stated length, into records that the
  * next poll gives again. Returns false while one of those has not come whole.
  */
 static bool skip_surplus(struct hyperdebug *state)
 {
-    while (state->size > 0 && answers_at(state->last_polled, state->reply[0])) {
+    while (state->size > 0 && answers_at(state->last_polled, state->reply[0]) &&
+           !begins_reply(state)) {
         if (state->size < RECORD_SIZE || state->size < record_size(state->reply))
             return false;
         consume(state, record_size(state->reply));
@@ -234,12 +253,17 @@ static bool is_sound(const struct port *port, const uint8_t *records, size_t siz
     return at == size;
 }
 
+/* A byte that was left in the STM32's transmit register goes out uncounted. */
 static void replay_record(struct vi2c_board *board, struct port *port, const uint8_t *record)
 {
     unsigned address = record[0] >> 1;
 
     if (record[1] & TIMED_OUT)
         relay_report(board, RELAY_TIME_OUT, address, "a read of 0x%02x ended before its bytes came",
+                     address);
+    else if ((record[0] & 1) && word_at(record + 2) == 0)
+        relay_report(board, RELAY_WRONG_READ, address,
+                     "a second read of 0x%02x with no STOP between got a byte left from the first",
                      address);
     else if (record[0] & 1)
         relay_read(board, &port->ahead, address, word_at(record + 2));
@@ -326,13 +350,18 @@ static void take_capabilities(struct hyperdebug *state)
         bridge_too_old(state->bridge, "it cannot be an I2C device");
         return;
     }
+    if (!(state->reply[2] & CAN_POLL_TPM)) {
+        bridge_too_old(state->bridge,
+                       "it may not take a whole read's data; use 20250131_01 or later");
+        return;
+    }
     state->size = 0;
     advance(state);
 }
 
 static void take_data(struct hyperdebug *state)
 {
-    bool is_receipt = state->step == PREPARING || state->step == UNPREPARING;
+    bool is_receipt = awaits_receipt(state);
 
     if (!skip_surplus(state) || state->size == 0)
         return;

@@ -75,19 +75,38 @@ void wire_write(struct slave *slave, uint8_t byte)
     *ring_at(slave, 4 + slave->count++) = byte;
 }
 
-uint8_t wire_read(struct slave *slave)
+static void load_next(struct slave *slave)
 {
     unsigned index = slave->count++;
 
-    return index < slave->prepared_size && !(*ring_at(slave, 1) & FLAG_INTERFERENCE)
-               ? slave->prepared[index]
-               : 0xff;
+    slave->has_next = true;
+    slave->next = index < slave->prepared_size && !(*ring_at(slave, 1) & FLAG_INTERFERENCE)
+                      ? slave->prepared[index]
+                      : 0xff;
+}
+
+/* The STM32 asks for another byte as soon as one begins to go out. */
+uint8_t wire_read(struct slave *slave)
+{
+    if (!slave->has_next)
+        load_next(slave);
+
+    uint8_t byte = slave->next;
+    load_next(slave);
+    return byte;
+}
+
+void wire_nack(struct slave *slave)
+{
+    slave->count--;
 }
 
 void wire_stop(struct firmware *firmware)
 {
-    for (int i = 0; i < SLAVE_COUNT; i++)
+    for (int i = 0; i < SLAVE_COUNT; i++) {
         end_message(&firmware->slaves[i]);
+        firmware->slaves[i].has_next = false;
+    }
 }
 
 void wire_flag(struct slave *slave, uint8_t flag)
@@ -99,6 +118,7 @@ void wire_time_out(struct slave *slave)
 {
     wire_flag(slave, FLAG_TIMEOUT);
     slave->blocked = 0;
+    slave->has_next = false;
     end_message(slave);
 }
 
@@ -220,6 +240,11 @@ static void prepare_read(struct firmware *firmware, struct slave *slave, size_t 
     slave->blocked = 0;
 }
 
+static uint8_t capabilities(const struct firmware *firmware)
+{
+    return firmware->age == NO_DEVICE_MODE ? 0x01 : firmware->age == SHORT_QUEUE ? 0x03 : 0x3f;
+}
+
 void firmware_take_data(struct firmware *firmware, const uint8_t *bytes, size_t size)
 {
     struct stream *in = &firmware->data_in;
@@ -230,8 +255,7 @@ void firmware_take_data(struct firmware *firmware, const uint8_t *bytes, size_t 
     size_t argument = in->bytes[3] | (size_t)in->bytes[4] << 8;
     if (in->bytes[0] == 0x80 && firmware->age != NO_INFO_COMMAND && in->size >= 2) {
         stream_take(in, head, 2);
-        stream_put(&firmware->data_out,
-                   firmware->age == NO_DEVICE_MODE ? "\x80\x04\x01\0\0" : "\x80\x04\x3f\0\0", 6);
+        stream_put(&firmware->data_out, (uint8_t[6]){0x80, 4, capabilities(firmware)}, 6);
     } else if (in->bytes[0] != 0x82) {
         in->size = 0; /* an unknown command gets no reply */
     } else if (in->size >= 5 + (in->bytes[2] == 1 ? argument : 0)) {

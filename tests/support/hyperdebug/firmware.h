@@ -32,9 +32,18 @@ struct slave {
     uint8_t blocked; /* the address byte of a read that is being stretched */
     uint8_t prepared[1024];
     size_t prepared_size;
+    bool has_next; /* TXDR is full. Only a STOP or a time-out empties it */
+    uint8_t next;
 };
 
-enum age { CURRENT, NO_DEVICE_MODE, NO_INFO_COMMAND, NO_MODE_COMMAND, NO_DATA_INTERFACE };
+enum age {
+    CURRENT,
+    NO_DEVICE_MODE,
+    NO_INFO_COMMAND,
+    NO_MODE_COMMAND,
+    NO_DATA_INTERFACE,
+    SHORT_QUEUE
+};
 
 /* What becomes of the next transcript that is not empty. */
 enum mangling { WHOLE, SURPLUS, CUT_SHORT, OVERSIZED, NONSENSE };
@@ -61,6 +70,7 @@ void firmware_take_data(struct firmware *firmware, const uint8_t *bytes, size_t 
 struct slave *wire_start(struct firmware *firmware, uint8_t address_byte);
 void wire_write(struct slave *slave, uint8_t byte);
 uint8_t wire_read(struct slave *slave);
+void wire_nack(struct slave *slave);
 void wire_stop(struct firmware *firmware);
 void wire_flag(struct slave *slave, uint8_t flag);
 

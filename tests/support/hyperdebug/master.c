@@ -26,12 +26,15 @@ void master_give_up(struct master *master)
 static void move_bytes(struct master *master, const char *word, size_t length)
 {
     size_t used = strlen(master->result);
+    size_t began = used;
 
     for (size_t i = 3; word[2] == 'w' && i + 1 < length; i += 2)
         wire_write(master->slave, byte_at(word + i));
     for (unsigned long left = word[2] == 'r' ? strtoul(word + 3, NULL, 10) : 0;
          left > 0 && used + 3 < sizeof master->result; left--)
         used += (size_t)snprintf(master->result + used, 3, "%02x", wire_read(master->slave));
+    if (used > began)
+        wire_nack(master->slave);
 }
 
 bool master_run(struct master *master)

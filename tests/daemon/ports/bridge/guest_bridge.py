@@ -189,7 +189,8 @@ class Serving(BridgeCase):
         self.assertEqual([self.get("ml86640", name) for name in ("CVBSGAINY", "CCSTAT")], [18, 3])
         self.board.plug_in()
         self.hear("serves")
-        self.assertEqual(self.board("44w09 44r1 44w15 44r1"), "ok 1203")
+        self.assertEqual(self.board("44w09 44r1"), "ok 12")
+        self.assertEqual(self.board("44w15 44r1"), "ok 03")
 
     def test_time_outs_interference_and_overflow_are_reported(self):
         self.serve()
@@ -271,7 +272,8 @@ class Refusals(BridgeCase):
 
     def test_firmware_that_is_too_old(self):
         for age, symptom in enumerate(["cannot be an I2C device", "does not say what it can do",
-                                       "got \"Parameter 2 invalid\"", "no CMSIS-DAP interface"], 1):
+                                       "got \"Parameter 2 invalid\"", "no CMSIS-DAP interface",
+                                       "20250131_01"], 1):
             board = Simulated(self, age=age)
             self.assertRegex(self.refusal(), f"too old .*{symptom}.*flash a newer one")
             board.remove()

@@ -46,7 +46,8 @@ START_TEST(a_flag_raised_during_a_read_outlasts_it)
     EXPECT("", "ok ");
     settle();
     ck_assert_int_eq(get("ml86640", "CCSTAT"), 1);
-    EXPECT("44w15 44r1 44w15 44r1", "ok 0100");
+    EXPECT("44w15 44r1", "ok 01");
+    EXPECT("44w15 44r1", "ok 00");
 }
 END_TEST
 
@@ -54,6 +55,7 @@ START_TEST(a_reset_during_a_read_outlasts_it)
 {
     EXPECT("44w15 44r1 open", "ok 03");
     vi2c_board_reset(board, "ml86640");
+    EXPECT("", "ok ");
     EXPECT("44r2", "ok 0007");
     ck_assert_int_eq(get("ml86640", "CCSTAT"), 3);
 }
@@ -67,6 +69,26 @@ START_TEST(another_masters_pointer_is_left_alone)
     settle();
     ck_assert_int_eq(get("ml86640", "CCSTAT"), 0);
     ck_assert_int_eq(read_next(ML86640), 0x86);
+}
+END_TEST
+
+START_TEST(a_second_read_before_the_stop_begins_with_a_stale_byte)
+{
+    EXPECT("44w3a 44r1 44w01 44r1", "ok 8664");
+    expect_findings("bridge.wrong-read");
+    EXPECT("44w01 44r1", "ok 07");
+}
+END_TEST
+
+START_TEST(a_write_to_41h_is_not_taken_for_a_reply)
+{
+    board_chip_at(board, ML86640)->address = 0x41;
+    settle();
+    direct.firmware.mangling = _i ? SURPLUS : WHOLE;
+    EXPECT("41w0912", "ok ");
+    settle();
+    EXPECT("41w09 41r1", "ok 12");
+    expect_findings("");
 }
 END_TEST
 
@@ -176,6 +198,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_flag_raised_during_a_read_outlasts_it);
     tcase_add_test(tests, a_reset_during_a_read_outlasts_it);
     tcase_add_test(tests, another_masters_pointer_is_left_alone);
+    tcase_add_test(tests, a_second_read_before_the_stop_begins_with_a_stale_byte);
+    tcase_add_loop_test(tests, a_write_to_41h_is_not_taken_for_a_reply, 0, 2);
     tcase_add_test(tests, it_waits_while_another_master_has_the_bus);
     tcase_add_test(tests, a_port_follows_its_chips_strap_pin);
     tcase_add_test(tests, bytes_that_come_too_late_for_their_read_are_told_of);
