@@ -151,6 +151,7 @@ target_link_libraries(zvbi_slice PkgConfig::ZVBI)
 file(GLOB_RECURSE python_suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 if(VI2C_SANITIZE OR VI2C_SANITIZE_THREADS)
   list(REMOVE_ITEM python_suites docs/test_arm.py packaging/test_install.py) # each makes builds
+  list(REMOVE_ITEM python_suites client/hdl/test_verilator.py)
 endif()
 foreach(file ${python_suites})
   name_test(name ${file})
@@ -179,7 +180,8 @@ target_link_libraries(bench_umockdev_run PkgConfig::UMOCKDEV)
 
 # scripts/test leaves these to --all: each needs a large tool, or takes long. Slowest first.
 set(heavy docs/timeouts daemon/ports/bridge/guest packaging/install daemon/ports/usbip/guest
-          docs/limits daemon/ports/socket/load daemon/ports/web/page docs/arm client/trap/go)
+          docs/limits daemon/ports/socket/load daemon/ports/web/page docs/arm client/trap/go
+          client/hdl/verilator)
 get_directory_property(all_tests TESTS)
 set(cost 1000)
 foreach(name ${heavy})

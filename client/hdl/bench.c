@@ -8,7 +8,6 @@ enum { LETTING_GO_NS = 10000 };
 
 static struct {
     struct vi2c_client *client;
-    bool failed;
     uint64_t origin_ns; /* board time when the simulation began */
 
     struct bus_net scl, sda;
@@ -26,12 +25,10 @@ static simulator_callback on_settled;
 
 bool bench_check(vpiHandle place, int result)
 {
-    if (result < 0 && !bench.failed) {
-        bench.failed = true;
+    if (result < 0)
         simulator_fail(place, "%s",
                        bench.client ? vi2c_client_error(bench.client) : "out of memory");
-    }
-    return !bench.failed;
+    return !simulator_has_failed();
 }
 
 static uint64_t board_time_ns(void)
@@ -86,7 +83,7 @@ static struct vi2c_wire_step play_step(uint64_t time_ns, uint64_t *release_ns)
 {
     struct vi2c_wire_step step = {time_ns, (uint8_t)bench.scl.drive, (uint8_t)bench.sda.drive};
 
-    if (!bench.failed)
+    if (!simulator_has_failed())
         bench_check(NULL, vi2c_client_play_wires(bench.client, &step, 1, release_ns));
     return step;
 }
@@ -94,7 +91,7 @@ static struct vi2c_wire_step play_step(uint64_t time_ns, uint64_t *release_ns)
 static bool catch_up(void)
 {
     play_step(board_time_ns(), NULL);
-    return !bench.failed;
+    return !simulator_has_failed();
 }
 
 static void drive_pins(void)
@@ -102,8 +99,9 @@ static void drive_pins(void)
     for (struct pin_net *pin = bench.pins; pin; pin = pin->next) {
         enum vi2c_drive drive = pin_net_drive(pin);
 
-        if (drive == pin->drive || !catch_up())
+        if (pin->is_probe || (pin->told && drive == pin->drive) || !catch_up())
             continue;
+        pin->told = true;
         pin->drive = drive;
         bench.stale = true;
         bench_check(pin->instance, wires_drive_pin(bench.client, pin->chip, pin->pin, drive));
@@ -132,7 +130,7 @@ static void exchange_wires(void)
 
 static bool look_at(const struct pin_net *pin, struct pin_look *look)
 {
-    return !bench.failed &&
+    return !simulator_has_failed() &&
            bench_check(pin->instance, wires_look_at_pin(bench.client, pin->chip, pin->pin, look));
 }
 
@@ -198,7 +196,7 @@ static PLI_INT32 on_end(p_cb_data data)
     read_wire(&bench.sda);
     if (catch_up() && (bench.scl.drive == VI2C_LOW || bench.sda.drive == VI2C_LOW))
         let_go_slowly();
-    else if (!bench.failed && !bench.clocked && (bench.scl.net || !bench.pins))
+    else if (!simulator_has_failed() && !bench.clocked && (bench.scl.net || !bench.pins))
         fputs("vi2c: SCL never fell, so no chip heard anything from this bench\n", stderr);
     while (bench.pins) {
         struct pin_net *pin = bench.pins;
@@ -208,7 +206,6 @@ static PLI_INT32 on_end(p_cb_data data)
     }
     vi2c_client_free(bench.client);
     bench.client = NULL;
-    bench.failed = true; /* so that nothing more is asked of it */
     return 0;
 }
 
@@ -221,7 +218,6 @@ void bench_prepare(void)
 void bench_join_bus(vpiHandle instance, struct bus_net scl, struct bus_net sda)
 {
     if (bench.scl.net) {
-        bench.failed = true;
         simulator_fail(instance, "the board has one bus, so a bench may have one vi2c_bus");
         return;
     }

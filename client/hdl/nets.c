@@ -37,7 +37,7 @@ enum vi2c_drive bus_net_drive(const struct bus_net *wire)
 
 enum vi2c_drive pin_net_drive(const struct pin_net *pin)
 {
-    int level = pin->is_probe ? vpiZ : simulator_level(pin->level);
+    int level = simulator_level(pin->level);
 
     return level == vpi0 ? VI2C_LOW : level == vpi1 ? VI2C_HIGH : VI2C_RELEASED;
 }

@@ -19,6 +19,7 @@ struct pin_net {
     vpiHandle instance;
     vpiHandle level;
     bool is_probe;
+    bool told;             /* an earlier simulation may have left the pin driven */
     enum vi2c_drive drive; /* as the daemon was last told */
     char chip[NAME_SIZE];
     char pin[NAME_SIZE];

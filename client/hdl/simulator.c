@@ -6,6 +6,8 @@
 
 enum { NS_EXPONENT = -9 };
 
+static bool failed;
+
 /* Saturates. */
 static uint64_t times_ten_to(int exponent, uint64_t value, bool round_up)
 {
@@ -79,6 +81,9 @@ void simulator_fail(vpiHandle place, const char *format, ...)
 {
     va_list arguments;
 
+    if (failed)
+        return;
+    failed = true;
     vpi_flush();
     fputs("vi2c: ", stderr);
     if (place && vpi_get(vpiType, place) == vpiModule)
@@ -91,4 +96,9 @@ void simulator_fail(vpiHandle place, const char *format, ...)
     fputc('\n', stderr);
     vpip_set_return_value(EXIT_FAILURE);
     vpi_control(vpiFinish, 0);
+}
+
+bool simulator_has_failed(void)
+{
+    return failed;
 }

@@ -25,4 +25,7 @@ void simulator_set_level(vpiHandle variable, int level);
 /* Says why, and ends vvp with a status of 1. `place` is a call, an instance or NULL. */
 __attribute__((format(printf, 2, 3))) void simulator_fail(vpiHandle place, const char *format, ...);
 
+/* vvp may still run the rest of that step. */
+bool simulator_has_failed(void);
+
 #endif

@@ -67,7 +67,7 @@ static void join_bus(const struct call *call)
 
 static void join_pin(const struct call *call, bool is_probe)
 {
-    struct pin_net pin = {NULL, instance_of(call), call->arguments[2], is_probe, VI2C_RELEASED};
+    struct pin_net pin = {NULL, instance_of(call), call->arguments[2], is_probe};
 
     text_of(call->arguments[0], pin.chip);
     text_of(call->arguments[1], pin.pin);

@@ -12,6 +12,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 NOT_RUN = {
     r"scripts/(demo|test|bench|fuzz)\b|ctest ": "it builds, or runs these tests",
     r"scripts/guest ": "daemon/ports/usbip/guest runs it",
+    r"verilator |obj_dir/": "client/hdl/verilator runs it",
     r"cmake ": "packaging/install runs it",
     r"sudo |systemctl |vi2cd --usbip &": "it changes this machine",
     r"vi2c bridges|vi2cd --bridge ": "it would open real hardware",
@@ -26,7 +27,7 @@ def anchors(page):
 class Manual(Reader):
     def setUp(self):
         super().setUp()
-        for name in ["devices", "examples", "tools"]:
+        for name in ["client", "devices", "examples", "tools"]:
             os.symlink(ROOT / name, self.folder / name)
 
     def test_each_page_has_commands_and_they_print_what_it_shows(self):

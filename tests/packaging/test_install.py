@@ -88,6 +88,13 @@ class Installed:
                          self.prefix / "share/vi2c/examples/chains/lc74950-ml86640")
         self.assertEqual(done.stderr, "")
 
+    def test_the_verilog_example(self):
+        self.require(shutil.which("iverilog"), "Icarus Verilog")
+        done = self.user("""iverilog -o sim "$1"/examples/verilog/*.v "$1/hdl/vi2c_bus.v"
+                            vi2c run --strict --clock manual -- vvp -M "$2" -m vi2c sim""",
+                         self.prefix / "share/vi2c", self.libraries / "vi2c")
+        self.assertIn("NPSEL is 1", done.stdout)
+
     def test_c_and_cpp_against_each_library_by_pkg_config_and_by_cmake(self):
         (self.folder / "CMakeLists.txt").write_text(PROJECT)
         for name, text in PROGRAMS.items():
