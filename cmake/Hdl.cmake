@@ -10,6 +10,7 @@ endif()
 sources_in(hdl_sources client/hdl)
 add_library(vi2c-vpi MODULE ${hdl_sources})
 target_include_directories(vi2c-vpi SYSTEM PRIVATE ${ICARUS_INCLUDE_DIR}/iverilog)
+target_compile_definitions(vi2c-vpi PRIVATE ICARUS_VPI_CONST=const)
 target_link_options(vi2c-vpi PRIVATE
                     -Wl,--version-script=${PROJECT_SOURCE_DIR}/client/hdl/exports.map)
 

@@ -145,9 +145,9 @@ static const struct task tasks[] = {
     {"$vi2c_join_probe", vpiSysTask, 3, "CHIP, PIN, LEVEL", join_probe},
 };
 
-static PLI_INT32 check_call(PLI_BYTE8 *row)
+static PLI_INT32 check_call(const PLI_BYTE8 *row)
 {
-    const struct task *task = (void *)row;
+    const struct task *task = (const void *)row;
     struct call call = this_call();
 
     if (call.count != task->count)
@@ -155,9 +155,9 @@ static PLI_INT32 check_call(PLI_BYTE8 *row)
     return 0;
 }
 
-static PLI_INT32 run_call(PLI_BYTE8 *row)
+static PLI_INT32 run_call(const PLI_BYTE8 *row)
 {
-    const struct task *task = (void *)row;
+    const struct task *task = (const void *)row;
     struct call call = this_call();
 
     if (call.count == task->count)
@@ -169,7 +169,7 @@ static void register_tasks(void)
 {
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++)
         vpi_register_systf(&(s_vpi_systf_data){tasks[i].type, vpiIntFunc, tasks[i].name, run_call,
-                                               check_call, NULL, (PLI_BYTE8 *)&tasks[i]});
+                                               check_call, NULL, (const PLI_BYTE8 *)&tasks[i]});
 }
 
 __attribute__((visibility("default"))) void (*vlog_startup_routines[])(void) = {
