@@ -64,6 +64,8 @@ target_link_libraries(devices PUBLIC m)
 # Pixel loops are vectorised in every kind of build.
 sources_in(pixel_sources devices/video daemon/media)
 set_source_files_properties(${pixel_sources} PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(devices/core/wires.c PROPERTIES COMPILE_OPTIONS
+                            "-O3;-fno-semantic-interposition") # each edge passes many small functions
 if(VI2C_FUZZ)
   # Tracing each pixel's comparisons would leave time for few renders.
   sources_in(render_sources devices/video)

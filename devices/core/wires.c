@@ -353,6 +353,8 @@ static void judge_attempt(struct vi2c_board *board, unsigned pulled)
 static int drive(struct vi2c_board *board, unsigned pulled, unsigned forced)
 {
     catch_up(board);
+    if (pulled == board->wires.pulled && forced == board->wires.forced)
+        return BOTH_WIRES & ~board->wires.low;
     judge_attempt(board, pulled);
     board->wires.pulled = (uint8_t)pulled;
     board->wires.forced = (uint8_t)forced;
