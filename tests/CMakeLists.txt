@@ -69,7 +69,7 @@ set(on_the_bus ${runner} --clock manual -- ${emulator})
 # The preloaded library has no AddressSanitizer, so a sanitized test carries its own copy, which has.
 if(VI2C_SANITIZE)
   add_library(sanitized_preload OBJECT ${preload_sources})
-  set(preload_copy sanitized_preload i2cdev common)
+  set(preload_copy sanitized_preload i2cdev client common)
   set(without_preload env -u LD_PRELOAD)
 endif()
 set(node_suites calls node processes smbus)

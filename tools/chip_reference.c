@@ -136,7 +136,8 @@ int main(int argc, char **argv)
         print_rules("CHIP", common_rules, COMMON_RULE_COUNT);
         print_rules("CHIP", video_rules, VIDEO_RULE_COUNT);
         print_rules("CHIP", line_rules, LINE_RULE_COUNT);
-        print_rules("CHIP", wire_rules, WIRE_RULE_COUNT);
+        print_rules("CHIP", wire_rules, RULE_SDA_WHILE_HIGH);
+        print_rules("bus", &wire_rules[RULE_SDA_WHILE_HIGH], 1);
         print_rules("bus", bus_rules, BUS_RULE_COUNT);
         print_rules("bridge", relay_rules, RELAY_RULE_COUNT);
     } else {

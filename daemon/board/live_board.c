@@ -56,9 +56,17 @@ static bool is_taken(const struct live_board *live)
 {
     const struct vi2c_board *board = live->board;
 
-    if (!board->bus.by_wires && board->wires.phase == BUS_IDLE)
-        return board->bus.busy;
-    return live->patience && live->given_up_ns != board->wires.start_ns + 1;
+    if (board->bus.busy && !board->bus.by_wires)
+        return true;
+    return live->patience && (board->wires.phase != BUS_IDLE || board->wires.pulled) &&
+           !(live->given_up && live->moves_seen == board->wires.moves);
+}
+
+static void be_patient(struct live_board *live)
+{
+    live->given_up = false;
+    live->moves_seen = live->board->wires.moves;
+    evtimer_add(live->patience, &patience);
 }
 
 static void on_patience(evutil_socket_t fd, short events, void *context)
@@ -66,11 +74,10 @@ static void on_patience(evutil_socket_t fd, short events, void *context)
     struct live_board *live = context;
 
     (void)fd;
-    if (events == EV_TIMEOUT)
-        live->given_up_ns = live->board->wires.start_ns + 1;
+    live->given_up = events == EV_TIMEOUT;
     live_board_resume_waiters(live);
     if (!TAILQ_EMPTY(&live->waiters))
-        evtimer_add(live->patience, &patience);
+        be_patient(live);
 }
 
 bool live_board_share_with_wires(struct live_board *live, struct event_base *base)
@@ -89,7 +96,7 @@ bool live_board_wait_for_bus(struct live_board *live, struct bus_waiter *waiter)
 {
     if (is_taken(live) && !waiter->waiting) {
         if (TAILQ_EMPTY(&live->waiters) && live->patience)
-            evtimer_add(live->patience, &patience);
+            be_patient(live);
         TAILQ_INSERT_TAIL(&live->waiters, waiter, link);
         waiter->waiting = true;
     }

@@ -33,7 +33,8 @@ struct live_board {
     TAILQ_HEAD(, bus_waiter) waiters;
     const void *wire_master; /* the client that last set the wires, if one did */
     struct event *patience;  /* ends their wait for a master on the wires */
-    uint64_t given_up_ns;    /* just after the START of a message that they wait for no more */
+    uint64_t moves_seen;     /* of that master, when the timer was set */
+    bool given_up;           /* it has not moved since */
 
     /* These three outlast every port and job. The timekeeper is NULL but on the virtual clock. */
     struct wiring *wiring;
@@ -67,7 +68,8 @@ void live_board_cancel_wait(struct live_board *live, struct bus_waiter *waiter);
 /* A port that has held the bus across turns of the loop calls this after its STOP. */
 void live_board_resume_waiters(struct live_board *live);
 
-/* Makes them wait for a master on the wires too, for a second. Offer after each of its requests. */
+/* Makes them wait for a master on the wires too, until it has been still for a second. Offer after
+ * each of its requests. */
 bool live_board_share_with_wires(struct live_board *live, struct event_base *base);
 void live_board_offer_bus(struct live_board *live);
 

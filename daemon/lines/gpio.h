@@ -59,6 +59,9 @@ struct gpio {
         struct line_driver driver;
     } pins[MAX_GPIO_LINES]; /* a simulator's, which need no wiring */
 
+    const struct line_driver *moved_scl; /* by the call in hand; otherwise NULL */
+    const struct line_driver *moved_sda;
+
     int poller; /* readable when a client has closed a file, or the timer has run out */
     int timer;  /* for the next edge, on the real clock */
     uint64_t timer_ns;
@@ -99,6 +102,9 @@ uint64_t gpio_stamp_ns(const struct gpio *gpio, uint64_t time_ns);
 
 /* gpio_lines.c. */
 int gpio_drive_pin(struct gpio *gpio, struct line line, enum drive drive);
+
+/* At the end of a call, since SCL and SDA that it moves together are one change. */
+void gpio_drive_wires(struct gpio *gpio);
 
 /* edge_wait.c. Returns the end of a pipe that gives the outcome, or -1. A timeout of 0 is none. */
 int edge_wait_start(struct gpio *gpio, struct line line, enum vi2c_edge edges, uint64_t timeout_ns,

@@ -224,6 +224,7 @@ int gpio_call(struct gpio *gpio, uint64_t inode, unsigned request, union gpio_ar
         if (calls[i].kind == call.file->kind && calls[i].request == request) {
             int result = argument ? calls[i].answer(&call) : -EFAULT;
 
+            gpio_drive_wires(gpio);
             *reader = call.reader;
             return result;
         }

@@ -185,13 +185,20 @@ int gpio_drive_pin(struct gpio *gpio, struct line line, enum drive drive)
     return 0;
 }
 
-static void drive_wire(struct vi2c_board *board, unsigned wire, enum drive drive)
+void gpio_drive_wires(struct gpio *gpio)
 {
     static const enum vi2c_drive drives[] = {
         [LET_GO] = VI2C_RELEASED, [DRIVE_LOW] = VI2C_LOW, [DRIVE_HIGH] = VI2C_HIGH};
+    struct vi2c_board *board = gpio->live->board;
+    const struct line_driver *scl = gpio->moved_scl;
+    const struct line_driver *sda = gpio->moved_sda;
 
-    vi2c_board_set_wires(board, wire == VI2C_SCL ? drives[drive] : wires_drive_of(board, VI2C_SCL),
-                         wire == VI2C_SDA ? drives[drive] : wires_drive_of(board, VI2C_SDA));
+    if (!scl && !sda)
+        return;
+    gpio->moved_scl = gpio->moved_sda = NULL;
+    gpio->live->wire_master = NULL;
+    vi2c_board_set_wires(board, scl ? drives[scl->drive] : wires_drive_of(board, VI2C_SCL),
+                         sda ? drives[sda->drive] : wires_drive_of(board, VI2C_SDA));
 }
 
 static void drive_line(struct held_line *line, enum drive drive)
@@ -205,10 +212,8 @@ static void drive_line(struct held_line *line, enum drive drive)
         line_drive(gpio->live->board, line->watch.line, driver, drive);
     driver->drive = drive;
     aim_watch(gpio, &line->watch, offset, line->flags);
-    if (line->watch.wire && changes) {
-        gpio->live->wire_master = NULL;
-        drive_wire(gpio->live->board, line->watch.wire, drive);
-    }
+    if (line->watch.wire && changes)
+        *(line->watch.wire == VI2C_SCL ? &gpio->moved_scl : &gpio->moved_sda) = driver;
     gpio->live->changes++;
 }
 

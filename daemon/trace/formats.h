@@ -23,6 +23,9 @@ struct trace_writer {
     const json_t *group;
     size_t drawn_records;
     uint64_t drawn_ns;
+    uint64_t edge_stamp; /* where the last edge or transfer was drawn */
+    uint64_t edge_ns;    /* and when it came */
+    bool has_drawn_edge;
     bool begun;
     uint64_t stamp;
     uint64_t

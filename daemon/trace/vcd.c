@@ -91,20 +91,31 @@ static void draw_line(struct trace_writer *writer, const json_t *record)
     writer->free_stamps[offset] = writer->stamp + 1;
 }
 
-/* An edge at the dump's first moment would not show as one. */
+/*
+ * A transfer by bytes is drawn a little longer than it took. Edges after it keep their spacing, up
+ * to a period, until they are back on time. One at the dump's first moment would not show.
+ */
 static void draw_edge(struct trace_writer *writer, const json_t *record)
 {
     bool is_sda = truth_of(record, "sda");
     uint64_t *free_stamp = &writer->free_stamps[MAX_GPIO_LINES + is_sda];
-    uint64_t stamp = integer_of(record, "time_ns") / unit_ns(writer);
+    uint64_t time_ns = integer_of(record, "time_ns");
+    uint64_t stamp = time_ns / unit_ns(writer);
+    uint64_t spaced =
+        writer->edge_stamp +
+        earlier(time_ns - earlier(writer->edge_ns, time_ns), period_ns(writer)) / unit_ns(writer);
 
-    if (!writer->begun)
+    if (!writer->begun) {
         move_to(writer, stamp ? stamp - 1 : 0);
-    if (!writer->free_stamps[MAX_GPIO_LINES] && !writer->free_stamps[MAX_GPIO_LINES + 1])
-        *free_stamp = writer->stamp + 1;
+        spaced = writer->stamp + 1;
+    }
+    stamp = stamp > spaced ? stamp : spaced;
     move_to(writer, stamp > *free_stamp ? stamp : *free_stamp);
     fprintf(writer->out, "%d%c\n", integer_of(record, "level") != 0, is_sda ? SDA : SCL);
     *free_stamp = writer->stamp + 1;
+    writer->edge_stamp = stamp;
+    writer->edge_ns = time_ns;
+    writer->has_drawn_edge = true;
 }
 
 /* So many steps into the bit that is being drawn. */
@@ -172,6 +183,8 @@ static void draw_transfer(struct trace_writer *writer, const json_t *record)
     }
     draw_condition(writer, true);
     move_to(writer, writer->drawn_ns / unit_ns(writer));
+    writer->edge_stamp = writer->stamp;
+    writer->edge_ns = integer_of(record, "time_ns");
 }
 
 /* A transfer draws the edges that came during it, so they may have been drawn already. */
@@ -198,6 +211,6 @@ void trace_write_vcd(struct trace_writer *writer, const json_t *record)
 void trace_end_vcd(struct trace_writer *writer)
 {
     declare(writer);
-    if ((writer->wiring || writer->free_stamps[MAX_GPIO_LINES + 1]) && writer->begun)
+    if ((writer->wiring || writer->has_drawn_edge) && writer->begun)
         move_to(writer, writer->stamp + 1);
 }

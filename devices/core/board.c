@@ -199,6 +199,7 @@ void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, 
     OBSERVE(chip->observer, board->time_ns, chip, PIN_DRIVEN, (uint8_t)pin, .value = value);
     pin_drive(chip, pin, value);
     board_judge(board, chip);
+    wires_follow_board(board);
 }
 
 uint64_t vi2c_board_time_ns(const struct vi2c_board *board)
@@ -242,6 +243,7 @@ int vi2c_board_reset(struct vi2c_board *board, const char *chip)
             board_judge(board, &board->chips[i]);
         }
     }
+    wires_follow_board(board);
     return 0;
 }
 

@@ -275,15 +275,24 @@ int vi2c_board_bus_error(const struct vi2c_board *board)
     return is_shut_out(board) ? -EBUSY : -board->bus.failure;
 }
 
+static const char *explain_wires(const struct vi2c_board *board)
+{
+    if (board->wires.pulled)
+        return "a master on the wires is holding one low";
+    if (wires_release_ns(board, board->time_ns) != TIME_NEVER)
+        return "a fault is holding a wire low for a time";
+    return wires_held(board, board->time_ns)
+               ? "a master on the wires left a chip holding SDA low; up to nine clocks and a STOP "
+                 "free it"
+               : "a master on the wires has broken into this transfer";
+}
+
 int board_explain_nack(struct vi2c_board *board, bool of_address)
 {
     const struct bus *bus = &board->bus;
 
     if (is_shut_out(board))
-        return board_fail(board, EBUSY, "the bus is not free: %s",
-                          board->wires.pulled ? "a master on the wires is holding one low"
-                                              : "a master on the wires left a chip holding one "
-                                                "low; nine clocks and a STOP free it");
+        return board_fail(board, EBUSY, "the bus is not free: %s", explain_wires(board));
     if (bus->failure)
         return board_fail(board, bus->failure, "the transfer to 0x%02x failed: %s %s", bus->address,
                           bus->refuser->name, bus->refusal);

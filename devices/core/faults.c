@@ -71,6 +71,7 @@ int vi2c_board_clear_fault(struct vi2c_board *board, unsigned id)
     if (id && kept == faults->count)
         return board_fail(board, ENOENT, "there is no fault %u", id);
     faults->count = kept;
+    wires_follow_board(board);
     return 0;
 }
 

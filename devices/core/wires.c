@@ -26,6 +26,10 @@ const struct rule wire_rules[] = {
                           "SCL and SDA are open drain, so let go of a wire to make it high"},
     [RULE_STRETCH_IGNORED] = {"stretch-ignored", EVENT,
                               "after letting go of SCL, wait until it is high"},
+    [RULE_STOP_BLOCKED] = {"stop-blocked", EVENT,
+                           "clock a write's ACK, or read a byte and NACK it, before the STOP"},
+    [RULE_SDA_WHILE_HIGH] = {"sda-while-high", EVENT,
+                             "within a byte, SDA may change only while SCL is low"},
 };
 
 static const char *in_units(uint64_t time_ns, char text[24])
@@ -162,6 +166,7 @@ static void take_address(struct vi2c_board *board, uint8_t byte)
 {
     struct wires *wires = &board->wires;
 
+    board->bus.shut_out |= board->bus.busy && !board->bus.by_wires;
     if (!board->bus.by_wires || wires->messages == MAX_MESSAGES) {
         bus_stop(board);
         wires->messages = 0;
@@ -179,6 +184,7 @@ static void answer_byte(struct vi2c_board *board)
         take_address(board, (uint8_t)wires->bits);
     else if (wires->phase == IN_WRITE)
         wires->heard.our_ack = bus_write(board, (uint8_t)wires->bits);
+    wires->broken = 0;
     wires->answers_low = wires->phase != IN_READ && wires->heard.our_ack;
     follow_chip(board);
     judge_shortest(board);
@@ -208,6 +214,7 @@ static void on_fall(struct vi2c_board *board, uint64_t time_ns)
     struct wires *wires = &board->wires;
 
     stopwatch_fall(&wires->stopwatch, time_ns);
+    wires->tried_stop = false;
     if (wires->clocks == 8) {
         answer_byte(board);
         return;
@@ -232,10 +239,26 @@ static void on_rise(struct vi2c_board *board, uint64_t time_ns)
     wires->heard.acked = !(wires->bits & 1);
 }
 
+/* One broken byte is how a master recovers a bus. More show a master that makes them unawares. */
+static void judge_condition(struct vi2c_board *board)
+{
+    struct wires *wires = &board->wires;
+
+    if ((wires->phase == IN_ADDRESS || wires->phase == IN_WRITE) && wires->clocks > 1 &&
+        wires->clocks < 9 && ++wires->broken > 1)
+        board_report(
+            board, NULL, &wire_rules[RULE_SDA_WHILE_HIGH], 0,
+            "SDA changed while SCL was high in bit %u of a byte, which the chips took for a %s",
+            wires->clocks, wires->low & VI2C_SDA ? "START" : "STOP");
+}
+
 static void on_start(struct vi2c_board *board, uint64_t time_ns)
 {
     struct wires *wires = &board->wires;
 
+    judge_condition(board);
+    if (wires->phase != BUS_IDLE && !board->bus.by_wires)
+        stopwatch_reset(&wires->stopwatch);
     stopwatch_start(&wires->stopwatch, time_ns);
     let_go(wires);
     wires->start_ns = time_ns;
@@ -244,9 +267,12 @@ static void on_start(struct vi2c_board *board, uint64_t time_ns)
     wires->heard.kind = HEARD_START;
 }
 
-static void on_stop(struct vi2c_board *board, uint64_t time_ns)
+/* A chip that lets go of SDA makes one too, whose timing is not the master's. */
+static void on_stop(struct vi2c_board *board, uint64_t time_ns, bool by_master)
 {
-    if (board->bus.by_wires)
+    if (by_master)
+        judge_condition(board);
+    if (by_master && board->bus.by_wires)
         stopwatch_stop(&board->wires.stopwatch, time_ns);
     else
         stopwatch_reset(&board->wires.stopwatch);
@@ -263,7 +289,7 @@ static void flip(struct vi2c_board *board, unsigned wire, uint64_t time_ns)
 }
 
 /* A chip that pulls SDA low does not take that for a START. */
-static void move_sda(struct vi2c_board *board, uint64_t time_ns)
+static void move_sda(struct vi2c_board *board, uint64_t time_ns, bool by_master)
 {
     struct wires *wires = &board->wires;
 
@@ -273,11 +299,11 @@ static void move_sda(struct vi2c_board *board, uint64_t time_ns)
     else if (wires->pulled & VI2C_SDA)
         on_start(board, time_ns);
     else if (!(wires->low & VI2C_SDA) && wires->phase != BUS_IDLE)
-        on_stop(board, time_ns);
+        on_stop(board, time_ns, by_master);
 }
 
 /* SDA may change as SCL falls, so that is taken first. With SCL rising, SDA came first. */
-static void settle(struct vi2c_board *board, uint64_t time_ns)
+static void settle(struct vi2c_board *board, uint64_t time_ns, bool by_master)
 {
     struct wires *wires = &board->wires;
 
@@ -290,7 +316,7 @@ static void settle(struct vi2c_board *board, uint64_t time_ns)
     unsigned held = wires_held(board, time_ns);
     unsigned moving = (wires->pulled | held) ^ wires->low;
     if (moving & VI2C_SDA)
-        move_sda(board, time_ns);
+        move_sda(board, time_ns, by_master);
     if (wires->forced & held & VI2C_SCL)
         report(board, RULE_DRIVEN_HIGH, VI2C_SCL, "drove SCL high against");
     if (!(moving & wires->low & VI2C_SCL))
@@ -322,17 +348,17 @@ static void catch_up(struct vi2c_board *board)
         changed = true;
     }
     if (wires->scl_until_ns && wires->scl_until_ns <= board->time_ns) {
-        settle(board, wires->scl_until_ns);
+        settle(board, wires->scl_until_ns, false);
         wires->scl_until_ns = 0;
     }
     if (wires->sda_until_ns > 1 && wires->sda_until_ns <= board->time_ns) {
         uint64_t until_ns = wires->sda_until_ns;
 
         wires->sda_until_ns = 1; /* it is over, and is not to begin again in this message */
-        settle(board, until_ns);
+        settle(board, until_ns, false);
     }
     if (changed)
-        settle(board, board->time_ns);
+        settle(board, board->time_ns, false);
     wires->heard.kind = HEARD_NOTHING;
 }
 
@@ -344,9 +370,19 @@ static void judge_attempt(struct vi2c_board *board, unsigned pulled)
 
     if (changed & pulled & wires->low & VI2C_SCL)
         report(board, RULE_STRETCH_IGNORED, VI2C_SCL, "went on while SCL was held low by");
-    if (wires->read_on && wires->clocks == 1 && changed == VI2C_SDA && !(wires->low & VI2C_SCL)) {
+    if (changed != VI2C_SDA || (wires->low & VI2C_SCL))
+        return;
+
+    /* It is trying a START or a STOP. */
+    if ((wires->read_on && wires->clocks == 1) ||
+        (wires->sending && wires->clocks == 9 && wires->heard.acked && board->bus.selected)) {
         report(board, RULE_ACK_LAST_BYTE, VI2C_SDA, "ACKed a byte and then ended its read of");
         wires->read_on = false;
+    } else if (wires->answers_low && !wires->recorded) {
+        if (wires->tried_stop)
+            report(board, RULE_STOP_BLOCKED, VI2C_SDA,
+                   "tried a STOP and then a START while SDA was held low by");
+        wires->tried_stop = !(pulled & VI2C_SDA);
     }
 }
 
@@ -358,7 +394,8 @@ static int drive(struct vi2c_board *board, unsigned pulled, unsigned forced)
     judge_attempt(board, pulled);
     board->wires.pulled = (uint8_t)pulled;
     board->wires.forced = (uint8_t)forced;
-    settle(board, board->time_ns);
+    board->wires.moves++;
+    settle(board, board->time_ns, true);
     return BOTH_WIRES & ~board->wires.low;
 }
 
@@ -376,6 +413,12 @@ int vi2c_board_get_wires(struct vi2c_board *board)
 {
     catch_up(board);
     return BOTH_WIRES & ~board->wires.low;
+}
+
+void wires_follow_board(struct vi2c_board *board)
+{
+    if (board->wires.used)
+        catch_up(board);
 }
 
 bool wires_give_way(struct vi2c_board *board)
@@ -396,7 +439,7 @@ void wires_unplug(struct vi2c_board *board)
     catch_up(board);
     board->wires.pulled = board->wires.forced = 0;
     stopwatch_reset(&board->wires.stopwatch);
-    settle(board, board->time_ns);
+    settle(board, board->time_ns, false);
     stopwatch_reset(&board->wires.stopwatch);
     wires_give_way(board);
 }

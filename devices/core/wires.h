@@ -13,6 +13,8 @@ enum wire_rule {
     RULE_ACK_LAST_BYTE = T_PERIOD,
     RULE_DRIVEN_HIGH,
     RULE_STRETCH_IGNORED,
+    RULE_STOP_BLOCKED,
+    RULE_SDA_WHILE_HIGH, /* of the bus, not of a chip */
     WIRE_RULE_COUNT
 };
 extern const struct rule wire_rules[WIRE_RULE_COUNT];
@@ -34,6 +36,7 @@ struct wires {
     uint8_t forced; /* high, by the master */
     uint8_t low;    /* as far as the decoder has come */
     bool used;
+    uint64_t moves; /* the master's */
 
     /* A recording has its own chips' answers in it, so ours hold no wire. */
     bool recorded;
@@ -45,6 +48,8 @@ struct wires {
     unsigned messages; /* of this transfer */
     bool sending;      /* a chip has a byte on its way out */
     bool read_on;      /* because the master ACKed the one before */
+    bool tried_stop;   /* in this clock, against a chip */
+    unsigned broken;   /* bytes that a START or STOP has cut short, since the last whole one */
     uint64_t start_ns;
     struct heard heard;
     struct stopwatch stopwatch;
@@ -66,6 +71,9 @@ unsigned wires_held(const struct vi2c_board *board, uint64_t time_ns);
 uint64_t wires_release_ns(const struct vi2c_board *board, uint64_t after_ns);
 
 enum vi2c_drive wires_drive_of(const struct vi2c_board *board, unsigned wire);
+
+/* After anything that may have made a chip let go, so that the edge has its true time. */
+void wires_follow_board(struct vi2c_board *board);
 
 /* For a byte-level master. False if a wire is low; otherwise any transfer by wires is over. */
 bool wires_give_way(struct vi2c_board *board);

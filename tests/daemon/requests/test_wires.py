@@ -3,8 +3,9 @@
 import json
 import struct
 import threading
+import time
 
-from support import PYTHON, ROOT, Case, wait_until
+from support import PYTHON, ROOT, VI2C, Case, read_line, wait_until
 
 BIT_BANG = f"{PYTHON} {ROOT}/examples/bit_bang.py"
 VIRTUAL = ("--gpiochip", "0", "--clock", "virtual", "--strict")
@@ -57,6 +58,18 @@ class BitBanging(Case):
                                "Address read: 44.*Data read: 86\n.*NACK.*Stop")
         said = self.run_program(*sigrok, "timing:data=SCL", "-A", "timing=time").stdout
         self.assertGreater(said.count(": 37."), 70)
+
+    def test_both_wires_in_one_call_move_together(self):
+        """SDA is the first line, and changes in the call that makes SCL fall."""
+        pairs = bits_of(0x88, 0x09, 0x55)
+        pairs = [pairs[0], *(pair for i, pair in enumerate(pairs[2:]) if i % 3 < 2), *STOP]
+        said = self.python(f"""import gpio, os, time
+lines = gpio.request([0, 1], gpio.OUTPUT | gpio.OPEN_DRAIN, 3)
+for scl, sda in {pairs}:
+    gpio.put(lines, scl << 1 | sda, 3)
+    time.sleep(5e-6)
+os.system("i2cget -y 1 0x44 9")""", *VIRTUAL)
+        self.assertEqual(said.stdout, "0x55\n")
 
     def test_an_edge_of_a_wire_is_an_event(self):
         script = """import gpiod, subprocess
@@ -129,6 +142,27 @@ class Protocol(Case):
         self.play(self.wire(), bits_of(0x88, 0x09, 0x55))
         self.stop_daemon(daemon)
         self.assertIn("w2@0x44 0x09 0x55", (self.folder / "a.txt").read_text())
+
+    def test_a_vcd_keeps_edges_that_come_right_after_a_transfer_by_bytes(self):
+        daemon = self.daemon("--clock", "manual", "--trace", "a.vcd")
+        wire = self.wire()
+        for _ in range(2):
+            self.play(wire, bits_of(0x88, 0x09, 0x55) + STOP, self.listing("status")["time_ns"])
+            self.vi2c("xfer", "w1@0x44", "0x3a", "r1")
+        self.stop_daemon(daemon)
+        said = self.run_program("sigrok-cli", "-i", "a.vcd", "-P", "i2c:scl=SCL:sda=SDA", "-A",
+                                "i2c=data-read:data-write").stdout
+        self.assertEqual(said.split()[3::4], ["09", "55", "3A", "86"] * 2)
+
+    def test_a_master_that_keeps_moving_is_not_cut_short(self):
+        self.daemon("--clock", "manual")
+        wire = self.wire()
+        now_ns = self.play(wire, bits_of(0x88, 0x09))[0]
+        reader = self.spawn(VI2C, "xfer", "w1@0x44", "9", "r1")
+        for pair in bits_of(0x7f)[2:] + STOP:
+            now_ns = self.play(wire, [pair], now_ns)[0]
+            time.sleep(0.05)
+        self.assertEqual(read_line(reader.stdout), "0x7f\n")
 
     def test_a_saved_state_keeps_a_timing_finding(self):
         self.daemon("--clock", "manual")

@@ -86,7 +86,7 @@ START_TEST(any_transfer_is_the_same_by_bytes_and_by_wires)
     for (unsigned turn = 0; turn < 300; turn++) {
         unsigned address = addresses[draw(&seed, 6)];
         size_t out_length = draw(&seed, 5);
-        size_t in_length = draw(&seed, 2) * draw(&seed, 6);
+        size_t in_length = draw(&seed, 2) ? draw(&seed, 6) : 0;
         uint8_t out[4];
         uint8_t in[2][5] = {0};
 
@@ -185,8 +185,8 @@ END_TEST
 START_TEST(setting_up_the_pins_is_no_finding)
 {
     begin();
-    for (int i = 0; i < 8; i++)
-        vi2c_board_set_wires(board, i >> 1 & 1, !(i & 1));
+    for (int i = 0; i < 4; i++)
+        vi2c_board_set_wires(board, _i >> 2 * i & 1, _i >> (2 * i + 1) & 1);
     vi2c_board_set_wires(board, VI2C_RELEASED, VI2C_RELEASED);
     ck_assert_int_eq(master_transfer(&master, ML86640, BYTES(GAIN, 0x55), NULL, 0), 0);
     ck_assert_str_eq(finding_ids(), "");
@@ -237,6 +237,7 @@ START_TEST(a_start_or_stop_inside_a_byte_drops_it)
         call(ML86640, false);
     master_stop(&master);
     EXPECT_READ(ML86640, GAIN, 0x80);
+    ck_assert_str_eq(finding_ids(), "");
 }
 END_TEST
 
@@ -250,6 +251,39 @@ START_TEST(acking_the_last_byte_is_a_finding_whether_or_not_the_stop_gets_throug
     master_stop(&master);
     ck_assert_int_eq(vi2c_board_get_wires(board), _i ? IDLE : VI2C_SCL);
     expect_finding("ml86640.ack-last-byte", "NACK");
+}
+END_TEST
+
+START_TEST(a_start_after_a_stop_that_a_chip_blocked_is_a_finding)
+{
+    begin();
+    if (_i) {
+        begin_read_of(0x00);
+    } else {
+        master_start(&master);
+        for (int bit = 7; bit >= 0; bit--)
+            master_clock(&master, ML86640 << 1 >> bit & 1);
+    }
+    master_stop(&master);
+    ck_assert_str_eq(finding_ids(), "");
+    master_start(&master);
+    expect_finding("ml86640.stop-blocked", "SDA was held low");
+}
+END_TEST
+
+START_TEST(changing_sda_after_scl_has_risen_is_a_finding)
+{
+    begin();
+    master_start(&master);
+    for (int bit = 8; bit >= 0; bit--) {
+        enum vi2c_drive before = bit < 8 && (ML86640 << 2 | 1) >> (bit + 1) & 1;
+        enum vi2c_drive after = (ML86640 << 2 | 1) >> bit & 1;
+
+        vi2c_board_set_wires(board, VI2C_RELEASED, before);
+        vi2c_board_set_wires(board, VI2C_RELEASED, after);
+        vi2c_board_set_wires(board, VI2C_LOW, after);
+    }
+    expect_finding("bus.sda-while-high", "took for a STOP");
 }
 END_TEST
 
@@ -296,8 +330,8 @@ START_TEST(a_stuck_chip_holds_sda_until_it_is_reset)
     master_transfer(&master, ML86640, BYTES(GAIN, 0x55), NULL, 0);
     ck_assert_int_eq(vi2c_board_get_wires(board), VI2C_SCL);
     ck_assert_int_eq(vi2c_board_reset(board, "ml86640"), 0);
-    ck_assert_int_eq(vi2c_board_get_wires(board), IDLE);
     ck_assert_int_eq(master_transfer(&master, ML86640, BYTES(GAIN, 0x55), NULL, 0), 0);
+    ck_assert_str_eq(finding_ids(), "");
     EXPECT_READ(ML86640, GAIN, 0x55);
 }
 END_TEST
@@ -337,12 +371,14 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, each_minimum_passes_and_a_nanosecond_less_is_a_finding, 0, 5);
     tcase_add_loop_test(tests, a_short_period_is_too_fast_though_each_half_is_long_enough, 0, 5);
     tcase_add_test(tests, every_running_chip_judges_and_says_both_values);
-    tcase_add_test(tests, setting_up_the_pins_is_no_finding);
+    tcase_add_loop_test(tests, setting_up_the_pins_is_no_finding, 0, 256);
     tcase_add_loop_test(tests, an_abandoned_read_holds_sda_until_nine_clocks_and_a_stop, 0, 8);
     tcase_add_test(tests, a_reset_lets_go_of_sda);
     tcase_add_loop_test(tests, a_start_or_stop_inside_a_byte_drops_it, 0, 16);
     tcase_add_loop_test(
         tests, acking_the_last_byte_is_a_finding_whether_or_not_the_stop_gets_through, 0, 2);
+    tcase_add_loop_test(tests, a_start_after_a_stop_that_a_chip_blocked_is_a_finding, 0, 2);
+    tcase_add_test(tests, changing_sda_after_scl_has_risen_is_a_finding);
     tcase_add_test(tests, driving_high_is_a_finding_only_against_a_chip);
     tcase_add_loop_test(tests, a_stretch_holds_scl_for_its_length, 0, 2);
     tcase_add_loop_test(tests, a_master_that_ignores_a_stretch_loses_clocks, 0, 2);
