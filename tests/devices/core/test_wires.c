@@ -185,10 +185,13 @@ END_TEST
 START_TEST(setting_up_the_pins_is_no_finding)
 {
     begin();
-    for (int i = 0; i < 4; i++)
-        vi2c_board_set_wires(board, _i >> 2 * i & 1, _i >> (2 * i + 1) & 1);
-    vi2c_board_set_wires(board, VI2C_RELEASED, VI2C_RELEASED);
-    ck_assert_int_eq(master_transfer(&master, ML86640, BYTES(GAIN, 0x55), NULL, 0), 0);
+    for (unsigned steps = 0; steps < 256; steps++) {
+        step(MS);
+        for (int i = 0; i < 4; i++)
+            vi2c_board_set_wires(board, steps >> 2 * i & 1, steps >> (2 * i + 1) & 1);
+        vi2c_board_set_wires(board, VI2C_RELEASED, VI2C_RELEASED);
+        ck_assert_int_eq(master_transfer(&master, ML86640, BYTES(GAIN, 0x55), NULL, 0), 0);
+    }
     ck_assert_str_eq(finding_ids(), "");
     ck_assert_int_eq(vi2c_board_set_wires(board, 3, VI2C_LOW), -EINVAL);
 }
@@ -371,7 +374,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, each_minimum_passes_and_a_nanosecond_less_is_a_finding, 0, 5);
     tcase_add_loop_test(tests, a_short_period_is_too_fast_though_each_half_is_long_enough, 0, 5);
     tcase_add_test(tests, every_running_chip_judges_and_says_both_values);
-    tcase_add_loop_test(tests, setting_up_the_pins_is_no_finding, 0, 256);
+    tcase_add_test(tests, setting_up_the_pins_is_no_finding);
     tcase_add_loop_test(tests, an_abandoned_read_holds_sda_until_nine_clocks_and_a_stop, 0, 8);
     tcase_add_test(tests, a_reset_lets_go_of_sda);
     tcase_add_loop_test(tests, a_start_or_stop_inside_a_byte_drops_it, 0, 16);
