@@ -1,6 +1,7 @@
 # What `cmake --install` and CPack give. docs/start/install.md lists it.
 include(CMakePackageConfigHelpers)
 set(top ${PROJECT_SOURCE_DIR})
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 
 install(TARGETS vi2c vi2cd DESTINATION ${BINDIR})
 install(TARGETS vi2c-preload DESTINATION ${LIBDIR}/vi2c)
@@ -50,4 +51,21 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS i2c-tools)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-smbus2, usbip")
+
+# Each component is a package, so that only vi2c-avr's depends on a library under the GPL.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_MAIN_PACKAGE_NAME vi2c)
+if(TARGET vi2c-avr)
+  install(TARGETS vi2c-avr DESTINATION ${BINDIR} COMPONENT avr)
+  install(FILES vi2c-avr.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT avr)
+  file(READ ${top}/LICENSE licence)
+  configure_file(vi2c-avr.copyright.in vi2c-avr/copyright @ONLY)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vi2c-avr/copyright DESTINATION ${DATADIR}/doc/vi2c-avr
+          COMPONENT avr)
+  set(CPACK_DEBIAN_AVR_DESCRIPTION
+      "Runs AVR firmware on libsimavr, as the master of vi2c's bus.")
+  set(CPACK_DEBIAN_AVR_PACKAGE_DEPENDS "vi2c (= ${PROJECT_VERSION})")
+  set(CPACK_DEBIAN_AVR_PACKAGE_RECOMMENDS "gcc-avr, avr-libc")
+  set(CPACK_DEBIAN_AVR_PACKAGE_SUGGESTS arduino-core-avr)
+endif()
 include(CPack)

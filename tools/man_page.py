@@ -1,4 +1,4 @@
-"""Prints the man page of vi2c or vi2cd, from what that program says to --help."""
+"""Prints a program's man page, from what it says to --help."""
 
 import re
 import subprocess
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 SUMMARIES = {"vi2c": "drive video chips on a virtual I2C bus",
+             "vi2c-avr": "run AVR firmware as the master of a virtual I2C bus",
              "vi2cd": "serve video chips on a virtual I2C bus"}
 
 ENDING = r""".SH ENVIRONMENT

@@ -9,12 +9,13 @@ import lines
 import page
 import scaling
 import video
+from simulators import avr
 
 
 def main(build: Path, names: list[str]) -> int:
     benches = {bench.__name__: bench
                for bench in [*bus.BENCHES, *lines.BENCHES, *video.BENCHES, *page.BENCHES,
-                             *scaling.BENCHES]}
+                             *scaling.BENCHES, *avr.BENCHES]}
     if set(names) - set(benches):
         sys.exit("The benchmarks are: " + " ".join(benches))
     print(f"Medians of alternating rounds, on {len(os.sched_getaffinity(0))} cores.")

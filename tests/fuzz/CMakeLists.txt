@@ -19,6 +19,8 @@ endfunction()
 
 add_fuzzer(board_file 5000)
 add_fuzzer(bridge 2000 direct_bridge hyperdebug)
+add_fuzzer(firmware 10000)
+target_sources(fuzz_firmware PRIVATE ${PROJECT_SOURCE_DIR}/client/avr/firmware.c)
 add_fuzzer(gpio 300)
 add_fuzzer(http 500)
 add_fuzzer(picture 5000)

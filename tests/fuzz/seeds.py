@@ -129,6 +129,15 @@ def picture():
                 jpeg(Image.new("L", (3, 9)), progressive=True)]
 
 
+def firmware():
+    text = ":020000021000EC\n:02000000FFCF30\n:02000004008179\n:0100000055AA\n:00000001FF\n"
+    yield from [text.encode(), text.encode("utf-16")]
+    note = struct.pack("<3I4s8I", 4, 44, 1, b"AVR", *[0] * 6, 8, 1) + b"\0atmega328p\0"
+    yield (struct.pack("<16s2H5I6H", b"\x7fELF\1\1\1", 2, 83, 1, 0, 52, 84, 5, 52, 32, 1, 40, 1, 0)
+           + struct.pack("<8I", 1, 124, 0, 0, 2, 2, 5, 2)
+           + struct.pack("<10I", 0, 7, 0, 0, 126, len(note), 0, 0, 4, 0) + b"\xff\xcf" + note)
+
+
 def state():
     for text in files("tests/fixtures/*.state"):
         yield json.dumps({**json.loads(text), "checksum": "none"}).encode()

@@ -171,7 +171,7 @@ class Package(Installed, Case):
     @classmethod
     def install(cls, build):
         run("cpack", "-B", cls.top, cwd=build)
-        [cls.package] = cls.top.glob("*.deb")
+        [cls.package] = cls.top.glob("vi2c_*.deb")
         run("dpkg-deb", "--extract", cls.package, cls.top / "root")
         return cls.top / "root/usr"
 
@@ -183,3 +183,18 @@ class Package(Installed, Case):
         depends = run("dpkg-deb", "--field", self.package, "Depends")
         self.assertEqual({item.split()[0] for item in depends.split(",")},
                          {owner for owner in owners if not re.match(r"lib(x?32|c6-)", owner)})
+
+    def test_only_the_second_package_has_vi2c_avr_and_needs_libsimavr(self):
+        self.require(Path("/usr/include/simavr").exists(), "libsimavr-dev")
+        [package] = self.top.glob("vi2c-avr_*.deb")
+        self.assertNotRegex(run("dpkg-deb", "--contents", self.package), "vi2c-avr")
+        self.assertNotIn("simavr", run("dpkg-deb", "--field", self.package, "Depends"))
+        depends = run("dpkg-deb", "--field", package, "Depends")
+        self.assertEqual({item.split()[0] for item in depends.split(",")},
+                         {"vi2c", "libc6", "libsimavr2"})
+        run("dpkg-deb", "--extract", package, self.folder)
+        self.assertRegex(self.user("usr/bin/vi2c-avr --version").stdout, r"^vi2c-avr \d")
+        done = self.user("man --warnings -M usr/share/man vi2c-avr")
+        self.assertEqual(("--mcu PART" in done.stdout, done.stderr), (True, ""))
+        self.assertIn("General Public", (self.folder / "usr/share/doc/vi2c-avr/copyright")
+                      .read_text())

@@ -1,0 +1,1 @@
+"""Benchmarks of the simulators that drive the bus."""
