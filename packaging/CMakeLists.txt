@@ -1,7 +1,6 @@
 # What `cmake --install` and CPack give. docs/start/install.md lists it.
 include(CMakePackageConfigHelpers)
 set(top ${PROJECT_SOURCE_DIR})
-set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 
 install(TARGETS vi2c vi2cd DESTINATION ${BINDIR})
 install(TARGETS vi2c-preload DESTINATION ${LIBDIR}/vi2c)

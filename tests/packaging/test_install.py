@@ -122,7 +122,7 @@ class Installed:
 
     def test_it_calls_nothing_that_glibc_2_31_lacks(self):
         """These have a later version only because glibc moved or renamed them."""
-        moved = r"__libc_start_main|dl(error|sym)|[fl]?stat(at)?(64)?|pthread_\w+|__isoc23_\w+"
+        moved = r"__libc_start_main|dl(error|v?sym)|[fl]?stat(at)?(64)?|pthread_\w+|__isoc23_\w+"
         symbols = re.findall(r" U (\w+)@GLIBC_2\.(\d+)", run(
             "nm", "-Du", *self.prefix.glob("bin/*"), *self.libraries.glob("**/*.so")))
         self.assertIn("malloc", dict(symbols))

@@ -69,7 +69,7 @@ class Pins(AvrCase):
         self.build("""EICRA = 2; EIMSK = 1; sei(); while (TCNT1 < 20000); cli();
                       say(count >> 8); say(count)""",
                    top="volatile uint16_t count; ISR(INT0_vect) { count++; }")
-        said = self.said("--pin", "PD2=ml86640.HSYNC_L", board="[ml86640]\nformat = progressive ntsc")
+        said = self.said("--pin=PD2=ml86640.HSYNC_L", board="[ml86640]\nformat = progressive ntsc")
         self.assertIn(said, ["01 3a", "01 3b"])  # 480p has 314.7 lines in 10 ms
 
     def test_a_flag_fires_once_it_is_enabled_unless_a_one_has_cleared_it(self):
