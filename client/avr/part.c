@@ -38,10 +38,16 @@ const char *part_crash_reason(void)
     return crash_reason ? crash_reason : "it ran off the end of flash";
 }
 
+/* simavr 1.6 crashes as it sets up this part's LIN unit. */
+static bool works(const avr_kind_t *kind)
+{
+    return strcmp(kind->names[0], "atmega16m1") != 0;
+}
+
 static const avr_kind_t *find_kind(const char *name, const char **spelling)
 {
     for (avr_kind_t **kind = avr_kind; *kind; kind++) {
-        for (size_t i = 0; i < 4 && (*kind)->names[i]; i++) {
+        for (size_t i = 0; i < 4 && (*kind)->names[i] && works(*kind); i++) {
             *spelling = (*kind)->names[i];
             if (strcasecmp(*spelling, name) == 0)
                 return *kind;
@@ -54,9 +60,12 @@ static int refuse_part(const char *name)
 {
     char list[1024] = "";
 
-    for (avr_kind_t **kind = avr_kind; *kind; kind++)
-        snprintf(list + strlen(list), sizeof list - strlen(list), " %s", (*kind)->names[0]);
-    return FAIL_WITH(EXIT_USAGE, "simavr has no part \"%s\"; give --mcu one of%s", name, list);
+    for (avr_kind_t **kind = avr_kind; *kind; kind++) {
+        if (works(*kind))
+            snprintf(list + strlen(list), sizeof list - strlen(list), " %s", (*kind)->names[0]);
+    }
+    return FAIL_WITH(EXIT_USAGE, "simavr cannot run the part \"%s\"; give --mcu one of%s", name,
+                     list);
 }
 
 static int choose_part(struct part *part, const struct options *options, const char *built_for)

@@ -31,7 +31,7 @@ compile_cpp() {
 # From a library, the linker takes only the interrupt handlers that the sketch needs.
 (
     cd "$objects"
-    compile -std=gnu11 -c "$core"/*.c "$wire/utility/twi.c"
+    compile -w -std=gnu11 -c "$core"/*.c "$wire/utility/twi.c"
     compile -c "$core/wiring_pulse.S" -o wiring_pulse_loop.o
     compile_cpp -w -c "$core"/*.cpp "$wire/Wire.cpp"
     avr-ar rcs core.a ./*.o

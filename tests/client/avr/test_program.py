@@ -59,6 +59,7 @@ class Files(AvrCase):
         self.build("")
         for words, text in [([], "name the firmware"), (["a.elf", "b.elf"], "one file"),
                             (["--mcu", "uno", "a.elf"], "one of atmega128 "),
+                            (["--mcu", "atmega16m1", "a.elf"], "cannot run the part"),
                             (["--mcu", "atmega2560", "a.elf"], "built for the atmega328p"),
                             (["--freq", "16", "a.elf"], "as in 16MHz"), (["--for"], "a value"),
                             (["--for", "2", "a.elf"], "as in 2s"), (["--what"], "no option")]:
