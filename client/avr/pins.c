@@ -65,10 +65,10 @@ static void read_chips(struct pins *pins, uint64_t now_ns)
     for (EACH_PIN(pin, pins)) {
         if (!listens_to_chip(pin))
             continue;
-        if (bus->queued || bus->latest.time_ns < now_ns)
+        if (bus->queued)
             bus_move_to(bus, now_ns);
         if (bus->failed || !bus_check(bus, wires_look_at_pin(bus->client, pin->join.chip,
-                                                             pin->join.pin, &pin->look)))
+                                                             pin->join.pin, now_ns, &pin->look)))
             return;
         show_look(pins, pin);
         if (pin->look.edge_ns < pins->edge_ns)
@@ -77,13 +77,7 @@ static void read_chips(struct pins *pins, uint64_t now_ns)
     bus->news_due = false;
 }
 
-static avr_cycle_count_t on_time(avr_t *avr, avr_cycle_count_t when, void *context)
-{
-    (void)avr;
-    (void)when;
-    pins_refresh(context);
-    return 0;
-}
+static avr_cycle_count_t on_time(avr_t *avr, avr_cycle_count_t when, void *context);
 
 static bool wires_interrupt(const struct pins *pins)
 {
@@ -132,6 +126,17 @@ void pins_refresh(struct pins *pins)
     read_wires(pins, now_ns);
     pins->bus->news_due = true;
     follow_board(pins, now_ns);
+}
+
+static avr_cycle_count_t on_time(avr_t *avr, avr_cycle_count_t when, void *context)
+{
+    struct pins *pins = context;
+
+    (void)avr;
+    (void)when;
+    pins->bus->news_due = true;
+    follow_board(pins, catch_up(pins));
+    return 0;
 }
 
 static void drive_wires(struct pins *pins, uint64_t now_ns)
@@ -272,7 +277,8 @@ static int add_pin(struct pins *pins, const struct join *join)
         return FAIL_WITH(EXIT_USAGE, "--pin P%c%u: the %s has no port %c", join->port, join->bit,
                          pins->part->name, join->port);
     *pin = (struct pin){*join, port, VI2C_RELEASED};
-    if (!join->wire && wires_look_at_pin(pins->bus->client, join->chip, join->pin, &pin->look) < 0)
+    if (!join->wire &&
+        wires_look_at_pin(pins->bus->client, join->chip, join->pin, 0, &pin->look) < 0)
         return FAIL_WITH(EXIT_FAILURE, "--pin P%c%u: %s", join->port, join->bit,
                          vi2c_client_error(pins->bus->client));
     pins->count++;

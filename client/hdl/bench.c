@@ -131,7 +131,8 @@ static void exchange_wires(void)
 static bool look_at(const struct pin_net *pin, struct pin_look *look)
 {
     return !simulator_has_failed() &&
-           bench_check(pin->instance, wires_look_at_pin(bench.client, pin->chip, pin->pin, look));
+           bench_check(pin->instance,
+                       wires_look_at_pin(bench.client, pin->chip, pin->pin, 0, look));
 }
 
 static void show_probes(void)

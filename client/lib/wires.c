@@ -90,9 +90,12 @@ int wires_drive_pin(struct vi2c_client *client, const char *chip, const char *pi
 }
 
 int wires_look_at_pin(struct vi2c_client *client, const char *chip, const char *pin,
-                      struct pin_look *look)
+                      uint64_t time_ns, struct pin_look *look)
 {
     struct cursor payload = begin_with_pin(client, chip, pin);
+
+    put_uint(&payload, time_ns, 8);
+
     int result = connection_call(client, PROTO_LOOK, &payload);
 
     if (result < 0)

@@ -18,8 +18,9 @@ struct pin_look {
     uint64_t edge_ns; /* the next, if the board is left alone; or UINT64_MAX */
 };
 
+/* Board time moves on to `time_ns` first, as for a step of the wires. */
 int wires_look_at_pin(struct vi2c_client *client, const char *chip, const char *pin,
-                      struct pin_look *look);
+                      uint64_t time_ns, struct pin_look *look);
 
 /* A change in a recorded waveform, which has the answers of that board's chips in it. */
 struct wire_sample {

@@ -241,7 +241,7 @@ static const struct handler {
     [PROTO_WIRES] = {handle_wires, 0, 0, true, true},
     [PROTO_HEAR] = {handle_hear, 0, 8, true, true},
     [PROTO_DRIVE] = {handle_drive, 2, 1, true},
-    [PROTO_LOOK] = {handle_look, 2, 0},
+    [PROTO_LOOK] = {handle_look, 2, 8},
 };
 
 /* Returns what is wrong with the request, or NULL. */

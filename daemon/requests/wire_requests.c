@@ -21,10 +21,19 @@ static int begin_batch(const struct call *call, size_t item_size)
                             PROTO_MAX_STEPS, item_size);
 }
 
+static int refuse_real_clock(struct call *call)
+{
+    return board_fail(call->board, EPERM,
+                      "the real clock cannot follow a simulator's time; start the board with "
+                      "--clock manual");
+}
+
 static int move_time(struct call *call, uint64_t time_ns)
 {
     uint64_t now_ns = call->board->time_ns;
 
+    if (time_ns && call->live->clock == REAL_CLOCK)
+        return refuse_real_clock(call);
     return time_ns > now_ns ? vi2c_board_step(call->board, time_ns - now_ns) : 0;
 }
 
@@ -35,13 +44,6 @@ static enum vi2c_drive take_drive(struct call *call, unsigned wire)
     return drive == PROTO_AS_IT_IS ? wires_drive_of(call->board, wire) : (enum vi2c_drive)drive;
 }
 
-static int refuse_real_clock(struct call *call)
-{
-    return board_fail(call->board, EPERM,
-                      "the real clock cannot follow a simulator's time; start the board with "
-                      "--clock manual");
-}
-
 static int play_step(struct call *call)
 {
     struct vi2c_board *board = call->board;
@@ -50,8 +52,6 @@ static int play_step(struct call *call)
     enum vi2c_drive scl = take_drive(call, VI2C_SCL);
     enum vi2c_drive sda = take_drive(call, VI2C_SDA);
 
-    if (time_ns && call->live->clock == REAL_CLOCK)
-        return refuse_real_clock(call);
     if (!time_ns)
         spend_tick(call);
 
@@ -149,10 +149,13 @@ int handle_drive(struct call *call)
 
 int handle_look(struct call *call)
 {
+    int result = move_time(call, call->number);
     uint64_t now_ns = call->board->time_ns;
     struct course course;
     struct line line;
 
+    if (result < 0)
+        return result;
     if (line_find(call->board, call->words[0], call->words[1], &line) < 0)
         return -ENOENT;
     line_course(line, true, &course);

@@ -165,6 +165,25 @@ class Files(LimitCase):
         return self.on_board("vi2c source ml86640 ./file")
 
 
+class Avr(LimitCase):
+    HALT = ":04000000F894889553\n:00000001FF\n"  # cli, and sleep
+
+    def run_avr(self, flags=""):
+        self.require(os.path.exists(f"{VI2C}-avr"), "libsimavr-dev")
+        return self.on_board(f"vi2c-avr --mcu atmega2560 --for 1ms {flags} file </dev/null")
+
+    @limit("`vi2c-avr`'s firmware file", "64 MiB")
+    def test_file(self, size):
+        self.file.write_text(self.HALT.ljust(size, "\n"))
+        return self.run_avr()
+
+    @limit("`vi2c-avr`'s `--pin` options", "32")
+    def test_pins(self, count):
+        self.file.write_text(self.HALT)
+        return self.run_avr(" ".join(f"--pin P{'ABCEF'[number // 8]}{number % 8}=ml86640.FIELD"
+                                     for number in range(count)))
+
+
 class Board(LimitCase):
     @limit("messages in a transfer", "at most 42")
     def test_messages(self, count):

@@ -36,7 +36,7 @@ def protocol():
             34: count, 35: b"".join(struct.pack("<QBB", 0, *step) for step in WAVE),
             36: bytes(9) + b"".join(struct.pack("<QB", 99 * number, scl + 2 * sda)
                                     for number, (scl, sda) in enumerate(WAVE)),
-            37: b"ml86640\0RESET\0\0", 38: b"ml86640\0FIELD\0"}.items():
+            37: b"ml86640\0RESET\0\0", 38: b"ml86640\0FIELD\0" + bytes(8)}.items():
         yield frame(kind, payload) + frame(1, READ_ID)
 
 
