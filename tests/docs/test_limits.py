@@ -180,7 +180,8 @@ class Avr(LimitCase):
     @limit("`vi2c-avr`'s `--pin` options", "32")
     def test_pins(self, count):
         self.file.write_text(self.HALT)
-        return self.run_avr(" ".join(f"--pin P{'ABCEF'[number // 8]}{number % 8}=ml86640.FIELD"
+        lines = re.findall(r'"(\w+\.\w+)"', self.shell("gpioinfo", "--gpiochip", "0").stdout)
+        return self.run_avr(" ".join(f"--pin P{'ABCEF'[number // 8]}{number % 8}={lines[number]}"
                                      for number in range(count)))
 
 
