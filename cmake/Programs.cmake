@@ -26,11 +26,15 @@ sources_in(script_sources client/script)
 add_library(statements STATIC ${script_sources})
 target_link_libraries(statements PUBLIC common PkgConfig::JANSSON)
 
+sources_in(recording_sources client/recordings)
+add_library(recordings STATIC ${recording_sources})
+target_link_libraries(recordings PUBLIC statements client PkgConfig::ZIP m)
+
 sources_in(cli_sources client/cli client/launch client/trap)
 add_executable(vi2c ${cli_sources})
 target_compile_definitions(vi2c PRIVATE VI2C_PRELOAD_FROM_BIN="${lib_from_bin}/vi2c/libvi2c-preload.so"
                            VI2C_SUITE_FROM_BIN="${data_from_bin}/vi2c/conformance")
-target_link_libraries(vi2c client i2cdev statements PkgConfig::SECCOMP Threads::Threads)
+target_link_libraries(vi2c client i2cdev recordings statements PkgConfig::SECCOMP Threads::Threads)
 add_dependencies(vi2c vi2cd vi2c-preload)
 
 # For scripts/guest, and not installed.

@@ -96,12 +96,19 @@ const struct command commands[] = {
      "  --format NAME      text, jsonl, pcap (for Wireshark) or vcd (for PulseView)\n"
      "  --json             the same as --format jsonl\n"
      "  --transfers N      stop after so many\n"},
-    {"replay", command_replay, 1, 2, TAKES(BOARD) | TAKES(SAMPLERATE) | TAKES(STRICT),
+    {"replay", command_replay, 1, 2,
+     TAKES(BOARD) | TAKES(SAMPLERATE) | TAKES(SCL) | TAKES(SDA) | TAKES(BUS) | TAKES(PRINT) |
+         TAKES(STRICT),
      "FILE [OPTIONS]", "play a trace or a capture into the chips",
-     "FILE is a trace in text, .jsonl or .pcap, or what sigrok-cli's I2C decoder printed; - is\n"
+     "FILE is a trace in text, .jsonl or .pcap; a waveform in sigrok's .sr or in VCD; the I2C\n"
+     "annotations of sigrok-cli or PulseView; a CSV from Saleae's Logic; or Linux's ftrace. - is\n"
      "standard input. Each answer that differs is told, and makes the exit status "
      "1.\n" OWN_BOARD_HELP
-     "  --samplerate HZ    keep the capture's timing, from --protocol-decoder-samplenum\n"
+     "  --scl NAME         a waveform's channel for SCL (default: the one named so)\n"
+     "  --sda NAME         the same for SDA\n"
+     "  --samplerate HZ    the capture's rate; annotations need it to keep their timing\n"
+     "  --bus N            which of several buses: ftrace's i2c-N, or a Saleae analyzer's name\n"
+     "  --print            also print each recorded transfer, as a line of a script\n"
      "  --strict           exit 3 if all agrees but there are findings\n"},
     {"fault", command_fault, 0, INT_MAX, TAKES(JSON),
      "[list | clear [ID] | [add] KIND CHIP [REGISTER] [WHEN]]", "make the bus misbehave",
@@ -156,6 +163,9 @@ const struct option options[OPTION_COUNT + 1] = {
     [OPTION_DEVICE] = {"device", required_argument},
     [OPTION_JUNIT] = {"junit", required_argument},
     [OPTION_SAMPLERATE] = {"samplerate", required_argument},
+    [OPTION_SCL] = {"scl", required_argument},
+    [OPTION_SDA] = {"sda", required_argument},
+    [OPTION_PRINT] = {"print", no_argument},
     [OPTION_GPIOCHIP] = {"gpiochip", required_argument},
     [OPTION_LEVEL] = {"level", no_argument},
     [OPTION_WAIT] = {"wait", required_argument},

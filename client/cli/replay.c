@@ -5,7 +5,7 @@
 
 #include "client/cli/cli.h"
 #include "client/cli/output.h"
-#include "client/script/recording.h"
+#include "client/recordings/hearing.h"
 #include "client/script/target.h"
 #include "common/text/json_members.h"
 #include "common/text/printable.h"
@@ -21,11 +21,14 @@ struct replay {
     struct recording recording;
     struct target target;
     struct statement statement;
+    struct hearing hearing;
+    bool prints;
 
     bool aligned;
     uint64_t offset_ns; /* board time, less the recording's; it may have wrapped */
     unsigned long transfers;
     unsigned long reached; /* those of them that went to one of our chips */
+    unsigned long cut;     /* those of these whose end the recording lacks */
     unsigned long differences;
     unsigned long strangers[ADDRESSES];
 };
@@ -83,23 +86,75 @@ static bool keep_our_part(struct replay *replay, const json_t *status)
 }
 
 /* A fresh board keeps the recording's own times, and so its place in the field. */
+static void align(struct replay *replay, uint64_t now_ns, uint64_t at_ns)
+{
+    if (!replay->aligned && (!replay->target.manual || now_ns > at_ns || at_ns > YEAR_NS))
+        replay->offset_ns = now_ns - at_ns;
+    replay->aligned = true;
+}
+
 static int keep_time(struct replay *replay, uint64_t now_ns)
 {
     uint64_t at_ns = replay->statement.at_ns;
 
-    if (!replay->aligned && (!replay->target.manual || now_ns > at_ns || at_ns > YEAR_NS))
-        replay->offset_ns = now_ns - at_ns;
-    replay->aligned = true;
+    align(replay, now_ns, at_ns);
 
     int64_t ahead_ns = (int64_t)(at_ns + replay->offset_ns - now_ns);
     return ahead_ns > 0 ? target_wait(&replay->target, (uint64_t)ahead_ns) : 0;
 }
 
-static void tell_difference(const struct replay *replay, const struct verdict *verdict)
+static void print_answer(const struct statement *statement)
+{
+    if (statement->outcome != ACKED) {
+        printf(" -> %s", outcome_names[statement->outcome]);
+        return;
+    }
+    for (size_t i = 0; i < statement->byte_count; i++) {
+        uint8_t mask = statement->masks[i];
+
+        fputs(i ? " " : " -> ", stdout);
+        if (mask == 0)
+            fputs("xx", stdout);
+        else
+            printf(mask == UINT8_MAX ? "0x%02x" : "0x%02x/0x%02x", statement->bytes[i], mask);
+    }
+}
+
+static void print_transfer(const struct statement *statement)
+{
+    if (statement->timed)
+        printf("%4" PRIu64 ".%09" PRIu64 "  ", statement->at_ns / 1000000000,
+               statement->at_ns % 1000000000);
+    for (size_t i = 0; i < statement->transfer.count; i++) {
+        const struct vi2c_message *message = &statement->transfer.messages[i];
+        bool read = message->flags & VI2C_READ;
+
+        fputs(i ? " " : "", stdout);
+        if (message->flags & VI2C_COUNTED)
+            printf("r?@0x%02x", message->address);
+        else
+            printf("%c%u@0x%02x", read ? 'r' : 'w', message->length, message->address);
+        for (size_t at = 0; !read && at < message->length; at++)
+            printf(" 0x%02x", message->data[at]);
+    }
+    print_answer(statement);
+    putchar('\n');
+}
+
+/* With --print, all else is a comment, so that the output is a script. */
+static const char *margin(const struct replay *replay)
+{
+    return replay->prints ? "# " : "";
+}
+
+static void tell_difference(struct replay *replay, const struct verdict *verdict)
 {
     char line[3 * TEXT_SIZE];
 
-    snprintf(line, sizeof line, "%.1024s:%lu: recorded %s, got %s", replay->path,
+    if (verdict->kind != FAILED)
+        return;
+    replay->differences++;
+    snprintf(line, sizeof line, "%s%.1024s:%lu: recorded %s, got %s", margin(replay), replay->path,
              replay->recording.place, verdict->expected, verdict->got);
     puts(make_printable(line));
 }
@@ -111,6 +166,8 @@ static int play(struct replay *replay)
 
     if (statement->verb <= NEEDS && !statement->timed)
         return EXIT_SUCCESS;
+    if (replay->prints && statement->verb == TRANSFER)
+        print_transfer(statement);
 
     json_t *status = target_status(&replay->target);
     bool has_ours = statement->verb == TRANSFER && keep_our_part(replay, status);
@@ -127,20 +184,57 @@ static int play(struct replay *replay)
     replay->transfers += statement->verb == TRANSFER;
     target_run(&replay->target, statement, &verdict);
     replay->reached += has_ours && !(statement->lenient && verdict.nacked);
+    replay->cut += has_ours && replay->recording.is_cut;
     if (verdict.kind == BROKEN)
         return FAIL_WITH(EXIT_FAILURE, "%s", verdict.got);
-    if (verdict.kind == FAILED) {
-        replay->differences++;
-        tell_difference(replay, &verdict);
-    }
+    tell_difference(replay, &verdict);
+    return EXIT_SUCCESS;
+}
+
+/* The chips have answered by the time that a transfer is known, so it is only judged. */
+static void judge_heard(struct replay *replay, const json_t *status)
+{
+    struct statement *statement = &replay->statement;
+    struct verdict verdict = {PASSED};
+
+    if (replay->prints)
+        print_transfer(statement);
+    replay->reached += keep_our_part(replay, status);
+    if (statement->transfer.count == 0)
+        return;
+    replay->transfers++;
+    judge_transfer(statement, replay->hearing.assembler.our_outcome, &verdict);
+    tell_difference(replay, &verdict);
+}
+
+static int play_waveform(struct replay *replay)
+{
+    struct hearing *hearing = &replay->hearing;
+    uint64_t first_ns = hearing_begin(hearing, &replay->recording, &replay->statement);
+    json_t *status = target_status(&replay->target);
+
+    if (!status)
+        return FAIL_WITH(EXIT_FAILURE, "%s", vi2c_client_error(replay->target.client));
+    if (text_is(status, "clock", "real"))
+        replay->recording.note = "the board is on the real clock, so the waveform's timing was "
+                                 "neither kept nor checked; use --clock manual";
+    align(replay, integer_of(status, "time_ns"), first_ns);
+    hearing->client = replay->target.client;
+    hearing->offset_ns = replay->offset_ns;
+    while (hearing_next(hearing, &replay->recording, &replay->statement))
+        judge_heard(replay, status);
+    hearing_end(hearing);
+    json_decref(status);
     return EXIT_SUCCESS;
 }
 
 static int sum_up(struct replay *replay, bool strict)
 {
     const struct recording *recording = &replay->recording;
+    bool lacks = recording->missed || recording->has_gaps || replay->cut;
 
-    printf("%lu transfers played, %lu differed\n", replay->transfers, replay->differences);
+    printf("%s%lu transfers played, %lu differed\n", margin(replay), replay->transfers,
+           replay->differences);
     fflush(stdout);
     for (unsigned address = 0; address < ADDRESSES; address++) {
         if (replay->strangers[address])
@@ -150,8 +244,13 @@ static int sum_up(struct replay *replay, bool strict)
     if (recording->missed)
         log_line("the trace had missed %" PRIu64 " transfers, so the replay is not whole",
                  recording->missed);
-    if (recording->has_load)
-        log_line("a state was loaded during the trace, and that is not played");
+    if (recording->has_gaps)
+        log_line("the kernel had lost events, so the replay is not whole; raise buffer_size_kb");
+    if (replay->cut)
+        log_line("ftrace shows only 64 bytes of a write, so %lu transfers are not whole",
+                 replay->cut);
+    if (recording->note)
+        log_line("%s", recording->note);
 
     int findings = take_findings(replay->target.client, &replay->target.serial, true);
     if (replay->reached == 0)
@@ -159,18 +258,20 @@ static int sum_up(struct replay *replay, bool strict)
                          "%s has no transfer that reached a chip on this board, so nothing was "
                          "checked; --board FILE sets the chips' addresses",
                          replay->path);
-    return replay->differences || recording->missed || findings < 0 ? EXIT_FAILURE
-           : strict && findings                                     ? EXIT_FINDINGS
-                                                                    : EXIT_SUCCESS;
+    return replay->differences || lacks || findings < 0 ? EXIT_FAILURE
+           : strict && findings                         ? EXIT_FINDINGS
+                                                        : EXIT_SUCCESS;
 }
 
 static int play_all(struct replay *replay, bool strict)
 {
+    struct recording *recording = &replay->recording;
     struct statement *statement = &replay->statement;
-    int status = EXIT_SUCCESS;
 
     target_begin_case(&replay->target);
-    while (status == EXIT_SUCCESS && recording_next(&replay->recording, statement))
+
+    int status = recording->next ? EXIT_SUCCESS : play_waveform(replay);
+    while (status == EXIT_SUCCESS && recording->next && recording->next(recording, statement))
         status = play(replay);
     if (status == EXIT_SUCCESS && *statement->problem)
         return FAIL_WITH(EXIT_FAILURE, "%s:%lu: %s; %lu transfers before it were played",
@@ -201,22 +302,48 @@ static int take_words(const struct invocation *call, struct replay *replay)
     return EXIT_SUCCESS;
 }
 
-static int open_and_play(const struct invocation *call, struct replay *replay)
+static int refuse_file(const struct replay *replay)
 {
-    if (take_words(call, replay) != EXIT_SUCCESS)
-        return EXIT_USAGE;
+    const char *problem = replay->statement.problem;
 
+    if (replay->recording.place)
+        return FAIL_WITH(EXIT_FAILURE, "%s:%lu: %s", replay->path, replay->recording.place,
+                         problem);
+    return FAIL_WITH(EXIT_FAILURE, "%s: %s", replay->path,
+                     name_file_in(problem, replay->path, (char[ADVICE_SIZE]){0}));
+}
+
+static int open_file(const struct invocation *call, struct replay *replay)
+{
+    struct recording *recording = &replay->recording;
     FILE *file = is_dash(replay->path) ? stdin : fopen(replay->path, "rbe");
+
+    recording->scl = call->options[OPTION_SCL];
+    recording->sda = call->options[OPTION_SDA];
+    recording->bus = call->options[OPTION_BUS];
     if (!file)
         return FAIL_WITH(EXIT_FAILURE, "%s: %s", replay->path, strerror(errno));
-    if (!recording_open(&replay->recording, file, &replay->statement))
-        return FAIL_WITH(
-            EXIT_FAILURE, "%s: %s", replay->path,
-            name_file_in(replay->statement.problem, replay->path, (char[ADVICE_SIZE]){0}));
+    if (!recording_open(recording, file, &replay->statement))
+        return refuse_file(replay);
+    if ((recording->scl || recording->sda) && !recording->next_sample)
+        return FAIL_WITH(EXIT_USAGE,
+                         "--scl and --sda are for a waveform, and %s is decoded already",
+                         replay->path);
+    if (recording->bus && !recording->has_buses)
+        return FAIL_WITH(EXIT_USAGE, "--bus is for ftrace and Logic 2's table, and %s is neither",
+                         replay->path);
+    return EXIT_SUCCESS;
+}
 
-    int status =
-        target_open(&replay->target, (struct target_choice){NULL, call->options[OPTION_BOARD],
-                                                            call->options[OPTION_SOCKET]});
+static int open_and_play(const struct invocation *call, struct replay *replay)
+{
+    int status = take_words(call, replay);
+
+    if (status != EXIT_SUCCESS || (status = open_file(call, replay)) != EXIT_SUCCESS)
+        return status;
+    replay->prints = call->options[OPTION_PRINT];
+    status = target_open(&replay->target, (struct target_choice){NULL, call->options[OPTION_BOARD],
+                                                                 call->options[OPTION_SOCKET]});
     if (status == EXIT_SUCCESS)
         status = play_all(replay, call->options[OPTION_STRICT]);
     target_close(&replay->target);

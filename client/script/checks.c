@@ -111,6 +111,19 @@ static void judge_bytes(const struct statement *statement, struct verdict *verdi
         add(verdict->got, "0x%02x", got[i]);
 }
 
+void judge_transfer(const struct statement *statement, enum outcome outcome,
+                    struct verdict *verdict)
+{
+    verdict->nacked = is_nack(outcome);
+    if (!agree(statement->outcome, outcome) && !(statement->lenient && is_nack(outcome))) {
+        verdict->kind = FAILED;
+        show_expected(statement, 0, verdict->expected);
+        add(verdict->got, "%s", outcome == OUTCOMES ? "an error" : outcome_names[outcome]);
+    } else if (outcome == ACKED && statement->byte_count > 0) {
+        judge_bytes(statement, verdict);
+    }
+}
+
 static void run_transfer(const struct target *target, struct statement *statement,
                          struct verdict *verdict)
 {
@@ -118,25 +131,21 @@ static void run_transfer(const struct target *target, struct statement *statemen
     int result = target->client
                      ? vi2c_client_transfer(target->client, transfer->messages, transfer->count)
                      : device_transfer(&target->device, transfer);
-    enum outcome outcome = outcome_of(target, result);
 
-    verdict->nacked = is_nack(outcome);
     if (result == -EOPNOTSUPP || result == -EADDRINUSE) {
         verdict->kind = SKIPPED;
         add(verdict->got, result == -EADDRINUSE ? "a kernel driver has the chip"
                                                 : "the adapter cannot make one of its transfers");
-    } else if (!agree(statement->outcome, outcome) && !(statement->lenient && is_nack(outcome))) {
-        verdict->kind = result == -ENODEV ? BROKEN : FAILED;
-        show_expected(statement, 0, verdict->expected);
-        add(verdict->got, "%s", outcome == OUTCOMES ? "an error" : outcome_names[outcome]);
-        if (result < 0)
-            add(verdict->got, "(%s)",
-                target->client ? vi2c_client_error(target->client) : strerror(-result));
-        if (verdict->nacked && *transfer->hint)
-            add(verdict->got, "(%s)", transfer->hint);
-    } else if (result == 0 && statement->byte_count > 0) {
-        judge_bytes(statement, verdict);
+        return;
     }
+    judge_transfer(statement, outcome_of(target, result), verdict);
+    if (verdict->kind != FAILED || result >= 0)
+        return;
+    verdict->kind = result == -ENODEV ? BROKEN : FAILED;
+    add(verdict->got, "(%s)",
+        target->client ? vi2c_client_error(target->client) : strerror(-result));
+    if (verdict->nacked && *transfer->hint)
+        add(verdict->got, "(%s)", transfer->hint);
 }
 
 static bool is_called(const json_t *chip, const char *name)

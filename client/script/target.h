@@ -52,6 +52,10 @@ bool target_understands(const struct target *target, struct statement *needs);
 
 void target_run(struct target *target, struct statement *statement, struct verdict *verdict);
 
+/* For a transfer that has been made already, and whose reads hold what the chips sent. */
+void judge_transfer(const struct statement *statement, enum outcome outcome,
+                    struct verdict *verdict);
+
 /* Steps the manual clock, and otherwise sleeps. */
 int target_wait(const struct target *target, uint64_t duration_ns);
 
