@@ -1,25 +1,19 @@
 /* sigrok's .sr: a zip of `metadata`, and of samples in logic-1 or in logic-1-1, logic-1-2, ... */
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-#include <zip.h>
 
+#include "client/recordings/archive.h"
 #include "client/recordings/channels.h"
 #include "client/recordings/formats.h"
 #include "common/files/text_file.h"
 #include "common/text/quantity.h"
 
-#define MAX_UNPACKED (UINT64_C(4) << 30)
-
 enum { MAX_METADATA = 64 << 10, MAX_UNIT = 128, BLOCK_SAMPLES = 4096, NAME_SIZE = 128 };
 
 struct session {
-    zip_t *zip;
+    struct archive archive;
     struct channels channels;
     char stem[NAME_SIZE];
     size_t unit; /* bytes to a sample */
@@ -43,57 +37,7 @@ static void close_session(void *reader)
 
     if (session->member)
         zip_fclose(session->member);
-    if (session->zip)
-        zip_discard(session->zip);
-}
-
-static bool refuse_damage(struct statement *statement, const char *why)
-{
-    return statement_refuse(statement, "the zip is cut short, or damaged: %s", why);
-}
-
-/* A zip's index is at its end, so a pipe is copied to a file that has no name. -1 on failure. */
-static int spool(FILE *file, struct session *session)
-{
-    const char *folder = getenv("TMPDIR");
-    char path[4096];
-    uint64_t total = 0;
-
-    snprintf(path, sizeof path, "%.4000s/vi2c-XXXXXX", folder && *folder ? folder : "/tmp");
-
-    int fd = mkostemp(path, O_CLOEXEC);
-    bool fine = fd >= 0 && unlink(path) == 0;
-    for (size_t size = 0; fine && (size = fread(session->block, 1, sizeof session->block, file));) {
-        total += size;
-        errno = total > MAX_UNPACKED ? EFBIG : ENOSPC;
-        fine = total <= MAX_UNPACKED && write(fd, session->block, size) == (ssize_t)size;
-    }
-    if (fd >= 0 && (!fine || ferror(file))) {
-        close(fd);
-        return -1;
-    }
-    return fd;
-}
-
-static bool open_zip(FILE *file, struct session *session, struct statement *statement)
-{
-    struct stat status;
-    bool is_plain = fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode);
-    int fd = is_plain ? fcntl(fileno(file), F_DUPFD_CLOEXEC, 0) : spool(file, session);
-    zip_error_t error;
-    int code = 0;
-
-    if (fd < 0)
-        return statement_refuse(statement, "cannot keep a temporary copy: %s", strerror(errno));
-    lseek(fd, 0, SEEK_SET);
-    session->zip = zip_fdopen(fd, 0, &code);
-    if (session->zip)
-        return true;
-    close(fd);
-    zip_error_init_with_code(&error, code);
-    refuse_damage(statement, zip_error_strerror(&error));
-    zip_error_fini(&error);
-    return false;
+    archive_close(&session->archive);
 }
 
 static char *trim(char *text)
@@ -129,19 +73,19 @@ static void take_key(struct recording *recording, const char *key, const char *v
 static bool read_metadata(struct recording *recording, struct statement *statement)
 {
     struct session *session = recording->reader;
-    zip_file_t *file = zip_fopen(session->zip, "metadata", 0);
+    zip_file_t *file = zip_fopen(session->archive.zip, "metadata", 0);
     char *rest = recording->line;
 
-    if (!file && zip_name_locate(session->zip, "meta.json", 0) >= 0)
+    if (!file && zip_name_locate(session->archive.zip, "meta.json", 0) >= 0)
         return statement_refuse(statement, "a .sal is in Saleae's own format; in Logic 2, export "
                                            "the I2C analyzer's table as CSV");
     if (!file)
         return statement_refuse(statement, "this zip is no sigrok session: metadata: %s",
-                                zip_strerror(session->zip));
+                                zip_strerror(session->archive.zip));
 
     zip_int64_t size = zip_fread(file, rest, MAX_METADATA + 1);
     if (size < 0)
-        refuse_damage(statement, zip_file_strerror(file));
+        archive_refuse(statement, zip_file_strerror(file));
     zip_fclose(file);
     if (size < 0 || size > MAX_METADATA)
         return size > 0 && statement_refuse(statement, "the metadata is over the limit of 64 KiB");
@@ -177,7 +121,7 @@ static bool count_chunks(struct session *session, struct statement *statement)
     uint64_t total = 0;
     zip_stat_t member;
 
-    for (zip_uint64_t i = 0; zip_stat_index(session->zip, i, 0, &member) == 0; i++) {
+    for (zip_uint64_t i = 0; zip_stat_index(session->archive.zip, i, 0, &member) == 0; i++) {
         if (strncmp(member.name, session->stem, length) != 0 ||
             (member.name[length] && member.name[length] != '-'))
             continue;
@@ -200,9 +144,9 @@ static bool open_chunk(struct session *session, struct statement *statement)
     snprintf(name, sizeof name, "%s-%" PRIu64, session->stem, ++session->chunks_opened);
     if (session->chunks == 0)
         name[strlen(session->stem)] = '\0';
-    if (zip_stat(session->zip, name, 0, &member) < 0 ||
-        !(session->member = zip_fopen(session->zip, name, 0)))
-        return statement_refuse(statement, "%s: %s", name, zip_strerror(session->zip));
+    if (zip_stat(session->archive.zip, name, 0, &member) < 0 ||
+        !(session->member = zip_fopen(session->archive.zip, name, 0)))
+        return statement_refuse(statement, "%s: %s", name, zip_strerror(session->archive.zip));
     session->member_left = member.size;
     return true;
 }
@@ -217,9 +161,9 @@ static bool read_block(struct session *session, struct statement *statement)
         zip_int64_t got = zip_fread(session->member, session->block + size, room - size);
 
         if (got < 0)
-            return refuse_damage(statement, zip_file_strerror(session->member));
+            return archive_refuse(statement, zip_file_strerror(session->member));
         if ((uint64_t)got > session->member_left)
-            return refuse_damage(statement, "a member unpacks to more than its stated size");
+            return archive_refuse(statement, "a member unpacks to more than its stated size");
         session->member_left -= (uint64_t)got;
         size += (size_t)got;
         if (got == 0) {
@@ -288,6 +232,7 @@ bool session_open(struct recording *recording, struct statement *statement)
     session->levels = UINT8_MAX; /* so that the first sample is a change */
     recording->close_reader = close_session;
     recording->next_sample = next_sample;
-    return open_zip(recording->file, session, statement) && read_metadata(recording, statement) &&
-           check_metadata(recording, statement) && count_chunks(session, statement);
+    return archive_open(&session->archive, recording->file, statement) &&
+           read_metadata(recording, statement) && check_metadata(recording, statement) &&
+           count_chunks(session, statement);
 }

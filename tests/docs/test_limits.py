@@ -1,6 +1,8 @@
 """Each size and count of docs/reference/limits.md, at it and just past it, with memory capped."""
 
+import copy
 import importlib
+import io
 import json
 import os
 import re
@@ -8,10 +10,12 @@ import resource
 import signal
 import socket
 import struct
+import zipfile
 from urllib.parse import urlsplit
 
 from PIL import Image
 
+from captures import WRITE, metadata, packed, vcd, waveform, zipped
 from limits_table import ROWS, TRIED, figure
 from support import (FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case, frame, jpeg,
                      png)
@@ -115,10 +119,6 @@ class Files(LimitCase):
     def test_recorded_line(self, size):
         return self.given("w0@0x44".rjust(size) + "\n", "replay", "file")
 
-    @limit("a recording that is not UTF-8", "may have 16 MiB", 2)
-    def test_wide_recording(self, size):
-        return self.given("w0@0x44".rjust(size // 2).encode("utf-16le"), "replay", "file")
-
     @limit("a state file", "limit of 48 MiB")
     def test_state(self, size):
         return self.given(FIXTURE.read_text().rjust(size), "run", "vi2c", "load", "file")
@@ -183,6 +183,76 @@ class Avr(LimitCase):
         lines = re.findall(r'"(\w+\.\w+)"', self.shell("gpioinfo", "--gpiochip", "0").stdout)
         return self.run_avr(" ".join(f"--pin P{'ABCEF'[number // 8]}{number % 8}={lines[number]}"
                                      for number in range(count)))
+
+
+class Recordings(LimitCase):
+    samples = waveform([WRITE], idle_us=5)
+
+    def replay(self, data, *flags):
+        return self.given(data, "replay", "file", *flags)
+
+    def session(self, text=metadata(), unitsize=1):
+        return self.replay(zipped({"metadata": text, "logic-1": packed(self.samples, unitsize)}))
+
+    def test_utf16_is_streamed(self):
+        self.assertEqual(self.replay(("#".ljust(1 << 20) + "\n").encode("utf-16le") * 20
+                                     + "w0@0x44".encode("utf-16le")), "")
+
+    @limit("lines of other text before a capture's first", "begins no statement")
+    def test_title(self, count):
+        return self.replay("title\n" * count + vcd(self.samples))
+
+    @limit("a sigrok session's samples", "limit of 4 GiB")
+    def test_samples(self, size):
+        """The index names one idle chunk many times, as that of a zip bomb does."""
+        idle, file = b"\3" * (1 << 20), io.BytesIO()
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("metadata", metadata())
+            archive.writestr("logic-1-1",
+                             packed(self.samples).ljust(len(idle) + size % len(idle), b"\3"))
+            archive.writestr("logic-1-2", idle)
+            for number in range(3, size // len(idle) + 1):
+                archive.filelist.append(copy.copy(archive.filelist[-1]))
+                archive.filelist[-1].filename = f"logic-1-{number}"
+        return self.replay(file.getvalue())
+
+    @limit("a sigrok session's zip index", "limit of 8 MiB")
+    def test_index(self, size):
+        """An entry is 46 bytes and its name, and the index ends with 22 bytes."""
+        count, rest = divmod(size - 22 - (46 + 8) - (46 + 7), 46 + 210)
+        return self.replay(zipped({"metadata": metadata(), "logic-1": packed(self.samples), **{
+            str(number).ljust(210 + rest * (number == 0), "x"): "" for number in range(count)}}))
+
+    @limit("a sigrok session's metadata", "limit of 64 KiB")
+    def test_metadata(self, size):
+        return self.session(metadata().ljust(size))
+
+    @limit("a sigrok session's unit size", "1 to 128")
+    def test_unit(self, size):
+        return self.session(metadata(size), size)
+
+    @limit("a VCD's nested scope names", "may have 1022 bytes")
+    def test_scopes(self, size):
+        return self.replay("$scope module a $end\n" * 500
+                           + f"$scope module {'b' * (size - 1000)} $end\n" + vcd(self.samples))
+
+    @limit("a VCD's identifier code", "up to 63 bytes")
+    def test_code(self, size):
+        return self.replay(vcd(self.samples).replace("!", "!" * size))
+
+    @limit("a VCD vector's bits that `--scl` and `--sda` can name", "no channel is named")
+    def test_vector(self, width):
+        text = re.sub(r"(\d)!", rf"b\g<1>{'0' * (width - 1)} !", vcd(self.samples))
+        return self.replay(text.replace("1 ! SCL", f"{width} ! bus"), f"--scl=bus[{width - 1}]")
+
+    @limit("annotations that PulseView's export has ahead of an earlier one", "sort -n")
+    def test_disorder(self, count):
+        return self.replay("2-2 I2C: Address/data: Stop\n" * count
+                           + "1-1 I2C: Address/data: Address write: 44\n")
+
+    @limit("a write in ftrace", "only 64 bytes")
+    def test_traced_write(self, size):
+        return self.replay(f"i2c_write: i2c-1 #0 a=044 f=0000 l={size} [{'-'.join(['00'] * 64)}]")
 
 
 class Board(LimitCase):

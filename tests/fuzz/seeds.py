@@ -9,9 +9,11 @@ from pathlib import Path
 from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
+from captures import WRITE, metadata, packed, vcd, waveform, zipped  # noqa: E402
 from support import ROOT, frame, jpeg, png  # noqa: E402
 from usb_host import urb  # noqa: E402
 
+SAMPLES = waveform([WRITE], idle_us=2)
 READ_ID = bytes.fromhex("02 4400 00 0100 3a 4400 01 0200")
 
 # SCL and SDA from idle, through the ML86640's address and into a read.
@@ -117,6 +119,24 @@ def replay():
     for order in "<>":
         yield struct.pack(order + "10I", 0xa1b23c4d, 0, 0, 0, 65535, 209, 1, 2, 8, 8) + \
             bytes.fromhex("0000000000 88010f")
+    yield sigrok.replace("i2c-1:", "I²C: Address/data:").encode()
+    yield (b"Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n-1e-3,0,0x88,'1',Write,ACK\n"
+           b"0.1,0,D,COMMA,Read,ACK\n0.2,,0b 0100 0100,,Write,NAK\n0.3,1,D (0x44),\\x01,Read,NAK\n")
+    yield (b'name;type;start_time;duration;"ack";"address";"read";"data"\n"1";"start";0,1;0;;;;\n'
+           b'"1";"address";2024-01-01T00:00:01Z;0;true;68;false;\n"1";"data";1;0;false;;;""""\n')
+    yield "".join(f"a-1 [000] 1.5: i2c_{kind}: i2c-1 {rest}\n" for kind, rest in [
+        ("write", "#0 a=044 f=0000 l=2 [09-55]"), ("write", "#1 a=044 f=4000 l=0 []"),
+        ("read", "#2 a=044 f=0001 l=1"), ("reply", "#2 a=044 f=0001 l=1 [09]"),
+        ("result", "n=3 ret=3"), ("result", "n=1 ret=-121")]).encode()
+    yield (b"$comment Acquisition with 2/8 channels at 4 MHz $end $scope module a $end\n"
+           b"$var reg 4 % bus [3:0] $end $var real 1 & v $end $upscope $end\n"
+           + vcd(SAMPLES[:60]).encode() + b"$dumpall bx1 % r1.5 & z! $end\n")
+    yield zipped({"metadata": metadata(), "logic-1-1": packed(SAMPLES)})
+
+
+def session():
+    for unitsize in [1, 2, 3]:
+        yield metadata(unitsize, 1, 8 * unitsize).encode() + b"\0" + packed(SAMPLES, unitsize)
 
 
 def picture():

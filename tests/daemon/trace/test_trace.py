@@ -257,7 +257,6 @@ class Replay(TraceCase):
 
     def test_a_capture_plays_by_sigroks_decoding_however_it_was_asked_for(self):
         self.record("t.vcd")
-        self.assertIn("sigrok-cli -i", self.vi2c("replay", "t.vcd", status=1).stderr)
         timed = self.decode("t.vcd", "--protocol-decoder-samplenum")
         (self.folder / "windows").write_bytes(timed.replace("\n", "\r\n").encode("utf-16"))
         for words in ["--samplerate 1MHz windows", "--samplerate 1 MHz windows",
@@ -303,10 +302,8 @@ class Replay(TraceCase):
     def test_a_file_that_needs_converting_gets_a_command_that_works(self):
         self.require(shutil.which("editcap"), "editcap")
         self.record("t.pcap")
-        self.record("t.vcd", "i2cget -y 1 0x44 0x3a")
-        self.run_program("sh", "-ec", "editcap t.pcap t.pcapng; gzip t.pcap; "
-                                      "sigrok-cli -i t.vcd -o t.sr")
-        for name in ["t.pcapng", "t.pcap.gz", "t.sr"]:
+        self.run_program("sh", "-ec", "editcap t.pcap t.pcapng; gzip t.pcap")
+        for name in ["t.pcapng", "t.pcap.gz"]:
             command = self.vi2c("replay", name, status=1).stderr.split("first: ")[1]
             self.assertRegex(self.run_program("sh", "-c", command).stdout,
                              "[1-9] transfers played, 0 differed")
