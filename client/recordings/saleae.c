@@ -126,8 +126,9 @@ static bool parse_row(const char *cells[COLUMNS], struct row *row, struct statem
 {
     bool has_address = row->type == EXPORTED || row->type == ADDRESS_ROW;
     int direction = FIND_WORD(cells[DIRECTION], "read", "true", "1", "write", "false", "0");
+    bool needs_ack = row->type == EXPORTED || (row->type == DATA_ROW && !*cells[NAME]);
     int ack = FIND_WORD(cells[ACK], "nak", "nack", "false", "0", "ack", "true", "1",
-                        "missingacknak", row->type == EXPORTED ? NULL : "");
+                        "missingacknak", needs_ack ? NULL : "");
 
     row->read = direction <= 3;
     row->nacked = ack <= 4;
@@ -168,7 +169,8 @@ static bool take_row(struct recording *recording, struct row *row, struct statem
     const struct header *header = &((struct saleae *)recording->reader)->header;
     const char *cells[COLUMNS];
 
-    if (recording_is_remark(recording->line) ||
+    /* A spreadsheet's #VALUE! is no comment. */
+    if (strncmp(recording->line, "# ", 2) == 0 ||
         !split_row(header, recording->line, cells, statement) ||
         (!*cells[TIME] && !*cells[ADDRESS] && !*cells[DATA] && !*cells[TYPE]) ||
         FIND_WORD(cells[ADDRESS], "address"))

@@ -48,12 +48,14 @@ static bool has_samples(const char *line)
            isblank((unsigned char)dash[1 + strspn(dash + 1, "0123456789")]);
 }
 
-/* The decoder's name is not looked at: it comes in any encoding, and the user can change it. */
+/* The decoder's name comes in any encoding, and the user can change it or leave the row's out. */
 static const char *exported_text(const char *line)
 {
-    const char *row = has_samples(line) ? strcasestr(line, ROW) : NULL;
+    const char *name = line + strspn(line, "0123456789- \t");
+    const char *colon = has_samples(line) ? strchr(name, ':') : NULL;
+    const char *row = colon ? strcasestr(name, ROW) : NULL;
 
-    return row ? row + strlen(ROW) : NULL;
+    return row ? row + strlen(ROW) : colon && *name == 'I' && colon[-1] == 'C' ? colon + 1 : NULL;
 }
 
 bool sigrok_is_line(const char *line)
@@ -63,7 +65,7 @@ bool sigrok_is_line(const char *line)
 
 static uint16_t number_in(const char *text)
 {
-    const char *colon = strchr(text, ':');
+    const char *colon = strrchr(text, ':');
     char *end = NULL;
     unsigned long value = colon ? strtoul(colon + 1, &end, 16) : 0;
 
@@ -82,11 +84,11 @@ static bool take_event(const struct recording *recording, const char *text, stru
     event->at_ns = event->timed ? (uint64_t)at_ns : 0;
     event->read = starts(text, "Address read");
     event->nacked = starts(text, "NACK");
-    event->kind = starts(text, "Address")        ? EVENT_ADDRESS
-                  : starts(text, "Data")         ? EVENT_BYTE
-                  : starts(text, "Start repeat") ? EVENT_RESTART
-                  : starts(text, "Stop")         ? EVENT_STOP
-                                                 : EVENT_NONE;
+    event->kind = starts(text, "Address")                  ? EVENT_ADDRESS
+                  : starts(text, "Data") && text[4] != '/' ? EVENT_BYTE
+                  : starts(text, "Start repeat")           ? EVENT_RESTART
+                  : starts(text, "Stop")                   ? EVENT_STOP
+                                                           : EVENT_NONE;
 
     /* With address_format=unshifted it has the R/W bit, which makes every chip's here over 7Fh. */
     if (event->kind == EVENT_ADDRESS && event->value > 0x7f)

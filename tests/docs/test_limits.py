@@ -15,8 +15,8 @@ from urllib.parse import urlsplit
 
 from PIL import Image
 
-from captures import WRITE, metadata, packed, vcd, waveform, zipped
 from limits_table import ROWS, TRIED, figure
+from recordings.captures import WRITE, metadata, packed, vcd, waveform, zipped
 from support import (FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case, frame, jpeg,
                      png)
 from usb_host import SUBMIT, Host, urb

@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
-from captures import WRITE, metadata, packed, vcd, waveform, zipped  # noqa: E402
+from recordings.captures import WRITE, metadata, packed, vcd, waveform, zipped  # noqa: E402
 from support import ROOT, frame, jpeg, png  # noqa: E402
 from usb_host import urb  # noqa: E402
 

@@ -4,8 +4,8 @@ import random
 import re
 import shutil
 
-from captures import SCRIPT, TRAFFIC, vcd, waveform
-from replaying import ReplayCase
+from recordings.captures import SCRIPT, TRAFFIC, vcd, waveform
+from recordings.replaying import ReplayCase
 
 EXPORT = """Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK
 0.001000,0,0x44,0x01,Write,ACK
@@ -77,7 +77,8 @@ class Annotations(ReplayCase):
         lines = text.splitlines(keepends=True)
         random.Random(1).shuffle(lines)
         for data in [text, "".join(lines), text.replace("/data", "/Data").encode("latin-1"),
-                     text.replace("\n", "\r\n").encode("utf-16")]:
+                     text.replace("\n", "\r\n").encode("utf-16"),
+                     text.replace(" Address/data:", "")]:
             self.assertEqual(self.decoded(data), SCRIPT)
         self.assertIn("give --samplerate", self.replay(text).stderr)
         self.assertEqual(self.times_us(text, "--samplerate", "1MHz")[:2], [1010, 2296])
@@ -135,7 +136,7 @@ class Saleae(ReplayCase):
     def test_a_damaged_row_is_named_with_its_line(self):
         for old, new, cause in [("0x3A", "3A", 'file:4: "3A" is not a byte'),
                                 ("0x20", "0x120", "file:7: "), ("0.005000", "0,005", "more cells"),
-                                ("0.005000", "soon", "not a time"), (",Read,NAK", "", "file:6: "),
+                                ("0.005000", "#N/A", "not a time"), (",Read,NAK", "", "file:6: "),
                                 ("Write,NAK", "Write,N", "not ACK or NAK"),
                                 ("Address,Data", "MOSI,MISO", "file:1: Saleae's CSV of I2C has")]:
             self.assertIn(cause, self.refusal(EXPORT.replace(old, new)))
@@ -145,8 +146,8 @@ class Saleae(ReplayCase):
 class Ftrace(ReplayCase):
     def test_tracefs_trace_cmd_and_perf(self):
         bare = FTRACE.split("#\n")[1]
-        for text in [FTRACE, "cpus=2\n" + re.sub(r"(i2c_\w+:)", r"\1      ", bare.replace("....", "")),
-                     bare.replace(" i2c_", "   i2c:i2c_"), bare.encode("utf-16")]:
+        report = "cpus=2\n" + re.sub(r"(i2c_\w+:)", r"\1      ", bare.replace("....", ""))
+        for text in [FTRACE, report, bare.replace(" i2c_", "   i2c:i2c_"), bare.encode("utf-16")]:
             self.assertEqual(self.decoded(text), [*SCRIPT[:2], "r1@0x46 -> nack"])
             self.assertEqual(self.times_us(text), [17001000, 17005000, 17007000])
         self.assertIn("file:8: recorded 0x87 0x64, got 0x86",
@@ -160,7 +161,7 @@ class Ftrace(ReplayCase):
         self.assertIn("has no i2c-2, but it has i2c-1", self.refusal(text, "--bus", "2"))
 
     def test_flags_and_results(self):
-        self.assertEqual(self.decoded("""
+        lines = self.decoded("""
             i2c_write: i2c-1 #0 a=050 f=0000 l=1 [01]
             i2c_write: i2c-1 #1 a=050 f=4000 l=1 [02]
             i2c_read: i2c-1 #2 a=050 f=0401 l=1
@@ -168,8 +169,9 @@ class Ftrace(ReplayCase):
             i2c_result: i2c-1 n=3 ret=3
             i2c_write: i2c-1 #0 a=044 f=0010 l=0 []
             i2c_write: i2c-1 #0 a=044 f=0000 l=0 []
-            i2c_result: i2c-1 n=1 ret=-110""", status=1),
-            ["w2@0x50 0x01 0x02 r3@0x50 -> 0x02 0xaa 0xbb", "w0@0x44 -> timeout"])
+            i2c_result: i2c-1 n=1 ret=-110""", status=1)
+        self.assertEqual(lines,
+                         ["w2@0x50 0x01 0x02 r3@0x50 -> 0x02 0xaa 0xbb", "w0@0x44 -> timeout"])
 
     def test_a_trace_with_a_hole_cannot_pass(self):
         long_write = "i2c_write: i2c-1 #0 a=0{} f=0000 l=65 [" + "-".join(["00"] * 64) + "]\n"

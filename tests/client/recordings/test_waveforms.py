@@ -4,9 +4,9 @@ import random
 import re
 import shutil
 
-from captures import (READ_ID, SCRIPT, TRAFFIC, WRITE, changes, metadata, packed, vcd, waveform,
-                      zipped)
-from replaying import ReplayCase
+from recordings.captures import (READ_ID, SCRIPT, TRAFFIC, WRITE, changes, metadata, packed, vcd,
+                                 waveform, zipped)
+from recordings.replaying import ReplayCase
 
 SAMPLES = waveform(TRAFFIC)
 
