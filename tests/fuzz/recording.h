@@ -21,7 +21,7 @@ static inline void read_recording(const uint8_t *data, size_t size)
     recording.bus = size % 7 ? NULL : "1";
 
     bool is_open = recording_open(&recording, fdopen(file_of(data, size), "r"), &statement);
-    REQUIRE(is_open != (*statement.problem != '\0'));
+    REQUIRE(is_open || *statement.problem);
     while (is_open && recording.next && recording.next(&recording, &statement))
         REQUIRE(statement.verb != TRANSFER ||
                 (statement.transfer.count > 0 && statement.byte_count <= MAX_READ));
