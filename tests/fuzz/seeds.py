@@ -132,9 +132,6 @@ def replay():
            b"$var reg 4 % bus [3:0] $end $var real 1 & v $end $upscope $end\n"
            + vcd(SAMPLES[:60]).encode() + b"$dumpall bx1 % r1.5 & z! $end\n")
     yield zipped({"metadata": metadata(), "logic-1-1": packed(SAMPLES)})
-
-
-def session():
     for unitsize in [1, 2, 3]:
         yield metadata(unitsize, 1, 8 * unitsize).encode() + b"\0" + packed(SAMPLES, unitsize)
 
