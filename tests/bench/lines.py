@@ -44,9 +44,9 @@ def wire_edges(build: Path) -> bool:
                                          + numbers(build / "tests/bench_in_process")
                                          for _ in range(ROUNDS)])
     millions = edges / by_wires * 1e3
-    return report("edges of SCL and SDA, in process",
-                  f"{millions:.0f} million a second; a read by wires costs "
-                  f"{by_wires / by_bytes:.0f} by bytes", "20 million", millions >= 20)
+    return report("wire edges, in process",
+                  f"{millions:.0f} million a second; {by_wires / by_bytes:.0f} times a read by bytes",
+                  "20 million", millions >= 20)
 
 
 BENCHES = [gpio_calls, virtual_minute, wire_edges]
