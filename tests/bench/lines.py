@@ -45,8 +45,8 @@ def wire_edges(build: Path) -> bool:
                                          for _ in range(ROUNDS)])
     millions = edges / by_wires * 1e3
     return report("wire edges, in process",
-                  f"{millions:.0f} million a second; {by_wires / by_bytes:.0f} times a read by bytes",
-                  "20 million", millions >= 20)
+                  f"{millions:.0f} million a second; bytes are {by_wires / by_bytes:.0f} times "
+                  "as fast", "20 million", millions >= 20)
 
 
 BENCHES = [gpio_calls, virtual_minute, wire_edges]
