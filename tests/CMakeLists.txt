@@ -131,7 +131,11 @@ add_program(guard_probe guard_probe.c -static)
 add_program(i2c_calls i2c_calls.c)
 add_program(i2c_calls_static i2c_calls.c -static)
 add_program(gpio_calls gpio_calls.c)
-target_sources(gpio_calls PRIVATE ${client_sources} ${common_sources}) # with no sanitizer
+if(VI2C_SANITIZE OR VI2C_SANITIZE_THREADS)
+  target_sources(gpio_calls PRIVATE ${client_sources} ${common_sources}) # with no sanitizer
+else()
+  target_link_libraries(gpio_calls libvi2c)
+endif()
 add_program(without_seccomp without_seccomp.c)
 target_link_libraries(without_seccomp PkgConfig::SECCOMP)
 
