@@ -18,8 +18,11 @@
 /* Board time ends before that. */
 #define FOR_EVER_NS (NS_PER_S * 86400 * 36525)
 
-/* A waiter looks this often whether the daemon is still there. */
-#define SLICE_NS NS_PER_S
+/*
+ * A waiter looks every second whether the daemon is still there. That spoils a census, so all look
+ * at the same moment, and less often when there are so many that a census takes long.
+ */
+enum { WAITERS_PER_SECOND = 256 };
 
 FIND_REAL(clock_gettime);
 FIND_REAL(poll);
@@ -303,12 +306,14 @@ static struct clock_wait *enter(const struct wait *wait, pid_t thread)
 
 static long wait_for_a_slice(const struct wait *wait)
 {
-    uint64_t left_ns = page->closed_ns ? clock_left_ns(wait->deadline_ns) : SLICE_NS;
+    uint64_t wall_ns = preloaded_vi2c_wall_ns();
+    uint64_t slice_ns = NS_PER_S * (1 + page->waits_used / WAITERS_PER_SECOND);
+    uint64_t look_ns = slice_ns - wall_ns % slice_ns;
+    uint64_t left_ns = page->closed_ns ? clock_left_ns(wait->deadline_ns) : look_ns;
     pid_t thread = gettid();
     sigset_t held;
 
-    set_limit((left_ns < SLICE_NS ? left_ns : SLICE_NS) +
-              (wait->absolute ? preloaded_vi2c_wall_ns() : 0));
+    set_limit((left_ns < look_ns ? left_ns : look_ns) + (wait->absolute ? wall_ns : 0));
 
     struct clock_wait *entry = page->closed_ns ? NULL : enter(wait, thread);
     if (wait->takes_no_mask)

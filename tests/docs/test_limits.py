@@ -312,11 +312,13 @@ for _ in range({count}):
 
     @limit("threads that wait on a virtual clock", "more than 4096")
     def test_waiters(self, count):
-        return self.in_python(f"""import ctypes
+        return self.in_python(f"""import ctypes, os
 libc, thread, size = ctypes.CDLL(None), ctypes.c_ulong(), ctypes.create_string_buffer(64)
 libc.pthread_attr_init(size), libc.pthread_attr_setstacksize(size, 32768)
 for _ in range({count} - 1):
     assert libc.pthread_create(ctypes.byref(thread), size, libc.sleep, 9) == 0
+while os.times().user < 2:  # until the first waiters have looked for the daemon
+    sum(range(9999))
 libc.sleep(1)""", "--clock", "virtual")
 
     @limit("faults on a board", "32 faults")
