@@ -8,12 +8,12 @@ declare -A triplets=([arm64]=aarch64-linux-gnu [armhf]=arm-linux-gnueabihf)
 
 library_packages=(libevent-dev libinih-dev libjansson-dev libjpeg-dev libpng-dev libseccomp-dev
     libusb-1.0-0-dev libzip-dev zlib1g-dev)
-build_packages=(gcc libc6-dev cmake make pkgconf libgpiod-dev "${library_packages[@]}")
+build_packages=(gcc libc6-dev cmake make pkgconf clang lld libgpiod-dev "${library_packages[@]}")
 driver_packages=(gpiod i2c-tools python3 python3-smbus2)
 test_packages=(check libumockdev-dev umockdev gdb valgrind libzvbi-dev ffmpeg python3-numpy
     python3-libgpiod python3-periphery python3-pil sigrok-cli tshark perl musl-tools)
 heavy_test_packages=(golang-go chromium chromium-driver python3-selenium fonts-dejavu-core gcovr
-    clang libclang-rt-dev llvm dpkg-dev file g++ git man-db systemd verilator)
+    libclang-rt-dev llvm dpkg-dev file g++ git man-db systemd verilator)
 simulator_packages=(libsimavr-dev simavr gcc-avr avr-libc arduino-core-avr iverilog)
 guest_packages=(qemu-system-x86 usbip kmod libelf1 mount)
 cross_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf

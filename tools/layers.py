@@ -36,11 +36,13 @@ LAYERS = {
                "client/script",
                "client/recordings",
                "client/cli"],
+    "firmware": ["firmware/pico/rp2040",
+                 "firmware/pico"],
 }
 
 # The other trees that a tree may include.
 USES = {"proto": ["common"], "client": ["common", "proto"],
-        "daemon": ["common", "devices", "proto"]}
+        "daemon": ["common", "devices", "proto"], "firmware": ["proto"]}
 
 MAX_MODULES = 16
 C_FILES = {".c", ".h", ".inc", ".def"}
