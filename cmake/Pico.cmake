@@ -31,7 +31,7 @@ list(JOIN pico_flags "\n" pico_flag_lines)
 file(GENERATE OUTPUT ${pico_folder}/compile_flags.txt CONTENT "${pico_flag_lines}\n") # for clang-tidy
 
 # Each object depends on every header, since CMake 3.18 reads dependency files only for Ninja.
-file(GLOB_RECURSE pico_headers CONFIGURE_DEPENDS firmware/*.h firmware/*.inc firmware/*.def proto/*.h)
+file(GLOB_RECURSE pico_headers CONFIGURE_DEPENDS firmware/*.h proto/*.h devices/chance/*.h)
 sources_in(pico_sources firmware/pico)
 set(pico_objects)
 foreach(source ${pico_sources})

@@ -14,8 +14,7 @@
 #include "daemon/ports/usbip/usbip.h"
 #include "daemon/ports/web/web.h"
 
-#define SPELL_KIND(name) " " #name "[:SERIAL]"
-#define KINDS BRIDGE_KINDS(SPELL_KIND)
+#define KINDS "hyperdebug[:SERIAL] or pico[:SERIAL]"
 
 static const char usage[] =
     "Usage: vi2cd [OPTIONS]\n"
@@ -32,17 +31,11 @@ static const char usage[] =
     "  --http[=HOST:PORT]     serve a live bench to a browser (default: " WEB_DEFAULT_ADDRESS ")\n"
     "  --usbip[=HOST:PORT]    be an i2c-tiny-usb adapter for `usbip attach -b 1-1`\n"
     "                         (default: " USBIP_DEFAULT_ADDRESS ")\n"
-    "  --bridge KIND          put the chips on real wires, through" KINDS ";\n"
-    "                         may be repeated\n"
+    "  --bridge KIND          put the chips on real wires, through\n"
+    "                         " KINDS "; the first may be repeated\n"
     "  --list-bridges[=json]  as `vi2c bridges`\n"
     "  --ready-fd N           once serving, write a line to descriptor N, not to standard error\n"
     "  --help, --version\n";
-
-static int wrong_call(const char *problem, const char *word)
-{
-    log_line("%s \"%s\"; see vi2cd --help", problem, word);
-    return EXIT_USAGE;
-}
 
 static int check_outputs(const struct options *options)
 {
@@ -119,7 +112,7 @@ int options_parse(int argc, char **argv, struct options *options)
             if (options->bridge_count == MAX_BRIDGES)
                 return wrong_call("there are more bridges than a board has chips, at", value);
             if (!plan_parse(value, &options->bridges[options->bridge_count++]))
-                return wrong_call("--bridge takes" KINDS ", not", value);
+                return wrong_call("--bridge takes " KINDS ", not", value);
             break;
         case 'L':
             return list_bridges(strcasecmp(value, "json") == 0) ? EXIT_SUCCESS : EXIT_FAILURE;
@@ -137,5 +130,10 @@ int options_parse(int argc, char **argv, struct options *options)
                               argv[optind - 1]);
         }
     }
+    if (options->bridge_count && options->bridges->kind->take_board &&
+        options->clock == VIRTUAL_CLOCK)
+        return wrong_call(
+            "a real master cannot wait for --clock virtual; leave that out with --bridge",
+            options->bridges->kind->name);
     return optind < argc ? wrong_call("unexpected argument", argv[optind]) : check_outputs(options);
 }

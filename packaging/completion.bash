@@ -28,7 +28,7 @@ _vi2c_choices() {
     *' --clock') printf '%s\n' real virtual manual ;;
     'pin --wait') printf '%s\n' rising falling either ;;
     *' --adapter') printf '%s\n' default eremoteio smbus ;;
-    *' --bridge') echo hyperdebug ;;
+    *' --bridge') echo hyperdebug pico ;;
     'trace --format') printf '%s\n' text jsonl pcap vcd ;;
     *' --vsync' | regs/1 | get/1 | pin/1 | reset/1 | source/1 | snap/1 | capture/1 | watch/1 | fault/[23])
         _vi2c_chips

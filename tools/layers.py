@@ -11,7 +11,7 @@ LAYERS = {
     "common": ["common common/text", "common/files"],
     "proto": ["proto"],
     "devices": ["devices",
-                "devices/core/time",
+                "devices/chance devices/core/time",
                 "devices/core",
                 "devices/video/standards",
                 "devices/video/kernels",
@@ -40,9 +40,9 @@ LAYERS = {
                  "firmware/pico"],
 }
 
-# The other trees that a tree may include.
+# The other trees, or single folders, that a tree may include.
 USES = {"proto": ["common"], "client": ["common", "proto"],
-        "daemon": ["common", "devices", "proto"], "firmware": ["proto"]}
+        "daemon": ["common", "devices", "proto"], "firmware": ["devices/chance", "proto"]}
 
 MAX_MODULES = 16
 C_FILES = {".c", ".h", ".inc", ".def"}
@@ -61,7 +61,7 @@ def may_include(folder: PurePosixPath, other: PurePosixPath) -> bool:
     if ours is None or theirs is None:
         return False
     if folder.parts[0] != other.parts[0]:
-        return other.parts[0] in USES.get(folder.parts[0], [])
+        return any(other.is_relative_to(used) for used in USES.get(folder.parts[0], []))
     return folder == other or theirs < ours
 
 

@@ -27,12 +27,6 @@ static const char usage[] =
     "  --socket PATH      the daemon's (default: $VI2C_SOCKET, else a path of your own)\n"
     "  --help, --version\n";
 
-static int wrong_call(const char *problem, const char *word)
-{
-    log_line("%s \"%s\"; see vi2c-avr --help", problem, word);
-    return EXIT_USAGE;
-}
-
 static int print(const char *text)
 {
     return fputs(text, stdout) < 0 || fflush(stdout) != 0

@@ -22,3 +22,9 @@ void log_line(const char *format, ...)
     va_end(arguments);
     fprintf(stderr, "%s: %s\n", program, make_printable(line));
 }
+
+int wrong_call(const char *problem, const char *word)
+{
+    log_line("%s \"%s\"; see %s --help", problem, word, program);
+    return EXIT_USAGE;
+}

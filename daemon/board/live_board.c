@@ -14,9 +14,13 @@ bool live_board_start(struct live_board *live, struct vi2c_board *board, enum cl
 {
     /* Transfers end far sooner than on a wire; charging their time would outrun the wall. */
     board->bus.instant = clock == REAL_CLOCK;
-    *live = (struct live_board){
-        board,      clock,     clock == REAL_CLOCK ? monotonic_ns() : 0, PTHREAD_MUTEX_INITIALIZER,
-        jobs_new(), time(NULL)};
+    *live = (struct live_board){board,
+                                clock,
+                                clock == REAL_CLOCK ? monotonic_ns() : 0,
+                                false,
+                                PTHREAD_MUTEX_INITIALIZER,
+                                jobs_new(),
+                                time(NULL)};
     TAILQ_INIT(&live->waiters);
     return live->jobs != NULL;
 }
@@ -39,7 +43,7 @@ uint64_t live_board_realtime_offset_ns(const struct live_board *live)
 void live_board_lock(struct live_board *live)
 {
     pthread_mutex_lock(&live->lock);
-    if (live->clock == REAL_CLOCK)
+    if (live->clock == REAL_CLOCK && !live->follows_bridge)
         live->board->time_ns = monotonic_ns() - live->epoch_ns;
     if (live->on_lock)
         live->on_lock(live);

@@ -22,7 +22,8 @@ struct event_base;
 struct live_board {
     struct vi2c_board *board;
     enum clock_kind clock;
-    uint64_t epoch_ns; /* a driver's monotonic clock at board time zero; it may have wrapped */
+    uint64_t epoch_ns;   /* a driver's monotonic clock at board time zero; it may have wrapped */
+    bool follows_bridge; /* a bridge's clock moves board time, in place of the wall's */
     pthread_mutex_t lock;
     struct jobs *jobs;
     time_t started;

@@ -55,12 +55,11 @@ static int play_step(struct call *call)
     if (!time_ns)
         spend_tick(call);
 
-    if (!looks)
-        call->live->wire_master = call->enclosures;
-
     int result = move_time(call, time_ns);
     if (result == 0)
         result = looks ? vi2c_board_get_wires(board) : vi2c_board_set_wires(board, scl, sda);
+    if (result >= 0 && !looks)
+        call->live->wire_master = call->enclosures;
     put_uint(&call->reply, (unsigned)result, 1);
     put_uint(&call->reply, wires_held(board, board->time_ns), 1);
     return result;
@@ -106,7 +105,8 @@ int handle_hear(struct call *call)
     bool begins = get_uint(&call->rest, 1) || !board->wires.recorded;
     int result = begin_batch(call, SAMPLE_SIZE);
 
-    call->live->wire_master = call->enclosures;
+    if (result == 0)
+        call->live->wire_master = call->enclosures;
     if (call->rest.at == call->rest.end)
         wires_end_recording(board);
     for (; result == 0 && call->rest.at < call->rest.end; begins = false) {

@@ -13,9 +13,10 @@ struct bus {
     bool instant;            /* bytes take no board time: someone else keeps the clock */
     uint32_t wire_remainder; /* of a nanosecond, in 1/speed_hz */
 
-    bool busy;     /* between START and STOP */
-    bool by_wires; /* the transfer is the decoder's */
-    bool shut_out; /* a byte-level master found a wire low */
+    bool busy;      /* between START and STOP */
+    bool by_wires;  /* the transfer is the decoder's */
+    bool by_bridge; /* it is a real master's, with times and a speed of its own */
+    bool shut_out;  /* a byte-level master found a wire low */
     bool reading;
     bool by_viewer; /* for the trace: the master is the bench page */
     unsigned address;

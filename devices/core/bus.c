@@ -39,7 +39,7 @@ static void clock_byte(struct vi2c_board *board)
 {
     struct bus *bus = &board->bus;
 
-    if (bus->instant || bus->by_wires)
+    if (bus->instant || bus->by_wires || bus->by_bridge)
         return;
 
     uint64_t scaled = CLOCKS_PER_BYTE * NS_PER_S + bus->wire_remainder;
@@ -84,7 +84,9 @@ static void note_refusal(struct bus *bus, const struct chip *chip, const char *r
 static const char *intercept(struct vi2c_board *board, struct chip *chip, enum fault_moment moment,
                              uint8_t *byte)
 {
-    return board->faults.count ? faults_intercept(board, chip, moment, byte) : NULL;
+    return board->faults.count || board->faults.relayed_count
+               ? faults_intercept(board, chip, moment, byte)
+               : NULL;
 }
 
 /* A master finds the bus busy, and cannot so much as start. */
@@ -170,7 +172,8 @@ static struct chip *clock_chip(struct vi2c_board *board, unsigned index)
     struct chip *chip = &board->chips[index];
 
     board_touch(board, chip);
-    if (chip->message_bytes == 0 && board->bus.speed_hz > STANDARD_MODE_HZ && !board->bus.by_wires)
+    if (chip->message_bytes == 0 && board->bus.speed_hz > STANDARD_MODE_HZ &&
+        !board->bus.by_wires && !board->bus.by_bridge)
         judge_speed(board);
     return chip;
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "devices/chance/splitmix.h"
 #include "devices/core/board.h"
 
 #define MAX_STRETCH_NS (3600 * NS_PER_S)
@@ -108,22 +109,11 @@ static bool is_aimed_at(const struct fault *fault, const struct chip *chip, bool
     }
 }
 
-/*
- * SplitMix64, which is well mixed from its first draw. Scripts name seeds, so it must not change.
- */
-static double draw(uint64_t *state)
-{
-    uint64_t bits = *state += UINT64_C(0x9e3779b97f4a7c15);
-
-    bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-    bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
-    return (double)((bits ^ bits >> 31) >> 11) / (double)(UINT64_C(1) << 53);
-}
-
 static bool is_due(struct fault *fault)
 {
     return (fault->plan.times == 0 || fault->fired < fault->plan.times) &&
-           (fault->plan.rate == 0 || draw(&fault->noise) < fault->plan.rate);
+           (fault->plan.rate == 0 ||
+            (double)splitmix_next(&fault->noise) / SPLITMIX_RANGE < fault->plan.rate);
 }
 
 static const char *fail(struct vi2c_board *board, int error, const char *reason)
@@ -182,8 +172,10 @@ const char *faults_intercept(struct vi2c_board *board, struct chip *chip, enum f
     struct faults *faults = &board->faults;
     const char *refusal = NULL;
 
-    for (struct fault *fault = faults->list;
-         !faults->paused && !refusal && fault < faults->list + faults->count; fault++) {
+    for (unsigned i = 0; !refusal && i < (faults->paused ? faults->relayed_count : faults->count);
+         i++) {
+        struct fault *fault = faults->paused ? &faults->relayed[i] : &faults->list[i];
+
         if (&board->chips[fault->chip] != chip ||
             !is_aimed_at(fault, chip, board->bus.reading, moment, *byte) || !is_due(fault))
             continue;

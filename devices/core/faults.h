@@ -20,7 +20,11 @@ struct faults {
     struct fault list[MAX_FAULTS];
     unsigned count;
     unsigned last_id;
+
+    /* While a real master's past is replayed, only the faults that its bridge fired can act. */
     bool paused;
+    struct fault *relayed;
+    unsigned relayed_count;
 
     /* The adapter's: Linux's I2C_TIMEOUT and I2C_RETRIES. */
     uint64_t timeout_ns;

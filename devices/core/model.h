@@ -138,6 +138,13 @@ struct memory {
     bool optional; /* a state file may lack it */
 };
 
+/* Two registers that belong together: once both have been written, `flags` rise in `field`. */
+struct register_pair {
+    uint8_t first;
+    unsigned field;
+    uint8_t flags;
+};
+
 enum { REASON_SIZE = 240 };
 
 struct summary {
@@ -170,6 +177,8 @@ struct model {
     TABLE(struct measurement) measurements;
     TABLE(struct rule) rules;
     TABLE(struct memory) memories;
+    TABLE(struct register_pair) pairs;
+    unsigned pair_halves;      /* the `state` word with two bits for each pair that is not whole */
     const struct video *video; /* for devices/video/; the core never looks inside */
 
     /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */

@@ -277,6 +277,22 @@ void registers_write(struct chip *chip, uint8_t address, uint8_t value)
     check_values(chip, address);
 }
 
+bool registers_note_half(struct chip *chip, unsigned pair, uint8_t address)
+{
+    const struct register_pair *row = &chip->model->pairs.rows[pair];
+    uint64_t *halves = &chip->state[chip->model->pair_halves];
+    uint64_t both = 3U << (2 * pair);
+    bool is_second = address != row->first;
+
+    /* A burst writes a whole pair, whatever half of one was left before it. */
+    *halves |= is_second && chip->message_bytes > 1 ? both : 1U << (2 * pair + is_second);
+    if ((*halves & both) != both)
+        return false;
+    *halves &= ~both;
+    field_raise(chip, row->field, row->flags);
+    return true;
+}
+
 uint8_t registers_read_next(struct chip *chip)
 {
     uint8_t address = chip->pointer++;

@@ -10,6 +10,9 @@ void registers_reset(struct chip *chip);
 /* A write from the bus, with its side effects and findings. */
 void registers_write(struct chip *chip, uint8_t address, uint8_t value);
 
+/* After a write to one of the model's pairs. Returns whether that made it whole. */
+bool registers_note_half(struct chip *chip, unsigned pair, uint8_t address);
+
 /* Reads at the pointer, with read-clear, and moves it on. Fits struct model's read(). */
 uint8_t registers_read_next(struct chip *chip);
 

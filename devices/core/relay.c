@@ -13,6 +13,12 @@ const struct rule relay_rules[] = {
     [RELAY_WRONG_READ] = {"wrong-read", EVENT,
                           "a bridge can send only the bytes that were prepared for it"},
     [RELAY_LOST] = {"lost", EVENT, "messages around that time may not have reached the chips"},
+    [RELAY_WRONG_ANSWER] = {"wrong-answer", EVENT,
+                            "a change made on the PC takes a few milliseconds to reach the wires"},
+    [RELAY_TOO_FAST] = {"too-fast", EVENT, "the Pico answers in time only up to 400 kHz"},
+    [RELAY_NO_START] = {"no-start", EVENT, "before an address, hold a START for at least 0.6 µs"},
+    [RELAY_UNPLAYED] = {"unplayed", EVENT,
+                        "the master cannot be tested against what it never meets"},
 };
 
 void relay_report(struct vi2c_board *board, enum relay_rule rule, unsigned address,

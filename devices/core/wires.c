@@ -39,16 +39,15 @@ static const char *in_units(uint64_t time_ns, char text[24])
     return text;
 }
 
-/* Every chip that is running hears every byte. An interval may be up to a sample longer. */
-static void judge_timing(struct vi2c_board *board, const struct chip *chip)
+static void judge_timing(struct vi2c_board *board, const struct chip *chip,
+                         const struct stopwatch *watch, uint64_t doubt_ns)
 {
     const struct model *model = chip->model;
     const struct bus_timing *timing =
         model->bus_timing ? model->bus_timing : bus_timing_for(model->max_speed_hz);
-    uint64_t doubt_ns = board->wires.sample_ns ? board->wires.sample_ns - 1 : 0;
 
     for (enum interval i = 0; i < INTERVALS; i++) {
-        uint64_t was_ns = board->wires.stopwatch.shortest_ns[i];
+        uint64_t was_ns = watch->shortest_ns[i];
         uint64_t min_ns = i == T_PERIOD ? NS_PER_S / model->max_speed_hz : timing->min_ns[i];
 
         if (was_ns < min_ns && min_ns - was_ns > doubt_ns)
@@ -59,13 +58,24 @@ static void judge_timing(struct vi2c_board *board, const struct chip *chip)
     }
 }
 
-/* Edges with no address among them, as when a master sets up its pins, do no harm. */
+void wires_judge_timing(struct vi2c_board *board, const struct stopwatch *watch, uint64_t doubt_ns)
+{
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        if (!board->chips[i].halted)
+            judge_timing(board, &board->chips[i], watch, doubt_ns);
+    }
+}
+
+/*
+ * Edges with no address among them, as when a master sets up its pins, do no harm. In a recording,
+ * an interval may be up to a sample longer.
+ */
 static void judge_shortest(struct vi2c_board *board)
 {
-    for (unsigned i = 0; board->bus.by_wires && !board->bus.instant && i < board->chip_count; i++) {
-        if (!board->chips[i].halted)
-            judge_timing(board, &board->chips[i]);
-    }
+    uint64_t sample_ns = board->wires.sample_ns;
+
+    if (board->bus.by_wires && !board->bus.instant)
+        wires_judge_timing(board, &board->wires.stopwatch, sample_ns ? sample_ns - 1 : 0);
     stopwatch_forget_shortest(&board->wires.stopwatch);
 }
 
@@ -133,16 +143,18 @@ static void follow_chip(struct vi2c_board *board)
     }
     wires->stretch_ns += board->faults.stretched_ns;
     board->faults.stretched_ns = 0;
-    if (bus->failure == EAGAIN && !wires->sda_until_ns) {
+    if (bus->failure == EAGAIN && !wires->had_rival) {
         uint64_t period_ns = earlier(wires->stopwatch.shortest_ns[T_PERIOD], NS_PER_S);
 
+        wires->had_rival = true;
         wires->sda_until_ns = board->time_ns + RIVAL_CLOCKS * period_ns;
     }
 }
 
 static void let_go(struct wires *wires)
 {
-    wires->has_chip = wires->answers_low = wires->sending = wires->read_on = false;
+    wires->has_chip = wires->answers_low = wires->sending = wires->read_on = wires->had_rival =
+        false;
     wires->stretch_ns = wires->scl_until_ns = wires->sda_until_ns = 0;
 }
 
@@ -351,11 +363,9 @@ static void catch_up(struct vi2c_board *board)
         settle(board, wires->scl_until_ns, false);
         wires->scl_until_ns = 0;
     }
-    if (wires->sda_until_ns > 1 && wires->sda_until_ns <= board->time_ns) {
-        uint64_t until_ns = wires->sda_until_ns;
-
-        wires->sda_until_ns = 1; /* it is over, and is not to begin again in this message */
-        settle(board, until_ns, false);
+    if (wires->sda_until_ns && wires->sda_until_ns <= board->time_ns) {
+        settle(board, wires->sda_until_ns, false);
+        wires->sda_until_ns = 0;
     }
     if (changed)
         settle(board, board->time_ns, false);

@@ -59,10 +59,14 @@ struct wires {
     unsigned chip;
     unsigned visits;
     bool answers_low;
+    bool had_rival;      /* an arbitration fault has taken SDA in this message */
     uint64_t stretch_ns; /* to begin after this byte */
     uint64_t scl_until_ns;
     uint64_t sda_until_ns;
 };
+
+/* Holds the shortest intervals, each up to `doubt_ns` longer, against every running chip. */
+void wires_judge_timing(struct vi2c_board *board, const struct stopwatch *watch, uint64_t doubt_ns);
 
 /* The wires that the board's side pulls low at a time, now or later, if the master does nothing. */
 unsigned wires_held(const struct vi2c_board *board, uint64_t time_ns);

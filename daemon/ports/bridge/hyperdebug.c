@@ -412,6 +412,7 @@ static bool silence_means_old(const void *context)
 const struct bridge_kind hyperdebug_kind = {
     .name = "hyperdebug",
     .usb = {0x18d1, 0x520e, {[DATA] = {0x00, "CMSIS-DAP"}, [CONSOLE] = {0x50, "Shell"}}},
+    .if_absent = "plug it in by its own USB socket, not the debugger's",
     .port_count = PORTS,
     .state_size = sizeof(struct hyperdebug),
     .start = start,

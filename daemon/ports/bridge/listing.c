@@ -50,20 +50,27 @@ static const char *availability(libusb_device *device)
     return busy ? "in use" : "free";
 }
 
-static void add_if_bridge(json_t *bridges, libusb_device *device)
+static bool is_model(libusb_device *device, const struct usb_model *model)
 {
     struct libusb_device_descriptor descriptor;
 
     libusb_get_device_descriptor(device, &descriptor);
-    for (const struct bridge_kind *const *kind = bridge_kinds; *kind; kind++) {
-        if (descriptor.idVendor == (*kind)->usb.vendor &&
-            descriptor.idProduct == (*kind)->usb.product)
-            json_array_append_new(bridges, json_pack("{ss so si so ss}", "kind", (*kind)->name,
-                                                     "serial", attribute(device, "serial"), "ports",
-                                                     (int)(*kind)->port_count, "firmware",
-                                                     attribute(device, "configuration"), "state",
-                                                     availability(device)));
-    }
+    return descriptor.idVendor == model->vendor && descriptor.idProduct == model->product;
+}
+
+/* Until it has been loaded, a bridge has no serial number of its own. */
+static void add_if_bridge(json_t *bridges, libusb_device *device, const struct bridge_kind *kind)
+{
+    bool is_blank = kind->loader && is_model(device, &kind->loader->usb);
+
+    if (is_blank || is_model(device, &kind->usb))
+        json_array_append_new(
+            bridges,
+            json_pack("{ss so si so ss}", "kind", kind->name, "serial",
+                      is_blank ? json_string("") : attribute(device, "serial"), "ports",
+                      (int)kind->port_count, "firmware",
+                      is_blank ? json_string("not loaded yet") : attribute(device, "configuration"),
+                      "state", availability(device)));
 }
 
 static void print_table(const json_t *bridges)
@@ -71,7 +78,8 @@ static void print_table(const json_t *bridges)
     for (size_t i = 0; i < json_array_size(bridges); i++) {
         const json_t *bridge = json_array_get(bridges, i);
 
-        printf("%s:%s  %-13s  firmware %s\n", text_of(bridge, "kind"), text_of(bridge, "serial"),
+        printf("%s%s%s  %-13s  firmware %s\n", text_of(bridge, "kind"),
+               *text_of(bridge, "serial") ? ":" : "", text_of(bridge, "serial"),
                text_of(bridge, "state"), text_of(bridge, "firmware"));
     }
     if (json_array_size(bridges) == 0)
@@ -91,8 +99,10 @@ bool list_bridges(bool as_json)
 
     json_t *bridges = json_array();
     ssize_t count = libusb_get_device_list(usb, &devices);
-    for (ssize_t i = 0; i < count; i++)
-        add_if_bridge(bridges, devices[i]);
+    for (ssize_t i = 0; i < count; i++) {
+        for (const struct bridge_kind *const *kind = bridge_kinds; *kind; kind++)
+            add_if_bridge(bridges, devices[i], *kind);
+    }
     libusb_free_device_list(devices, 1);
     libusb_exit(usb);
 

@@ -93,9 +93,27 @@ static bool is_used(const struct bridge_plan *plan)
     return false;
 }
 
-bool plan_ports(struct bridge_plan *plans, size_t count, const struct vi2c_board *board,
+static bool take_board(struct bridge_plan *plan, size_t count, struct vi2c_board *board,
+                       const struct port_choices *choices)
+{
+    if (count > 1)
+        log_line("a %s bridge takes every chip of the board, so leave out the other --bridge",
+                 plan->kind->name);
+    else if (plan->kind->take_board(board, &choices->wiring, &plan->pins))
+        return true;
+    else
+        log_line("--bridge %s: %s", plan->kind->name, board->error);
+    return false;
+}
+
+bool plan_ports(struct bridge_plan *plans, size_t count, struct vi2c_board *board,
                 const struct port_choices *choices)
 {
+    for (struct bridge_plan *plan = plans; plan < plans + count; plan++) {
+        if (plan->kind->take_board)
+            return take_board(plan, count, board, choices);
+    }
+
     bool chosen = false;
     bool fine = are_distinct(plans, count);
 

@@ -11,13 +11,14 @@ struct bridge_plan {
     const struct bridge_kind *kind;
     char serial[SERIAL_SIZE]; /* empty: the only one attached */
     const struct chip *chips[BRIDGE_MAX_PORTS];
+    struct bridge_pins pins;
 };
 
 /* "KIND" or "KIND:SERIAL". */
 bool plan_parse(const char *text, struct bridge_plan *plan);
 
 /* Fills in the plans' chips. False, after logging the remedy, if that cannot be done. */
-bool plan_ports(struct bridge_plan *plans, size_t count, const struct vi2c_board *board,
+bool plan_ports(struct bridge_plan *plans, size_t count, struct vi2c_board *board,
                 const struct port_choices *choices);
 
 #endif

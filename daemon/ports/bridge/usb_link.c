@@ -11,7 +11,6 @@
 
 #include "daemon/ports/bridge/usb_loop.h"
 
-/* A read is of one packet, since a device need not mark the end of a reply that fills its last. */
 enum { READS_PER_CHANNEL = 4, MAX_TRANSFERS = 16 };
 enum { US_ENGLISH = 0x0409, STRING_SIZE = 254, STRING_TIMEOUT_MS = 2000 };
 
@@ -124,10 +123,11 @@ static void submit_bulk(struct usb_link *link, unsigned channel, const void *byt
         return;
     if (bytes)
         memcpy(slot->bytes, bytes, size);
+    else
+        size = link->model.read_size ? link->model.read_size : (size_t)ends->packet_size;
     slot->channel = channel;
     libusb_fill_bulk_transfer(slot->transfer, link->handle, bytes ? ends->out : ends->in,
-                              slot->bytes, bytes ? (int)size : ends->packet_size, on_finished, slot,
-                              0);
+                              slot->bytes, (int)size, on_finished, slot, 0);
     slot->taken = check(link, libusb_submit_transfer(slot->transfer));
 }
 
@@ -217,20 +217,6 @@ static const struct libusb_interface_descriptor *interface_in_hand(const struct 
     return link->configuration->interface[link->interface].altsetting;
 }
 
-static void try_next_interface(struct usb_link *link)
-{
-    while (++link->interface < link->configuration->bNumInterfaces) {
-        const struct libusb_interface_descriptor *interface = interface_in_hand(link);
-
-        if (interface && interface->bInterfaceClass == LIBUSB_CLASS_VENDOR_SPEC &&
-            interface->iInterface) {
-            fetch_string(link, interface->iInterface);
-            return;
-        }
-    }
-    claim_channels(link);
-}
-
 static struct channel channel_on(const struct libusb_interface_descriptor *interface)
 {
     struct channel channel = {interface->bInterfaceNumber};
@@ -248,7 +234,7 @@ static struct channel channel_on(const struct libusb_interface_descriptor *inter
     return channel.out ? channel : (struct channel){0};
 }
 
-static void take_interface_name(struct usb_link *link, const char *name)
+static void match_interface(struct usb_link *link, const char *name)
 {
     const struct libusb_interface_descriptor *interface = interface_in_hand(link);
 
@@ -259,12 +245,33 @@ static void take_interface_name(struct usb_link *link, const char *name)
             strlen(name) >= strlen(ending) && !strcmp(name + strlen(name) - strlen(ending), ending))
             link->channels[i] = channel_on(interface);
     }
+}
+
+static void try_next_interface(struct usb_link *link)
+{
+    while (++link->interface < link->configuration->bNumInterfaces) {
+        const struct libusb_interface_descriptor *interface = interface_in_hand(link);
+
+        if (!interface || interface->bInterfaceClass != LIBUSB_CLASS_VENDOR_SPEC)
+            continue;
+        if (interface->iInterface) {
+            fetch_string(link, interface->iInterface);
+            return;
+        }
+        match_interface(link, "");
+    }
+    claim_channels(link);
+}
+
+static void take_interface_name(struct usb_link *link, const char *name)
+{
+    match_interface(link, name);
     try_next_interface(link);
 }
 
 static void take_serial(struct usb_link *link, const char serial[USB_TEXT_SIZE])
 {
-    if (*link->serial && strcasecmp(link->serial, serial) != 0) {
+    if (*link->serial && !link->model.any_serial && strcasecmp(link->serial, serial) != 0) {
         try_next_device(link);
     } else if (check(link, libusb_get_active_config_descriptor(libusb_get_device(link->handle),
                                                                &link->configuration))) {

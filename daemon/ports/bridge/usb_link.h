@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { USB_MAX_CHANNELS = 2, USB_MAX_SEND = 2048, USB_TEXT_SIZE = 128 };
+enum { USB_MAX_CHANNELS = 2, USB_MAX_SEND = 4096, USB_TEXT_SIZE = 128 };
 
 /* Each channel is the vendor-class interface with that subclass, and a name that ends so. */
 struct usb_model {
@@ -19,6 +19,9 @@ struct usb_model {
         uint8_t subclass;
         const char *name_ending;
     } channels[USB_MAX_CHANNELS];
+    size_t
+        read_size;   /* 0 for one packet: a device need not mark the end of a reply that fills it */
+    bool any_serial; /* with a serial number asked for, the first one that opens will do */
 };
 
 enum usb_end {

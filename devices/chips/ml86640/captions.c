@@ -56,22 +56,14 @@ void ml86640_write_caption_byte(struct chip *chip, uint8_t address, uint8_t valu
 {
     unsigned index = address - field_register(chip, CCOD0);
     unsigned field = index / 2;
-    uint64_t both = 3U << (2 * field);
-    uint64_t *written = &chip->state[CAPTION_BYTES_WRITTEN];
 
     /* Set-up code writes the reset value, 00h: with captions off, or in a burst from before 10h. */
     if (value != 0 || (enabled(chip, field) && chip->message_bytes <= index + 2))
         check_parity(chip, CCOD0 + index, value);
     check_overwriting(chip, index);
     registers_write(chip, address, value);
-
-    /* A burst writes a whole pair, whatever half of one was left before it. */
-    *written |= index % 2 == 1 && chip->message_bytes > 1 ? both : 1U << index;
-    if ((*written & both) == both) {
-        *written &= ~both;
+    if (registers_note_half(chip, field, address))
         chip->state[CAPTION_PAIRS_PENDING] |= 1U << field;
-        field_raise(chip, CCSTAT, 1U << field);
-    }
 }
 
 /* Table 23. */

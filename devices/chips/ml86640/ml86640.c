@@ -230,6 +230,9 @@ static const struct memory memories[] = {
     {"even_captions", CAPTION_HISTORY + HISTORY_WORDS, HISTORY_WORDS, .holds = HOLDS_TEXT},
 };
 
+/* The odd field's caption bytes, and the even field's. */
+static const struct register_pair pairs[] = {{0x11, CCSTAT, 0x1}, {0x13, CCSTAT, 0x2}};
+
 const struct model ml86640_model = {
     .name = "ml86640",
     .part = "ML86640",
@@ -244,6 +247,8 @@ const struct model ml86640_model = {
     .measurements = ROWS(measurements),
     .rules = ROWS(ml86640_rules),
     .memories = ROWS(memories),
+    .pairs = ROWS(pairs),
+    .pair_halves = CAPTION_BYTES_WRITTEN,
     .video = &ml86640_video,
     .start = start,
     .write = write_byte,

@@ -25,7 +25,7 @@ class Bridge(Case):
                 ("", ["hyperdebug:b", "hyperdebug:B"], "needs a serial number of its own")]:
             self.refused(board, bridges, cause)
         for bridge in ["ftdi", "hyperdebug:", "hyperdebug:" + "9" * 200]:
-            self.refused("", [bridge], r"--bridge takes hyperdebug\[:SERIAL\]", status=2)
+            self.refused("", [bridge], r"--bridge takes hyperdebug\[:SERIAL\] or pico", status=2)
 
     def test_a_board_with_ports_runs_without_a_bridge(self):
         done = self.shell("i2cget -y 1 0x44 0x3a", "--board", ROOT / "examples/boards/bridge.ini")
