@@ -47,6 +47,24 @@ install_packages() {
         apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# The emulator that the Pico's firmware is tested under. tests/support/pico/simulated.py looks here.
+need_rp2040js() {
+    local version=1.4.3
+    local root=$cache/rp2040js-$version
+
+    # Debian's npm will not install beside a Node from elsewhere.
+    command -v node >/dev/null || install_packages nodejs
+    [[ ! -d $root/node_modules/rp2040js ]] || return 0
+    command -v npm >/dev/null || install_packages npm
+
+    echo "Fetching rp2040js $version into $root"
+    rm -rf "$root" "$root.partial"
+    mkdir -p "$root.partial"
+    npm install --prefix "$root.partial" --ignore-scripts --no-save --no-package-lock --no-audit \
+        --no-fund "rp2040js@$version" >/dev/null
+    mv "$root.partial" "$root"
+}
+
 need_to_run() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}"
 }
@@ -64,6 +82,7 @@ need_everything() {
     install_packages "${build_packages[@]}" "${driver_packages[@]}" "${test_packages[@]}" \
         "${heavy_test_packages[@]}" "${guest_packages[@]}" "${cross_packages[@]}" \
         "${simulator_packages[@]}" "${lint_packages[@]}"
+    need_rp2040js
 }
 
 # unpack_packages FOLDER ARCHITECTURE PATTERN PACKAGE...
