@@ -124,6 +124,15 @@ add_executable(simulated_hyperdebug ${simulator}/main.c ${simulator}/usb_device.
 target_link_libraries(simulated_hyperdebug hyperdebug)
 add_suite(daemon/ports/bridge/test_races.c LINK direct_bridge hyperdebug daemon)
 
+# vi2cd with the simulated Pico in place of libusb, and vi2c with its wires in place of an adapter.
+add_library(loopback OBJECT support/pico/loopback.c)
+add_executable(pico_vi2cd ${PROJECT_SOURCE_DIR}/daemon/main.c support/pico/usbip_link.c)
+target_link_libraries(pico_vi2cd loopback daemon)
+add_executable(pico_vi2c $<TARGET_OBJECTS:vi2c> support/pico/adapter.c)
+get_target_property(vi2c_libraries vi2c LINK_LIBRARIES)
+target_link_libraries(pico_vi2c loopback ${vi2c_libraries})
+target_link_options(pico_vi2c PRIVATE -Wl,--wrap=ioctl,--wrap=nanosleep)
+
 add_program(read_id read_id.c)
 add_program(read_id_asan read_id.c -fsanitize=address)
 add_program(read_id_static read_id.c -static)
