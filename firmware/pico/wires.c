@@ -116,15 +116,19 @@ void wires_let_go(void)
     REG(PIO_INSTR(PIO0, DRIVER)) = SET(PINDIRS, 0);
 }
 
-/* The stopwatch has no filter, so a spike shows as two periods in one bit. */
+/* The stopwatch has no filter. A spike splits a period, and its two parts may come in two calls. */
 uint32_t wires_period(void)
 {
+    static unsigned last_count;
     uint32_t period = 0;
     unsigned count = 0;
 
     for (; count < 8 && !(REG(PIO_FSTAT(PIO1)) & FSTAT_RXEMPTY(STOPWATCH)); count++)
         period = REG(PIO_RXF(PIO1, STOPWATCH));
-    return count == 1 ? period + UNCOUNTED : UINT32_MAX;
+
+    bool whole = count == 1 && last_count == 1;
+    last_count = count;
+    return whole ? period + UNCOUNTED : UINT32_MAX;
 }
 
 bool wires_overran(void)

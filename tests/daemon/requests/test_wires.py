@@ -111,6 +111,17 @@ class Protocol(Case):
                               (bytes(9), BAD_VALUE), (struct.pack("<QBB", 0, 4, 1), BAD_VALUE)]:
             self.assertEqual(wire.call(WIRES, steps)[0], status)
 
+    def test_a_refused_client_does_not_take_over_the_wires(self):
+        self.daemon("--clock", "manual")
+        master = self.wire()
+        self.play(master, [(RELEASED, LOW)])
+        for kind, request in (WIRES, struct.pack("<QBB", 0, 4, 1)), (WIRES + 1, bytes(10)):
+            other = self.wire()
+            self.assertEqual(other.call(kind, request)[0], BAD_VALUE)
+            other.close()
+            self.listing("status")
+            self.assertEqual(self.play(master, [(AS_IT_IS, AS_IT_IS)], 0, 0)[2][0][0], SCL)
+
     def test_a_master_by_bytes_waits_for_the_stop(self):
         self.daemon("--clock", "manual")
         wire, other, replies = self.wire(), self.wire(), []
