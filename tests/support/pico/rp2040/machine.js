@@ -8,6 +8,7 @@ const { UserBank, qspiBank, sio } = require("./pins");
 const { Pio } = require("./pio");
 const { Processor } = require("./processor");
 const { Rom } = require("./rom");
+const { LONGEST_SPIN_NS } = require("./spin");
 const { Timer } = require("./timer");
 const { UsbController } = require("./usb_controller");
 
@@ -42,7 +43,7 @@ class Machine {
     this.halfwords = new Uint16Array(ram.buffer);
     this.words = new Uint32Array(ram.buffer);
     this.cycles = this.prepaid = 0;
-    this.busy = this.running = true;
+    this.busy = this.settling = this.running = true;
     this.logger = { info() {}, warn: () => fail("hard fault: an undefined instruction or special register") };
 
     this.rom = new Rom(traits.romVersion, resetUsbBoot);
@@ -87,8 +88,11 @@ class Machine {
     this.retime();
   }
 
+  /** It may return sooner. */
   runUntil(time) {
-    while (this.timeline.now < time && this.running) {
+    const end = Math.min(time, this.timeline.now + LONGEST_SPIN_NS);
+    for (const pio of this.pios) pio.catchUp(this.cycles);
+    while (this.timeline.now < end && this.running) {
       this.prepaid = 0;
       const cycles = this.processor.step();
       this.spend(cycles - this.prepaid);
@@ -104,7 +108,8 @@ class Machine {
         this.cycles += left;
         return;
       }
-      timeline.advanceTo(timeline.now + this.periodNs);
+      if (timeline.now + this.periodNs < timeline.due) timeline.now += this.periodNs;
+      else timeline.advanceTo(timeline.now + this.periodNs);
       this.cycles++;
       if (this.busy && this.running) this.tick();
     }
@@ -114,11 +119,11 @@ class Machine {
     const pio0 = this.pios[0];
     const pio1 = this.pios[1];
     // What the PIOs drive in this cycle, the synchronisers first see in the next.
-    const settling = this.pins.tick() | this.qspi.tick();
+    if (this.settling) this.settling = (this.pins.tick() | this.qspi.tick()) !== 0;
     this.busy = false;
     if (pio0.awake) pio0.tick();
     if (pio1.awake) pio1.tick();
-    if (settling | pio0.awake | pio1.awake) this.busy = true;
+    if (this.settling || pio0.awake | pio1.awake) this.busy = true;
   }
 
   /** Spends the cycles up to the moment at which the access lands, and finds the block. */

@@ -60,7 +60,7 @@ class Bank {
   sense(levels) {
     this.levels = levels;
     this.raw = this.inOver.apply(levels & this.inputs);
-    this.machine.busy = true;
+    this.machine.busy = this.machine.settling = true;
   }
 
   /** One cycle of the two flip-flops. Returns whether more are needed. */
@@ -112,7 +112,7 @@ class UserBank extends Bank {
   }
 
   arrived(changed) {
-    for (const pio of this.machine.pios) pio.wake();
+    for (const pio of this.machine.pios) pio.sense(this.synced);
     if (this.machine.resets.held.value & (1 << this.io.resetBit)) return;
     for (let left = changed; left; left &= left - 1) {
       const pin = 31 - Math.clz32(left & -left);

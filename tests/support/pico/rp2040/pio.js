@@ -15,6 +15,7 @@ class Pio extends Peripheral {
     this.firstIrq = 7 + 2 * number;
     this.program = new Uint16Array(32);
     this.out = this.enable = this.flags = this.setting = this.clearing = this.debug = this.awake = 0;
+    this.inputs = this.spinning = 0;
     this.stirred = false;
     this.machines = [0, 1, 2, 3].map((index) => this.addMachine(index));
 
@@ -57,8 +58,12 @@ class Pio extends Peripheral {
       }),
       pinning: this.stored(base + 20, 0x14000000),
     });
-    this.live(base + 12, () => sm.pc);
-    this.live(base + 16, () => this.program[sm.pc], (bits) => { sm.forced = bits & 0xffff; });
+    const pc = () => {
+      this.catchUp(this.machine.cycles);
+      return sm.pc;
+    };
+    this.live(base + 12, pc);
+    this.live(base + 16, () => this.program[pc()], (bits) => { sm.forced = bits & 0xffff; });
     this.live(0x10 + 4 * index, () => 0, (bits) => {
       if (sm.tx.length < sm.txDepth()) sm.tx.push(bits);
       else this.debug |= TXOVER << index;
@@ -73,6 +78,7 @@ class Pio extends Peripheral {
   }
 
   reset() {
+    this.catchUp(this.machine.cycles);
     super.reset();
     this.out = this.enable = this.flags = this.debug = 0;
     this.program.fill(0);
@@ -81,6 +87,7 @@ class Pio extends Peripheral {
   }
 
   write(offset, bits, alias) {
+    this.catchUp(this.machine.cycles);
     super.write(offset, bits, alias);
     this.update();
   }
@@ -108,19 +115,41 @@ class Pio extends Peripheral {
 
   /** A stalled state machine is not stepped until something happens that it might be waiting for. */
   wake() {
-    this.awake = 15;
+    this.awake = 15 & ~this.spinning;
     this.machine.busy = true;
   }
 
-  inputs() {
-    return this.machine.pins.synced;
+  /** Comes before any change that a spinning state machine could see. */
+  catchUp(cycle) {
+    for (let i = 0; i < 4; i++) {
+      const sm = this.machines[i];
+      sm.spin.forget();
+      if (this.spinning & (1 << i)) sm.spin.makeUpTo(cycle);
+      sm.lapped = false;
+    }
+    this.spinning = 0;
+    this.wake();
+  }
+
+  /** Called early in a cycle, before tick(). */
+  sense(inputs) {
+    this.catchUp(this.machine.cycles - 1);
+    this.inputs = inputs;
   }
 
   /** One cycle. The state machines see each other's IRQ flags only in the next. */
   tick() {
     const { out, enable } = this;
     for (let i = 0; i < 4; i++) {
-      if (this.awake & (1 << i) && !this.machines[i].tick(this.control.value & (1 << i))) this.awake &= ~(1 << i);
+      const bit = 1 << i;
+      if (!(this.awake & bit)) continue;
+      const sm = this.machines[i];
+      if (!sm.tick((this.control.value & bit) !== 0)) this.awake &= ~bit;
+      if (sm.lapped && sm.spin.repeats(this.machine.cycles)) {
+        this.spinning |= bit;
+        this.awake &= ~bit;
+      }
+      sm.lapped = false;
     }
     if (this.setting | this.clearing || this.stirred) {
       this.flags = (this.flags & ~this.clearing) | this.setting;

@@ -1,6 +1,7 @@
 // One of a PIO's four state machines, by chapter 3.4 of the RP2040 datasheet.
 "use strict";
 const { fail, hex } = require("../fault");
+const { Spin } = require("./spin");
 
 const [JMP, WAIT, IN, OUT, PUSH_OR_PULL, MOV, IRQ] = [0, 1, 2, 3, 4, 5, 6];
 const [RXSTALL, TXSTALL] = [1, 1 << 24];
@@ -26,6 +27,7 @@ class StateMachine {
     this.execution = registers.execution;
     this.shifting = registers.shifting;
     this.pinning = registers.pinning;
+    this.spin = new Spin(this);
     this.reset();
   }
 
@@ -33,7 +35,7 @@ class StateMachine {
     this.pc = this.x = this.y = this.osr = this.phase = 0;
     this.rx = [];
     this.tx = [];
-    this.jumped = false;
+    this.jumped = this.lapped = false;
     this.restart();
   }
 
@@ -65,6 +67,7 @@ class StateMachine {
   tick(enabled) {
     if (this.forced !== NONE) {
       // What is written to SMx_INSTR heeds no enable, divider or delay.
+      this.spin.forget();
       if (!this.execute(this.forced)) return false;
       if (this.jumped) this.awaitsIrq = false;
       this.forced = NONE;
@@ -86,8 +89,9 @@ class StateMachine {
   }
 
   advance() {
-    const computed = this.computed;
-    const instruction = computed === NONE ? this.pio.program[this.pc] : computed;
+    const { computed, pc } = this;
+    const instruction = computed === NONE ? this.pio.program[pc] : computed;
+    this.spin.note(instruction);
     this.computed = NONE;
     if (!this.execute(instruction)) {
       this.computed = computed;
@@ -98,6 +102,7 @@ class StateMachine {
       const control = this.execution.value;
       this.pc = this.pc === ((control >> 12) & 31) ? (control >> 7) & 31 : (this.pc + 1) & 31;
     }
+    this.lapped = this.pc <= pc && this.computed === NONE;
     return true;
   }
 
@@ -142,7 +147,7 @@ class StateMachine {
       case 3: return this.y === 0;
       case 4: return (this.y = (this.y - 1) | 0) !== -1;
       case 5: return this.x !== this.y;
-      case 6: return ((this.pio.inputs() >> ((this.execution.value >> 24) & 31)) & 1) === 1;
+      case 6: return ((this.pio.inputs >> ((this.execution.value >> 24) & 31)) & 1) === 1;
       default: return this.outCount < this.pullThreshold();
     }
   }
@@ -153,7 +158,7 @@ class StateMachine {
 
   wait(polarity, source, index) {
     if (source === 3) this.reserved("WAIT source");
-    if (source < 2) return (((source ? this.source(0) : this.pio.inputs()) >> index) & 1) === polarity;
+    if (source < 2) return (((source ? this.source(0) : this.pio.inputs) >> index) & 1) === polarity;
     if ((this.pio.flags & this.flag(index) ? 1 : 0) !== polarity) return false;
     if (polarity) this.pio.clearing |= this.flag(index);
     return true;
@@ -175,7 +180,7 @@ class StateMachine {
 
   source(which) {
     switch (which) {
-      case 0: return rotateLeft(this.pio.inputs(), (32 - (this.pinning.value >> 15)) & 31);
+      case 0: return rotateLeft(this.pio.inputs, (32 - (this.pinning.value >> 15)) & 31);
       case 1: return this.x;
       case 2: return this.y;
       case 3: return 0;
@@ -234,7 +239,7 @@ class StateMachine {
     }
     const right = this.shifting.value & OUT_RIGHT;
     const bits = right ? this.osr & lowBits(count) : (this.osr >>> (32 - count)) | 0;
-    this.osr = count === 32 ? 0 : right ? this.osr >>> count : this.osr << count;
+    this.osr = count === 32 ? 0 : right ? (this.osr >>> count) | 0 : this.osr << count;
     this.outCount = Math.min(this.outCount + count, 32);
     if (destination === 4) this.setOutPins(true, bits);
     else if (destination !== 3) this.move(destination === 7 ? 4 : destination, 0, bits);
