@@ -64,12 +64,12 @@ static int take_result(const json_t *result, const struct i2c_msg *messages, siz
     if (!result || json_is_true(json_object_get(result, "stuck")))
         return result ? EBUSY : ENODEV;
     for (const struct i2c_msg *message = messages; message < messages + count; message++) {
-        if (!json_is_true(json_array_get(acks, written++)))
+        if (json_array_get(acks, written++) != json_true())
             return ENXIO;
         for (size_t i = 0; i < message->len; i++) {
             if (message->flags & I2C_M_RD)
                 message->buf[i] = (uint8_t)json_integer_value(json_array_get(data, read++));
-            else if (!json_is_true(json_array_get(acks, written++)))
+            else if (json_array_get(acks, written++) != json_true())
                 return EIO;
         }
     }
