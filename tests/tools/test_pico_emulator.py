@@ -134,6 +134,14 @@ class Emulator(Case):
         outside_ram = struct.pack("<II", 0x30000000, 512)
         self.assertEqual(pico.picoboot(5, outside_ram, bytes(512)), -errno.EPIPE)
 
+    def test_a_held_pipe_moves_nothing(self):
+        pico = SimulatedPico(self)
+        pico.hold(incoming=True)
+        self.assertEqual(pico.picoboot(1, b"\1"), -errno.ETIMEDOUT)
+        pico.hold(outgoing=True)
+        self.assertEqual(pico.bulk_in(0x84, 64), (0, b""))
+        self.assertEqual(pico.bulk_out(0x03, b"x", limit_us=5000)[0], -errno.ETIMEDOUT)
+
     def test_reset_usb_boot_returns_to_bootsel(self):
         look_up = aim(0x14, 0x4255) + code(0x8882, 0x8800, 0x4790)
         pico = self.run_image(look_up + code(0x0002, 0x2000, 0x2100, 0x4790))

@@ -91,6 +91,7 @@ class Connection {
         zeroPacket: detail & ZERO_PACKET,
         done: (status, bytes, count) => {
           this.transfers.delete(number);
+          if (!this.socket.writable) return;
           this.socket.write(Buffer.concat([words(HEADER_SIZE, SUBMITTED, number, 0, 0, 0, status, count), bytes]));
         },
       });
