@@ -194,7 +194,8 @@ target_link_libraries(bench_umockdev_run PkgConfig::UMOCKDEV)
 # scripts/test leaves these to --all: each needs a large tool, or takes long. Slowest first.
 set(heavy docs/timeouts daemon/ports/bridge/guest packaging/install daemon/ports/usbip/guest
           docs/limits daemon/ports/socket/load daemon/ports/web/page docs/arm client/trap/go
-          client/hdl/verilator)
+          client/hdl/verilator firmware/pico/link firmware/pico/bus firmware/pico/lines
+          tools/pico_emulator)
 get_directory_property(all_tests TESTS)
 set(cost 1000)
 foreach(name ${heavy})

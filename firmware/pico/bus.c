@@ -1,7 +1,8 @@
 /*
- * An interrupt comes with each rise of SCL. At 400 kHz, SDA must follow the eighth or ninth within
- * 1.5 µs, which leaves about 100 cycles. So each answer goes out first, and the books are kept
- * afterwards. A byte counts only at its ninth clock, since a STOP after seven bits makes an eighth.
+ * An interrupt comes with each rise of SCL. At 400 kHz, SDA must follow within 1.5 µs, which is too
+ * soon to decide anything. So each answer is made ready a clock earlier, for both levels that the
+ * next bit may have. A byte counts only at its ninth clock: a STOP after seven bits makes an
+ * eighth.
  */
 #include "firmware/pico/bus.h"
 
@@ -14,70 +15,78 @@
 
 #define APART __attribute__((noinline)) /* to keep it from slowing the answer */
 
-/* `bits` starts with a 1, whose place then tells how many clocks have come. */
-enum { NO_CLOCKS = 1, EIGHT_CLOCKS = 0x100, NINE_CLOCKS = 0x200 };
+/* The first byte of a read follows the ACK with no release between. */
+#define ACK_AND_RELEASE WIRES_LEVELS(0x1U, 2)
+#define ACK_AND_HOLD WIRES_LEVELS(0x0U, 1)
+
+/* What becomes of an address, or of a byte that is written. */
+struct verdict {
+    struct chip *chip;
+    uint32_t met;    /* the faults that it meets */
+    uint32_t firing; /* those of them that fire */
+    bool acked;
+};
 
 static struct bus {
+    uint32_t answers[2]; /* for wires_send(), by the next bit; 0 for none */
     uint32_t bits;
+    unsigned clocks;
     enum { IGNORING, IDLE, IN_ADDRESS, IN_WRITE, IN_READ } phase;
-    struct chip *chip;
-    unsigned bytes;  /* of this message, after its address */
-    uint32_t met;    /* the faults that the byte in hand meets */
-    uint32_t firing; /* those of them that fire */
-    uint32_t flips;
-    bool acked;
     bool has_room; /* to tell of the byte in hand */
     bool told;     /* of this transfer */
     bool unframed;
     uint8_t given;
-    uint32_t shortest; /* period of SCL in this transfer */
+    uint8_t value; /* of the register that is to be read next */
+    uint8_t flips;
+    struct chip *chip;
+    unsigned bytes;             /* of this message, after its address */
+    uint32_t faults;            /* that NACK the byte with that number */
+    struct verdict verdicts[2]; /* by the byte's last bit */
+    uint32_t shortest;          /* period of SCL in this transfer */
 } bus;
 
-/* The first byte of a read follows the ACK with no release between. */
-static inline void acknowledge(bool for_read)
+static inline void decide(unsigned last_bit, struct chip *chip, uint32_t met, bool takes,
+                          uint32_t ack)
 {
-    if (for_read)
-        wires_send(0x0, 1);
-    else
-        wires_send(0x1, 2);
+    uint32_t firing = met & fault_masks.due;
+    bool acked = takes && !firing && bus.has_room;
+
+    bus.verdicts[last_bit] = (struct verdict){chip, met, firing, acked};
+    bus.answers[last_bit] = acked ? ack : 0;
 }
 
-static inline void answer_address(uint8_t byte)
+static inline void judge_address(unsigned byte)
 {
     struct chip *chip = chip_at[byte];
-    uint32_t met = 0;
+    uint32_t met = chip ? chip->faults & fault_masks.of_address[byte & 1] : 0;
 
-    if (chip && chip->faults)
-        met = chip->faults & fault_masks.of_address[byte & 1] &
-              fault_masks.at_register[chip_register(chip)];
-
-    uint32_t firing = met & fault_masks.due;
-    bool acked = chip && !firing && bus.has_room;
-    if (acked)
-        acknowledge(byte & 1);
-    bus.chip = chip;
-    bus.met = met;
-    bus.firing = firing;
-    bus.acked = acked;
+    if (met)
+        met &= fault_masks.at_register[chip_register(chip)];
+    decide(byte & 1, chip, met, chip != NULL, byte & 1 ? ACK_AND_HOLD : ACK_AND_RELEASE);
 }
 
-/* It finds in `met` the faults of this byte's number. */
-static inline void answer_write(uint8_t byte)
+static inline void judge_write(unsigned byte)
 {
-    const struct chip *chip = bus.chip;
+    struct chip *chip = bus.chip;
     bool is_subaddress = bus.bytes == 0;
-    uint32_t met = bus.met;
+    uint32_t met = bus.faults;
 
     if (met)
         met &= fault_masks.at_register[(is_subaddress ? byte : chip->pointer) & chip->select];
+    decide(byte & 1, chip, met, !(is_subaddress && chip->rows[byte].refused), ACK_AND_RELEASE);
+}
 
-    uint32_t firing = met & fault_masks.due;
-    bool acked = !firing && bus.has_room && !(is_subaddress && chip->rows[byte].refused);
-    if (acked)
-        acknowledge(false);
-    bus.met = met;
-    bus.firing = firing;
-    bus.acked = acked;
+APART static void after_seventh(void)
+{
+    unsigned byte = bus.bits << 1 & 0xfe;
+
+    if (bus.phase == IN_ADDRESS) {
+        judge_address(byte);
+        judge_address(byte | 1);
+    } else if (bus.phase == IN_WRITE) {
+        judge_write(byte);
+        judge_write(byte | 1);
+    }
 }
 
 static inline uint32_t faults_of_read(const struct chip *chip)
@@ -85,56 +94,72 @@ static inline uint32_t faults_of_read(const struct chip *chip)
     return chip->faults & fault_masks.of_read & fault_masks.at_register[chip_register(chip)];
 }
 
-APART static void after_eighth(uint8_t byte)
+static uint32_t prepare_read(const struct chip *chip)
 {
-    if (bus.phase == IN_READ) {
+    uint32_t firing = faults_of_read(chip) & fault_masks.due;
+
+    bus.value = chip->values[chip_register(chip)];
+    bus.flips = firing ? faults_flips(firing) : 0;
+    return WIRES_LEVELS((uint32_t)(bus.value ^ bus.flips) << 1 | 1, 9);
+}
+
+APART static void after_eighth(void)
+{
+    uint8_t byte = (uint8_t)bus.bits;
+
+    bus.answers[0] = bus.answers[1] = 0;
+    if (bus.phase == IN_ADDRESS) {
+        bus.chip = bus.verdicts[byte & 1].chip;
+        if ((byte & 1) && bus.verdicts[1].acked)
+            bus.answers[0] = bus.answers[1] = prepare_read(bus.chip);
+    } else if (bus.phase == IN_READ) {
+        if (bus.has_room)
+            bus.answers[0] = prepare_read(bus.chip);
         if (byte != bus.given)
             events_put(PICO_GARBLED, byte);
-        bus.acked = bus.has_room;
-    } else if (bus.phase != IN_ADDRESS || !(byte & 1) || !bus.acked) {
-        return;
     }
-    bus.flips = bus.chip->faults ? faults_flips(faults_of_read(bus.chip) & fault_masks.due) : 0;
 }
 
 static void leave_message(void)
 {
+    bus.answers[0] = bus.answers[1] = 0;
     bus.phase = IGNORING;
     bus.chip = NULL;
 }
 
-static void tell_read(struct chip *chip)
+static void tell_read(void)
 {
-    uint32_t met = faults_of_read(chip);
+    uint32_t met = faults_of_read(bus.chip);
 
     if (met)
-        faults_spend(met, met & fault_masks.due);
-    chip_was_read(chip, events_put(PICO_READ, bus.given));
+        faults_spend(met, bus.flips ? met & fault_masks.due : 0);
+    bus.given = bus.value ^ bus.flips;
+    chip_was_read(bus.chip, bus.value, events_put(PICO_READ, bus.given));
     bus.phase = IN_READ;
     bus.bytes++;
 }
 
-static void end_taken_byte(uint8_t byte, bool wire_low)
+static void tell_taken(uint8_t byte, bool wire_low)
 {
+    const struct verdict *verdict = &bus.verdicts[byte & 1];
     bool is_address = bus.phase == IN_ADDRESS;
-    struct chip *chip = bus.chip;
 
-    if (bus.met)
-        faults_spend(bus.met, bus.firing);
+    if (verdict->met)
+        faults_spend(verdict->met, verdict->firing);
 
     uint32_t event =
         events_put(is_address ? PICO_ADDRESSED : PICO_WRITTEN,
-                   byte | (bus.acked ? PICO_ACKED : 0) | (wire_low ? PICO_WIRE_LOW : 0));
+                   byte | (verdict->acked ? PICO_ACKED : 0) | (wire_low ? PICO_WIRE_LOW : 0));
     bus.told = true;
-    if (!bus.acked) {
+    if (!verdict->acked) {
         leave_message();
     } else if (is_address && (byte & 1)) {
-        tell_read(chip);
+        tell_read();
     } else {
         if (!is_address)
-            chip_write(chip, byte, bus.bytes++, event);
+            chip_write(bus.chip, byte, bus.bytes++, event);
         bus.phase = IN_WRITE;
-        bus.met = chip->faults ? faults_of_byte(chip, bus.bytes + 1) : 0;
+        bus.faults = bus.chip->faults ? faults_of_byte(bus.chip, bus.bytes + 1) : 0;
     }
 }
 
@@ -146,12 +171,13 @@ static bool looks_like_address(uint32_t bits)
     return moves & (moves - 1);
 }
 
-APART static void after_ninth(uint32_t bits)
+APART static void after_ninth(void)
 {
-    bool wire_low = !(bits & 1);
+    bool wire_low = !(bus.bits & 1);
 
+    bus.answers[0] = bus.answers[1] = 0;
     if (bus.phase == IDLE) {
-        bus.unframed = looks_like_address(bits);
+        bus.unframed = looks_like_address(bus.bits);
         leave_message();
     } else if (bus.phase == IN_READ && !wire_low) {
         leave_message();
@@ -160,18 +186,18 @@ APART static void after_ninth(uint32_t bits)
             events_note_loss(PICO_LOST_MESSAGES);
         leave_message();
     } else if (bus.phase == IN_READ) {
-        tell_read(bus.chip);
+        tell_read();
     } else if (bus.phase != IGNORING) {
-        end_taken_byte((uint8_t)(bits >> 1), wire_low);
+        tell_taken((uint8_t)(bus.bits >> 1), wire_low);
     }
-    bus.bits = NO_CLOCKS;
+    bus.clocks = 0;
     bus.has_room = events_have_room(ROOM_FOR_BUS);
 }
 
 APART static void on_condition(bool is_start)
 {
     wires_let_go();
-    if (bus.phase == IN_READ && bus.bytes > 1 && bus.bits >> 1 <= NO_CLOCKS)
+    if (bus.phase == IN_READ && bus.bytes > 1 && bus.clocks <= 1)
         events_put(PICO_READ_CUT, 0);
     bus.has_room = events_have_room(ROOM_FOR_BUS);
     if (bus.unframed && bus.has_room)
@@ -184,50 +210,19 @@ APART static void on_condition(bool is_start)
     }
     if (wires_overran())
         events_note_loss(PICO_LOST_BITS);
+    leave_message();
     bus.phase = is_start ? IN_ADDRESS : IDLE;
-    bus.bits = NO_CLOCKS;
-    bus.chip = NULL;
-    bus.bytes = 0;
+    bus.clocks = bus.bytes = 0;
     bus.unframed = false;
 }
 
-/* A message's first clock ends no period. */
-APART static void time_clock(uint32_t bits)
+/* SCL is timed in the middle of each byte, where there is little else to do. */
+APART static void after_sixth(void)
 {
-    uint32_t period = wires_period();
+    uint32_t period = wires_shortest_period(4);
 
-    if (period < bus.shortest && (bits >> 1 > NO_CLOCKS || bus.phase >= IN_WRITE))
+    if (period < bus.shortest)
         bus.shortest = period;
-}
-
-static inline bool sends_next(uint32_t bits)
-{
-    return bus.acked &&
-           (bus.phase == IN_READ ? !(bits & 1) : bus.phase == IN_ADDRESS && (bits & 2));
-}
-
-static inline void on_clock(uint32_t bits)
-{
-    if (bits >= NINE_CLOCKS) {
-        if (sends_next(bits)) {
-            uint32_t byte = bus.chip->values[chip_register(bus.chip)] ^ bus.flips;
-
-            wires_send(byte << 1 | 1, 9);
-            bus.given = (uint8_t)byte;
-        }
-        time_clock(bits);
-        after_ninth(bits);
-        return;
-    }
-    if (bits >= EIGHT_CLOCKS) {
-        if (bus.phase == IN_ADDRESS)
-            answer_address((uint8_t)bits);
-        else if (bus.phase == IN_WRITE)
-            answer_write((uint8_t)bits);
-        after_eighth((uint8_t)bits);
-    }
-    bus.bits = bits;
-    time_clock(bits);
 }
 
 /* It takes one, and comes again while there are more. */
@@ -237,16 +232,33 @@ void on_pio0(void)
         return;
 
     uint32_t heard = wires_heard();
-    if (heard <= 1)
-        on_clock(bus.bits << 1 | heard);
-    else
+    if (heard > 1) {
         on_condition(heard == HEARD_START);
+        return;
+    }
+    if (bus.answers[heard])
+        wires_send(bus.answers[heard]);
+    bus.bits = bus.bits << 1 | heard;
+
+    unsigned clocks = ++bus.clocks;
+    if (clocks == 2)
+        wires_forget_periods();
+    else if (clocks == 6)
+        after_sixth();
+    else if (clocks == 7)
+        after_seventh();
+    else if (clocks == 8)
+        after_eighth();
+    else if (clocks == 9)
+        after_ninth();
 }
 
+/* Between an address's last two bits, the chip is only in the verdicts. */
 void bus_drop(const struct chip *chip)
 {
     interrupts_off();
-    if (bus.chip == chip) {
+    if (bus.chip == chip ||
+        (bus.phase == IN_ADDRESS && bus.clocks == 7 && bus.verdicts[0].chip == chip)) {
         wires_let_go();
         leave_message();
     }
@@ -255,7 +267,7 @@ void bus_drop(const struct chip *chip)
 
 void bus_start(unsigned sda, unsigned scl)
 {
-    bus = (struct bus){NO_CLOCKS, IGNORING, .shortest = PICO_MAX_DATA};
+    bus = (struct bus){.phase = IGNORING, .shortest = PICO_MAX_DATA};
     irq_enable(IRQ_PIO0);
     wires_start(sda, scl);
 }

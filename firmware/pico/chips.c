@@ -129,12 +129,13 @@ void chip_write(struct chip *chip, uint8_t byte, unsigned bytes_before, uint32_t
     note_half(chip, address, bytes_before > 1, event);
 }
 
-void chip_was_read(struct chip *chip, uint32_t event)
+/* A flag that has risen since `value` was fetched stays. */
+void chip_was_read(struct chip *chip, uint8_t value, uint32_t event)
 {
     const struct pico_row *row = &chip->rows[chip->pointer];
 
     if (row->kept_by_read != 0xff) {
-        chip->values[chip_register(chip)] &= row->kept_by_read;
+        chip->values[chip_register(chip)] &= (uint8_t)(row->kept_by_read | ~value);
         chip->touched[chip_register(chip)] = event;
     }
     chip->pointer = row->after_read;

@@ -44,7 +44,7 @@ void chip_set_state(struct chip *chip, struct pico_state *state, uint32_t seen);
 
 /* For the bus's interrupt. `event` is the number of the one that tells of it. */
 void chip_write(struct chip *chip, uint8_t byte, unsigned bytes_before, uint32_t event);
-void chip_was_read(struct chip *chip, uint32_t event);
+void chip_was_read(struct chip *chip, uint8_t value, uint32_t event);
 
 static inline unsigned chip_register(const struct chip *chip)
 {

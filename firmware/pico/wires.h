@@ -4,8 +4,8 @@
 
 #include "firmware/pico/rp2040/pio.h"
 
-enum { LISTENER = 0, DRIVER = 1 }; /* of PIO0 */
-enum { STOPWATCH = 0 };            /* of PIO1 */
+enum { LISTENER = 0 };              /* of PIO0 */
+enum { STOPWATCH = 0, DRIVER = 1 }; /* of PIO1 */
 
 /* What is heard is the level of SDA as SCL rose, or one of these. */
 #define HEARD_START UINT32_C(0xffffffff)
@@ -26,17 +26,23 @@ static inline uint32_t wires_heard(void)
 }
 
 /* SDA takes the next of `count` levels, the highest bit first, after each fall of SCL. */
-static inline void wires_send(uint32_t levels, unsigned count)
+#define WIRES_LEVELS(levels, count) (((count)-1U) << 28 | ~(levels) << (32 - (count)) >> 4)
+
+static inline void wires_send(uint32_t levels)
 {
-    REG(PIO_TXF(PIO0, DRIVER)) = (count - 1) << 28 | ~levels << (32 - count) >> 4;
+    REG(PIO_TXF(PIO1, DRIVER)) = levels;
 }
 
 /* Releases SDA at once, and drops the levels that are left. */
 void wires_let_go(void);
 
-/* The latest period of SCL in PICO_PERIOD_NS. UINT32_MAX unless just one has ended since the last
- * call. */
-uint32_t wires_period(void);
+static inline void wires_forget_periods(void)
+{
+    pio_clear_fifos(PIO1, STOPWATCH);
+}
+
+/* Of the `clocks` of SCL since then, in PICO_PERIOD_NS. UINT32_MAX if that is in doubt. */
+uint32_t wires_shortest_period(unsigned clocks);
 
 /* Whether anything that was heard has been dropped since the last call. */
 bool wires_overran(void);

@@ -1,4 +1,7 @@
-/* What a bridge replies. The input is steps, of which some replace the simulated board's reply. */
+/*
+ * What a bridge replies. The first byte picks its kind. The rest is steps, of which some replace
+ * the simulated board's reply.
+ */
 #include "tests/fuzz/harness.h"
 #include "tests/support/hyperdebug/direct.h"
 
@@ -16,6 +19,7 @@ static void take_step(struct cursor *input)
         direct.forgery.size = 0;
         if (bytes)
             stream_put(&direct.forgery, bytes, size);
+        direct_offer_forgery();
     } else if (step % STEPS == TRANSFER) {
         direct_transfer(transfers[step / STEPS % COUNT_OF(transfers)]);
     } else if (step % STEPS == REPLUG) {
@@ -28,10 +32,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct cursor input = cursor_over((uint8_t *)data, size);
 
-    REQUIRE(direct_start(4));
+    REQUIRE(direct_start(get_uint(&input, 1) % 2 ? 0 : 4));
     direct.forges_any = true;
     for (int steps = 0; steps < 100 && !input.failed && input.at < input.end; steps++)
         take_step(&input);
+    direct_replug();
+    direct_turn();
     REQUIRE(!direct.live.board->bus.busy);
     direct_replug();
     direct_stop();

@@ -88,10 +88,19 @@ def bridge():
         return struct.pack("<BH", 0, len(reply)) + reply
 
     turn, read, replug = b"\1", b"\2", b"\3"
-    yield read + forge(bytes.fromhex("82 0600 02 89 0800 88000200 09120000")) + forge(b"\x82")
-    yield turn * 3 + forge(bytes.fromhex("82 0600 00 00 0400 89030200 89000100")) + turn * 8
-    yield replug + turn * 2 + forge(b"reinit\r\n> ") + forge(b"\x80\x02\x23\x00") + turn * 30
-    yield replug + turn * 6 + forge(b"i2c set speed 0 100000\r\nUsage\r\n> ") + turn * 9
+    yield b"\0" + read + forge(bytes.fromhex("82 0600 02 89 0800 88000200 09120000")) \
+        + forge(b"\x82")
+    yield b"\0" + turn * 3 + forge(bytes.fromhex("82 0600 00 00 0400 89030200 89000100")) + turn * 8
+    yield b"\0" + replug + turn * 2 + forge(b"reinit\r\n> ") + forge(b"\x80\x02\x23\x00") \
+        + turn * 30
+    yield b"\0" + replug + turn * 6 + forge(b"i2c set speed 0 100000\r\nUsage\r\n> ") + turn * 9
+
+    # A Pico's events, as (kind, data): a caption pair, a read, a reset pulse, a loss and a fault.
+    events = [(0, 0), (3, 0x388), (4, 0x311), (4, 0x3c8), (4, 0x3e9), (3, 0x389), (5, 0), (6, 1),
+              (7, 0),
+              (8, 156), (11, 6), (11, 0x106), (12, 0), (10, 0), (3, 0x88), (9, 100), (1, 0)]
+    yield b"\1" + forge(b"".join(struct.pack("<I", kind << 28 | data << 18 | 25 * time)
+                                 for time, (kind, data) in enumerate(events))) + turn * 2
 
 
 def board_file():

@@ -157,12 +157,16 @@ class Installed:
 
 
 class MovedPrefix(Installed, Case):
-    options = ["-DCMAKE_C_COMPILER=clang", "-DCMAKE_BUILD_TYPE=Release"]
+    options = ["-DCMAKE_C_COMPILER=clang", "-DCMAKE_BUILD_TYPE=Release", "-DVI2C_PICO=OFF"]
 
     @classmethod
     def install(cls, build):
         run("cmake", "--install", build, "--prefix", cls.top / "first")
         return (cls.top / "first").rename(cls.top / "moved hére")
+
+    def test_without_the_picos_firmware_it_says_what_is_missing(self):
+        done = self.run_program(self.prefix / "bin/vi2cd", "--bridge", "pico", status=1)
+        self.assertIn("install clang and lld", done.stderr)
 
 
 class Package(Installed, Case):
@@ -174,6 +178,10 @@ class Package(Installed, Case):
         [cls.package] = cls.top.glob("vi2c_*.deb")
         run("dpkg-deb", "--extract", cls.package, cls.top / "root")
         return cls.top / "root/usr"
+
+    def test_the_picos_firmware_is_in_it_and_in_its_daemon(self):
+        first_block = (self.prefix / "share/vi2c/firmware/vi2c-pico.uf2").read_bytes()[32:288]
+        self.assertIn(first_block, (self.prefix / "bin/vi2cd").read_bytes())
 
     def test_it_depends_on_just_the_libraries_that_it_needs(self):
         needed = re.findall(r"NEEDED.*\[(.*)\]", run(

@@ -6,7 +6,7 @@
 
 #include "common/text/log.h"
 
-enum { REPLY_S = 3, RETRY_US = 500000, PROBLEM_SIZE = 512 };
+enum { REPLY_S = 3, GRACE_US = 200000, RETRY_US = 500000, PROBLEM_SIZE = 512 };
 
 /* A device that reboots needs time to come back, and udev needs more to let us open it. */
 enum { TRIES_AFTER_REBOOT = 20 };
@@ -22,6 +22,7 @@ struct bridge {
     const struct bridge_kind *speaking; /* the plan's kind, or its loader */
     struct usb_link *link;
     void *state;
+    bool overdue;
     bool holds_bus;
     bool has_rebooted;
     unsigned tries; /* since it first did */
@@ -103,7 +104,7 @@ static void note_end(struct bridge *bridge, enum usb_end end, const char *detail
         note(bridge, "was unplugged");
         break;
     case USB_FAILED:
-        note(bridge, "failed on USB (%s); check its cable", detail);
+        note(bridge, "failed on USB (%s); check its cable, and plug it in again", detail);
         break;
     case USB_CLOSED:
         break;
@@ -223,6 +224,10 @@ static void on_timer(evutil_socket_t fd, short events, void *context)
     (void)events;
     if (!bridge->link) {
         look(bridge, bridge->plan.kind);
+    } else if (!bridge->overdue) {
+        /* After the daemon has been stopped, timers come before the replies that were waiting. */
+        bridge->overdue = true;
+        evtimer_add(bridge->timer, &(struct timeval){.tv_usec = GRACE_US});
     } else if (bridge->speaking->silence_means_old &&
                bridge->speaking->silence_means_old(bridge->state)) {
         bridge_too_old(bridge, "it does not say what it can do");
@@ -241,6 +246,7 @@ void bridge_send(struct bridge *bridge, unsigned channel, const void *bytes, siz
 
 void bridge_expect(struct bridge *bridge)
 {
+    bridge->overdue = false;
     evtimer_add(bridge->timer, &(struct timeval){.tv_sec = REPLY_S});
 }
 

@@ -7,7 +7,7 @@
 /* GP23 to GP25 stay on the Pico's board, and the cure for erratum RP2040-E5 takes GP15. */
 #define FREE_GPIOS (UINT32_C(0x1fffffff) & ~(UINT32_C(7) << 23) & ~(UINT32_C(1) << 15))
 
-enum { USUAL_SDA = 4, USUAL_SCL = 5, FASTEST_HZ = 150 };
+enum { USUAL_SDA = 4, USUAL_SCL = 5, FIRST_ADC_GPIO = 26, FASTEST_HZ = 150 };
 
 /* A list is renewed once so many of its edges have passed, or one of the next few has moved. */
 enum { RENEW_AFTER = PICO_MAX_EDGES / 8, EDGES_COMPARED = 4 };
@@ -36,11 +36,12 @@ static void list_edges(const struct pico *pico, const struct course *course, uns
 static bool is_too_fast(const struct course *course, uint64_t from_ns)
 {
     enum { CYCLES = 8 };
-    uint64_t time_ns = from_ns;
+    uint64_t first_ns = course_next_edge_ns(course, from_ns, VI2C_EITHER_EDGE);
+    uint64_t last_ns = first_ns;
 
-    for (int edge = 0; edge <= 2 * CYCLES && time_ns != TIME_NEVER; edge++)
-        time_ns = course_next_edge_ns(course, time_ns, VI2C_EITHER_EDGE);
-    return time_ns - from_ns < CYCLES * NS_PER_S / FASTEST_HZ;
+    for (int edge = 0; edge < 2 * CYCLES && last_ns != TIME_NEVER; edge++)
+        last_ns = course_next_edge_ns(course, last_ns, VI2C_EITHER_EDGE);
+    return last_ns != TIME_NEVER && last_ns - first_ns < CYCLES * NS_PER_S / FASTEST_HZ;
 }
 
 static bool still_holds(const struct pico_edges *told, const struct pico_edges *next,
@@ -153,6 +154,13 @@ bool pico_plan_pins(struct vi2c_board *board, const struct wiring *wiring, struc
             board_fail(board, EINVAL,
                        "%s is on GP%u, which is not free on a Pico; in [gpio], use 0 to 14, 16 to "
                        "22, or 26 to 28",
+                       wire->name, gpio);
+            return false;
+        }
+        if (wire->kind != TO_PIN && gpio >= FIRST_ADC_GPIO) {
+            board_fail(board, EINVAL,
+                       "%s is on GP%u, which would drag the bus down while the Pico has no power; "
+                       "in [gpio], use one below 23",
                        wire->name, gpio);
             return false;
         }

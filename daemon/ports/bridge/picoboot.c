@@ -6,7 +6,7 @@
 
 enum { MAGIC = 0x431fd10b, EXCLUSIVE_ACCESS = 0x01, REBOOT = 0x02, WRITE = 0x05 };
 
-/* Long enough for the acknowledgement to get out. */
+/* Long enough for the acknowledgement to get out, though erratum E1 halves it. */
 enum { REBOOT_DELAY_MS = 50 };
 
 struct command {
@@ -69,7 +69,7 @@ static void receive(struct bridge *bridge, void *state, unsigned channel, const 
     }
 }
 
-/* Every RP2040 has the same serial number here. */
+/* All RP2040s of one stepping have the same serial number here. */
 const struct bridge_kind picoboot_kind = {
     .usb = {0x2e8a, 0x0003, {{0, ""}}, .any_serial = true},
     .state_size = sizeof(struct loader),

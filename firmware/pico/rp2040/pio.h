@@ -9,9 +9,9 @@ enum { PIO0 = 0x50200000, PIO1 = 0x50300000 };
 #define PIO_CTRL(pio) (pio)
 #define PIO_FSTAT(pio) ((pio) + 0x004)
 #define PIO_FDEBUG(pio) ((pio) + 0x008)
+#define PIO_FLEVEL(pio) ((pio) + 0x00c)
 #define PIO_TXF(pio, machine) ((pio) + 0x010 + 4 * (machine))
 #define PIO_RXF(pio, machine) ((pio) + 0x020 + 4 * (machine))
-#define PIO_IRQ(pio) ((pio) + 0x030)
 #define PIO_INSTR_MEM(pio, at) ((pio) + 0x048 + 4 * (at))
 #define PIO_EXECCTRL(pio, machine) ((pio) + 0x0cc + 0x18 * (machine))
 #define PIO_SHIFTCTRL(pio, machine) ((pio) + 0x0d0 + 0x18 * (machine))
@@ -23,6 +23,7 @@ enum { PIO0 = 0x50200000, PIO1 = 0x50300000 };
 #define CTRL_RESTART(machine) (0x10U << (machine))
 #define FSTAT_RXEMPTY(machine) (0x100U << (machine))
 #define FDEBUG_RXSTALL(machine) (1U << (machine))
+#define FLEVEL_RX(levels, machine) ((levels) >> (8 * (machine) + 4) & 0xf)
 #define INTE_RXNEMPTY(machine) (1U << (machine))
 #define EXECCTRL(jump_pin, first, last) ((jump_pin) << 24 | (last) << 12 | (first) << 7)
 #define SHIFTCTRL_JOIN_RX 0x80000000U
@@ -34,16 +35,15 @@ enum pio_condition { ALWAYS = 0, X_NOT_ZERO_DECREMENT = 2, X_NOT_Y = 5, PIN_HIGH
 enum pio_place { PINS = 0, X = 1, Y = 2, ZERO = 3, PINDIRS = 4, ISR = 6, OSR = 7 };
 
 #define JMP(condition, to) ((condition) << 5 | (to))
-#define WAIT_HIGH(gpio) (0x2080 | (gpio))
-#define WAIT_FLAG(flag) (0x20c0 | (flag)) /* and clear it */
+#define WAIT_LOW 0x2000 /* with a GPIO in the low bits */
+#define WAIT_HIGH 0x2080
+#define IS_WAIT(instruction) ((instruction) >> 13 == 1)
 #define OUT(to, bits) (0x6000 | (to) << 5 | (bits))
 #define PUSH_OR_DROP 0x8000
 #define PULL_OR_WAIT 0x80a0
 #define MOV(to, from) (0xa000 | (to) << 5 | (from))
 #define MOV_NOT(to, from) (MOV(to, from) | 0x08)
 #define NOP MOV(Y, Y)
-#define SET_FLAG(flag) (0xc000 | (flag))
-#define CLEAR_FLAG(flag) (0xc040 | (flag))
 #define SET(to, value) (0xe000 | (to) << 5 | (value))
 #define DELAY(cycles) ((cycles) << 8)
 

@@ -6,6 +6,11 @@
 
 typedef uint32_t __attribute__((may_alias)) word;
 
+/* One instruction loads it, and one stores it. */
+struct __attribute__((may_alias)) block {
+    uint32_t words[4];
+};
+
 void __aeabi_memset(void *to, size_t size, int value);
 void __aeabi_memclr(void *to, size_t size);
 uint64_t __aeabi_lmul(uint64_t a, uint64_t b);
@@ -20,6 +25,8 @@ static void copy_upwards(uint8_t *to, const uint8_t *from, size_t size)
     size_t done = 0;
 
     if (is_aligned(to) && is_aligned(from)) {
+        for (; size - done >= sizeof(struct block); done += sizeof(struct block))
+            *(struct block *)(to + done) = *(const struct block *)(from + done);
         for (; size - done >= sizeof(word); done += sizeof(word))
             *(word *)(to + done) = *(const word *)(from + done);
     }

@@ -2,6 +2,7 @@
 #include "firmware/pico/rp2040/system.h"
 
 #include "firmware/pico/rp2040/clocks.h"
+#include "firmware/pico/rp2040/gpio.h"
 #include "firmware/pico/rp2040/resets.h"
 #include "proto/pico.h"
 
@@ -59,7 +60,7 @@ static uintptr_t rom_pointer(uintptr_t address)
     return *(const volatile uint16_t *)address;
 }
 
-/* The ROM has the watchdog reset the chip 10 ms later. Until then, USB can finish a packet. */
+/* The ROM has the watchdog reset the chip about 5 ms later. Until then, USB can finish a packet. */
 __attribute__((used)) void system_reboot_to_bootsel(void)
 {
     typedef uintptr_t table_lookup(uintptr_t table, uint32_t code);
@@ -111,6 +112,9 @@ __attribute__((used)) static _Noreturn void start(void)
     REG(SIO_GPIO_OE) = 0; /* SIO has no reset line */
     REG(SIO_GPIO_OUT) = 0;
     resets_restart(PIN_DRIVERS | BLOCK_PADS_BANK0 | BLOCK_SYSINFO);
+    for (unsigned gpio = 26; gpio <= 29;
+         gpio++) /* erratum E6: the ADC's pins may rest at mid-rail */
+        REG_CLEAR(GPIO_PAD(gpio)) = PAD_INPUT;
 
     /* No initialised variable has changed yet. */
     clear_bss();

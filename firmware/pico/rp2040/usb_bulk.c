@@ -47,10 +47,12 @@ bool usb_send(const uint32_t *words, unsigned count)
     volatile uint32_t *buffer = &REG(EP1_IN_BUFFERS + in_turn * USB_PACKET_SIZE);
     uint32_t bits = BUFFER_FULL | (in_turn ? BUFFER_DATA1 : 0) | count * sizeof *words;
 
-    if (in_state != RUNNING || BUFFER_CONTROL(control) & BUFFER_AVAILABLE || !usb_errata_may_send())
+    if (in_state != RUNNING || BUFFER_CONTROL(control) & BUFFER_AVAILABLE)
         return false;
     for (unsigned i = 0; i < count; i++)
         buffer[i] = words[i];
+    if (!usb_errata_may_send()) /* as late as can be, since an interrupt may have taken long */
+        return false;
     usb_offer_buffer(control, in_restarted ? bits | BUFFER_SELECT_FIRST : bits);
     in_restarted = false;
     in_turn ^= 1;

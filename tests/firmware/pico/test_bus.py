@@ -35,7 +35,8 @@ def random_transfer(dice):
     messages = []
     for _ in range(dice.choice([1, 1, 2, 3])):
         address = dice.choice([AN5394, ML86640, ML86640, MSM7650, LC74950, TC90A58, 0x50])
-        subaddress = dice.choice([dice.randrange(4), dice.randrange(0x11, 0x17), dice.randrange(0x42),
+        subaddress = dice.choice([dice.randrange(4), dice.randrange(0x11, 0x17),
+                                  dice.randrange(0x42),
                                   dice.randrange(256)])
         data = [dice.randrange(256) for _ in range(dice.randrange(5))]
 
@@ -77,11 +78,15 @@ class AgainstTheVirtualBus(PicoCase):
         self.settle()
 
         dice = random.Random(seed)
-        for timing in [name for name in steps.TIMINGS if "fast" in name]:
-            transfers = [random_transfer(dice) for _ in range(150)]
-            results = self.pico.run([steps.timing(timing), *map(steps.transfer, transfers)])
+
+        # In the last, SDA seems to move just before SCL falls, as it may with a slow edge.
+        for timing in [*(steps.timing(name) for name in steps.TIMINGS if "fast" in name),
+                       steps.timing("fast short high", hold_ns=-100, rise_ns=0)]:
+            transfers = [random_transfer(dice) for _ in range(120)]
+            results = self.pico.run([timing, *map(steps.transfer, transfers)])
             for messages, result in zip(transfers, results, strict=True):
-                self.assertEqual(result.data if result.acked else None, self.virtual(wire, messages),
+                self.assertEqual(result.data if result.acked else None,
+                                 self.virtual(wire, messages),
                                  messages)
         self.assert_faithful()
         self.assertEqual(self.status()["transfers"], 600)
@@ -101,7 +106,7 @@ class AgainstTheVirtualBus(PicoCase):
     def test_and_meets_the_same_faults(self):
         self.compare(2, ["nack-address ml86640 rate 10% seed 3", "nack-address tc90a58 times 4",
                          "nack-address lc74950 0x02 always", "nack-byte 1 ml86640 0x13 always",
-                         "nack-byte 3 an5394 rate 50% seed 9", "nack-byte 2 lc74950 0x14 times 2",
+                         "nack-byte 3 an5394 rate 50% seed 9", "nack-byte 2 lc74950 0x01 times 2",
                          "flip 0x80 ml86640 0x15 always", "flip 0x11 ml86640 rate 30% times 40",
                          "flip 0x01 tc90a58 once"])
         self.assertNotIn(0, [fault["fired"] for fault in self.listing("fault", "list")])
@@ -156,7 +161,8 @@ class Answers(PicoCase):
 
     def test_an_abandoned_read_holds_sda_until_it_is_clocked_out(self):
         self.serve("[ml86640]")
-        opening = [steps.transfer([(ML86640, [0x3a])], stop=False), steps.start(), steps.write(0x89)]
+        opening = [steps.transfer([(ML86640, [0x3a])], stop=False), steps.start(),
+                   steps.write(0x89)]
         done = self.pico.run([*opening, steps.bits(2), steps.wait(50), steps.level(4),
                               steps.bits(9), steps.stop(), READ_ID])
         self.assertEqual((done[3], done[-1].data), (0, b"\x86\x64"))
@@ -168,7 +174,8 @@ class Answers(PicoCase):
     def test_spikes_and_an_early_sda_are_ignored(self):
         self.serve("[ml86640]", timing="fast short low")
         for noise in [steps.spike("scl", 50, 500), steps.spike("scl", 50, 1800),
-                      steps.spike("sda", 50, 500), steps.lead(280)]:
+                      steps.lead(280),
+                      *(steps.spike("sda", 50, after_ns) for after_ns in range(20, 600, 30))]:
             done = self.pico.run([steps.start(), steps.bits(1, 1), noise, steps.bits(7, 0x08),
                                   steps.bits(1), steps.write(0x3b), steps.transfer([(ML86640, 1)])])
             self.assertEqual((done[2], done[-1].data), (0, b"\x64"), noise)

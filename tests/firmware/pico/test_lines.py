@@ -14,15 +14,14 @@ class Inputs(PicoCase):
     def test_a_reset_line_acts_before_the_pc_hears_of_it(self):
         self.serve("[ml86640]\n[msm7650]\n[gpio]\n6 = ml86640.RESET", timing="fast short high")
         self.assertEqual(self.pico.pull(6), "up")
-        self.pico.hold(incoming=True, outgoing=True)
-        done = self.pico.run([
-            steps.transfer([(ML86640, [0x09, 0x55])]), steps.drive(6, 0), read(ML86640, 0x09),
-            steps.drive(6, 1), read(ML86640, 0x09),
-            steps.transfer([(ML86640, [0x09, 0x66])]), steps.drive(6, 0), steps.wait(0.25),
-            steps.drive(6, 1), read(ML86640, 0x09)])
+        with self.stalled_pc():
+            done = self.pico.run([
+                steps.transfer([(ML86640, [0x09, 0x55])]), steps.drive(6, 0), read(ML86640, 0x09),
+                steps.drive(6, 1), read(ML86640, 0x09),
+                steps.transfer([(ML86640, [0x09, 0x66])]), steps.drive(6, 0), steps.wait(0.25),
+                steps.drive(6, 1), read(ML86640, 0x09)])
         self.assertEqual([each.acked and each.data for each in done],
                          [b"", False, b"\x80", b"", b"\x80"])
-        self.pico.hold()
         self.assertEqual(self.get("ml86640", "CVBSGAINY"), 0x80)
         self.assertEqual(list(self.findings()), ["ml86640.not-running"])
 
@@ -65,10 +64,9 @@ class Inputs(PicoCase):
         for low_us, quiet_us, expected in [(10_010, 10_000, []), (10_010, 9_800, ["early-command"]),
                                            (9_950, 10_000, ["reset-too-short"])]:
             self.vi2c("findings", "--clear")
-            self.pico.hold(incoming=True)
-            self.pico.run([steps.drive(8, 0), steps.wait(low_us), steps.drive(8, 1),
-                           steps.wait(quiet_us), read(LC74950, 0)])
-            self.pico.hold()
+            with self.stalled_pc():
+                self.pico.run([steps.drive(8, 0), steps.wait(low_us), steps.drive(8, 1),
+                               steps.wait(quiet_us), read(LC74950, 0)])
             self.assertEqual(list(self.findings()), [f"lc74950.{rule}" for rule in expected])
         self.assertGreater(self.pico.now_us(), 60_000)
 
@@ -116,7 +114,9 @@ class Outputs(PicoCase):
 
     def test_a_line_that_becomes_too_fast_is_let_go_with_a_finding(self):
         self.serve("[an5394]\n[gpio]\n9 = an5394.VP")
+        self.change("pin", "an5394", "VP", "150Hz")
         self.assertIsNotNone(self.pico.level(9))
-        self.change("pin", "an5394", "VP", "160Hz")
+        self.assert_faithful()
+        self.change("pin", "an5394", "VP", "151Hz")
         self.assertIsNone(self.pico.level(9))
         self.assertIn("VP is faster than 150 Hz", self.findings()["bridge.unplayed"])

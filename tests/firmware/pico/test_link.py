@@ -1,7 +1,5 @@
 """The Pico and the daemon: loading, races between the two, a PC that stalls, and an unplug."""
 
-import os
-import signal
 import struct
 import sys
 import threading
@@ -65,7 +63,7 @@ class Loading(PicoCase):
 
     def test_another_builds_firmware_is_replaced(self):
         self.attach()
-        self.pico.load(IMAGE.read_bytes() .replace(b"vi2c\0", b"Vi2c\0"))
+        self.pico.load(IMAGE.read_bytes().replace(b"vi2c\0", b"Vi2c\0"))
         wait_until(lambda: self.pico.identity() == BRIDGE)
         self.start("[ml86640]")
         wait_until(lambda: (self.pico.identity() or ())[:2] == BOOTSEL)
@@ -121,9 +119,12 @@ class Races(PicoCase):
     def test_an_answer_that_was_not_the_models_is_a_finding(self):
         self.serve("[ml86640]")
         for change, got, message in [
-                (["xfer", "w2@0x44", "9", "0x11"], "80", "read 80h from 0x44, where the chip had 11h"),
-                (["pin", "ml86640", "RESET", "0"], "11", "an ACK for address 0x44, but ml86640 is held"),
-                (["pin", "ml86640", "RESET", "1"], "nack", "a NACK for address 0x44, but the chip")]:
+                (["xfer", "w2@0x44", "9", "0x11"], "80",
+                 "read 80h from 0x44, where the chip had 11h"),
+                (["pin", "ml86640", "RESET", "0"], "11",
+                 "an ACK for address 0x44, but ml86640 is held"),
+                (["pin", "ml86640", "RESET", "1"], "nack",
+                 "a NACK for address 0x44, but the chip")]:
             self.pico.hold(outgoing=True)
             self.vi2c("findings", "--clear")
             self.vi2c(*change)
@@ -151,19 +152,17 @@ class Stalls(PicoCase):
     def test_a_saturated_bus_loses_nothing_until_it_is_refused_with_a_finding(self):
         self.serve("[ml86640]", timing="fast short high")
         self.settle()
-        os.kill(self.process.pid, signal.SIGSTOP)
-        self.pico.hold(incoming=True)
-        began_us, last, taken = self.pico.now_us(), None, 0
         bursts = [steps.transfer([(ML86640, [0x09, value, 0x80])]) for value in range(100)]
-        while all(acked := [each.acked for each in self.pico.run(bursts)]):
-            taken += len(bursts)
-        unpolled_us = self.pico.now_us() - began_us
+        taken = 0
+        with self.stalled_pc():
+            while all(acked := [each.acked for each in self.pico.run(bursts)]):
+                taken += len(bursts)
         last = (acked.index(False) - 1) % len(bursts)
-        print(f"{taken + acked.index(False)} writes of two registers went unpolled, in under "
-              f"{unpolled_us / 1000:.0f} ms", file=sys.stderr)
-        self.assertGreater(taken, 6000)
-        self.pico.hold()
-        os.kill(self.process.pid, signal.SIGCONT)
+
+        # Each has 36 clocks, a START and a STOP.
+        unpolled_ms = (taken + acked.index(False)) * (36 * 2.5 + 4.4) / 1000
+        print(f"a saturated bus went unpolled for {unpolled_ms:.0f} ms", file=sys.stderr)
+        self.assertGreater(unpolled_ms, 500)
 
         # The write that was cut short may have got its first register in.
         self.assertIn(self.get("ml86640", "CVBSGAINY"), (last, (last + 1) % len(bursts)))

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "proto/pico.h"
 
 enum { MAX_TURNS = 200 };
 
@@ -40,6 +41,26 @@ static void exchange(struct usb_link *link, unsigned channel)
     }
 }
 
+/* No Pico is simulated: it is greeted, each batch is done, and all else is forged. */
+static void exchange_with_pico(struct usb_link *link)
+{
+    uint32_t words[4] = {0};
+    size_t size = link->sent->size;
+
+    memcpy(words, link->sent->bytes, sizeof words);
+    link->sent->size = 0;
+    if (size && words[1] == PICO_MAGIC)
+        link->listener->received(link->context, 0, (uint8_t *)&words[1], 2 * sizeof *words);
+    if (size && link->state == OPEN)
+        link->listener->received(
+            link->context, 0,
+            (uint8_t *)&(uint32_t){PICO_DONE << (PICO_DATA_BITS + PICO_TIME_BITS)}, sizeof *words);
+    size = direct.forgery.size;
+    direct.forgery.size = 0;
+    if (size && link->state == OPEN)
+        link->listener->received(link->context, 0, direct.forgery.bytes, size);
+}
+
 static void on_turn(evutil_socket_t fd, short events, void *context)
 {
     struct usb_link *link = context;
@@ -52,6 +73,9 @@ static void on_turn(evutil_socket_t fd, short events, void *context)
     } else if (link->state == CLOSING) {
         link->state = CLOSED;
         link->listener->ended(link->context, USB_CLOSED, "");
+    } else if (link->model == &pico_kind.usb) {
+        if (link->state == OPEN)
+            exchange_with_pico(link);
     } else {
         exchange(link, link->sent[1].size > 0);
     }
@@ -86,12 +110,19 @@ void usb_link_close(struct usb_link *link)
 bool direct_start(unsigned ports)
 {
     struct vi2c_board *board = vi2c_board_new_default();
-    struct bridge_plan plan = {&hyperdebug_kind};
+    struct bridge_plan plan = {ports ? &hyperdebug_kind : &pico_kind};
+    static struct wiring wiring;
 
     direct.master.firmware = &direct.firmware;
     direct.base = event_base_new();
     for (unsigned port = 0; port < ports; port++)
         plan.chips[port] = &board->chips[board->chip_count - ports + port];
+    wiring = (struct wiring){0};
+    if (ports == 0 && (wiring_add(&wiring, board, 6, "ml86640.RESET") < 0 ||
+                       wiring_add(&wiring, board, 7, "ml86640.FIELD") < 0 ||
+                       wiring_add(&wiring, board, 8, "tc90a58.TES0") < 0 ||
+                       !pico_kind.take_board(board, &wiring, &plan.pins)))
+        return false;
     direct.bridge = live_board_start(&direct.live, board, MANUAL_CLOCK)
                         ? bridge_open(direct.base, &direct.live, &plan)
                         : NULL;
@@ -113,6 +144,12 @@ void direct_replug(void)
 {
     if (only_link.state != CLOSED)
         usb_link_close(&only_link);
+}
+
+void direct_offer_forgery(void)
+{
+    if (only_link.model == &pico_kind.usb)
+        event_active(only_link.turn, 0, 0);
 }
 
 void direct_turn(void)

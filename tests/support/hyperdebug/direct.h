@@ -19,12 +19,16 @@ extern struct direct {
     uint64_t daemon_ns;    /* spent on the packets that it has been given */
 } direct;
 
-/* The default board on a manual clock, with the last `ports` chips on the wire. */
+/* The default board on a manual clock, with the last `ports` chips on the wire. With 0, on a Pico.
+ */
 bool direct_start(unsigned ports);
 void direct_stop(void);
 
 /* Ends the link. The daemon makes a new one over the next turns. */
 void direct_replug(void);
+
+/* A Pico speaks unasked, so it sends the forgery on the next turn. */
+void direct_offer_forgery(void);
 
 /* Lets the firmware take one request, and gives the daemon all of the reply. */
 void direct_turn(void);

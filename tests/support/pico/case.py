@@ -2,7 +2,9 @@
 
 import json
 import os
+import signal
 import struct
+from contextlib import contextmanager
 
 from pico.simulated import PICO_VI2CD, SimulatedPico, require_image
 from support import Case, wait_until, waiting_for
@@ -70,6 +72,15 @@ class PicoCase(Case):
         """The daemon hears all, finishes the batch that is under way, and sends another."""
         for _ in range(3):
             self.catch_up()
+
+    @contextmanager
+    def stalled_pc(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+            self.pico.idle(1500)
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def get(self, chip, name):
         self.catch_up()

@@ -4,6 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
+from pico.simulated import MODULES, require_image
 from support import BUILD, PYTHON, ROOT, Case
 
 
@@ -18,9 +19,11 @@ class Bridge(Case):
             shutil.copy(home.with_suffix(".gcno"), kept.parent)
 
     def test_on_simulated_boards(self):
-        done = self.guest("env", f"PYTHONPATH={Path(__file__).parent}:{ROOT}/tests/support",
+        require_image(self)
+        done = self.guest("env", f"XDG_CACHE_HOME={MODULES.parents[2]}",
+                          f"PYTHONPATH={Path(__file__).parent}:{ROOT}/tests/support",
                           f"VI2C_BUILD={BUILD}", "GCOV_PREFIX=/run/counts", "sh", "-ec",
-                          f"{PYTHON} -B -m unittest -v guest_bridge; "
+                          f"{PYTHON} -B -m unittest -v guest_bridge guest_pico; "
                           "if test -d /run/counts; then cp -r /run/counts .; fi")
         print(done.stderr, file=sys.stderr)
         self.keep_line_counts(self.folder / "counts")
