@@ -58,7 +58,7 @@ sources_in(core_sources devices/core)
 add_library(core OBJECT ${core_sources})
 target_link_libraries(core PUBLIC m)
 
-sources_in(devices_sources devices/chips devices/video)
+sources_in(devices_sources devices/chips devices/described devices/relay devices/video)
 add_library(devices OBJECT ${devices_sources})
 target_link_libraries(devices PUBLIC m)
 

@@ -110,7 +110,7 @@ int options_parse(int argc, char **argv, struct options *options)
             break;
         case 'B':
             if (options->bridge_count == MAX_BRIDGES)
-                return wrong_call("there are more bridges than a board has chips, at", value);
+                return wrong_call("there are more bridges than the 8 that vi2cd drives, at", value);
             if (!plan_parse(value, &options->bridges[options->bridge_count++]))
                 return wrong_call("--bridge takes " KINDS ", not", value);
             break;

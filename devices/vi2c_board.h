@@ -53,6 +53,20 @@ const char *vi2c_board_error(const struct vi2c_board *board);
 int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *model,
                         unsigned address);
 
+/*
+ * The same on a mux's segment, such as "mux.5", or for NULL behind no mux. `model` may also be one
+ * that vi2c_board_describe() has added.
+ */
+int vi2c_board_add_chip_on(struct vi2c_board *board, const char *name, const char *model,
+                           unsigned address, const char *bus);
+
+/* Adds a model from the text of a chip description. Chips are then added by the name in it. */
+int vi2c_board_describe(struct vi2c_board *board, const char *description);
+
+/* Sets a board file's key for a chip: an EEPROM's "page", or its "write_time" in nanoseconds. */
+int vi2c_board_configure(struct vi2c_board *board, const char *chip, const char *key,
+                         uint64_t value);
+
 /* SCL's frequency: 1 kHz to 10 MHz. */
 int vi2c_board_set_speed(struct vi2c_board *board, uint32_t speed_hz);
 
@@ -100,6 +114,12 @@ int vi2c_board_step_vsync(struct vi2c_board *board, const char *chip);
  * "CR[1:0]") or a measurement ("clkout1_hz"). It has no side effect.
  */
 int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name, double *value);
+
+/*
+ * Changes a field, a register, some bits of either, or an EEPROM's byte, as the chip itself might:
+ * at once, and even if it is read-only. It is no write, and raises no event.
+ */
+int vi2c_board_set(struct vi2c_board *board, const char *chip, const char *name, uint32_t value);
 
 /* A pin's logic level, volts or hertz. A value that the pin cannot take is -EINVAL. */
 int vi2c_board_get_pin(struct vi2c_board *board, const char *chip, const char *pin, double *value);
@@ -153,7 +173,8 @@ struct vi2c_fault {
     uint64_t times; /* 0 for no end */
     bool at_register;
     uint8_t subaddress;
-    double rate; /* the chance that it fires when it could; 0 stands for 1 */
+    uint8_t subaddress_high; /* counts only for a chip that has subaddresses above FFh */
+    double rate;             /* the chance that it fires when it could; 0 stands for 1 */
     uint64_t seed;
 };
 

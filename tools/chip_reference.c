@@ -10,8 +10,8 @@
 #include "devices/core/lines.h"
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
-#include "devices/core/relay.h"
 #include "devices/core/rules.h"
+#include "devices/relay/relay.h"
 #include "devices/video/sources/chip_video.h"
 
 static void print_heading(const char *title, const char *columns)
@@ -87,8 +87,9 @@ static void print_fields(const struct chip *chip)
         char bits[FIELD_BITS_SIZE];
 
         print_name(field->name, field->aliases);
-        printf(" | %s | %u | %s", field_describe_bits(field, bits), field_get(chip, i), field->doc);
-        for (unsigned value = 0; value < FIELD_MAX_VALUES; value++) {
+        printf(" | %s | %u | %s", field_describe_bits(chip->model, field, bits), field_get(chip, i),
+               field->doc);
+        for (unsigned value = 0; value < FIELD_FEW_VALUES; value++) {
             if (field->values[value])
                 printf("%s %u = %s", value ? ";" : ":", value, field->values[value]);
         }

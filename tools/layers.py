@@ -13,7 +13,7 @@ LAYERS = {
     "devices": ["devices",
                 "devices/chance devices/core/time",
                 "devices/core",
-                "devices/video/standards",
+                "devices/described devices/relay devices/video/standards",
                 "devices/video/kernels",
                 "devices/video/sources",
                 "devices/video/digitise",

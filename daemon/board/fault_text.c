@@ -129,8 +129,12 @@ int fault_text_add(struct vi2c_board *board, const char *text)
     if (!*parser.word)
         return expected(&parser, "a chip");
     fault.chip = advance(&parser);
-    fault.at_register = parse_integer(parser.word, &subaddress) && subaddress <= UINT8_MAX;
+
+    const struct chip *chip = board_find_chip(board, fault.chip);
+    fault.at_register = parse_integer(parser.word, &subaddress);
     fault.subaddress = (uint8_t)subaddress;
+    fault.subaddress_high = (uint8_t)(subaddress >> 8);
+    fault.at_register &= !chip || fault_subaddress(&fault, chip) == subaddress;
     if (fault.at_register)
         advance(&parser);
     return take_schedule(&parser, &fault) < 0 ? -EINVAL : vi2c_board_add_fault(board, &fault);
@@ -152,7 +156,8 @@ const char *fault_text_describe(const struct vi2c_board *board, const struct fau
                     format_number((double)plan->amount / 1e6, number));
     words_append(text, FAULT_TEXT_SIZE, board->chips[fault->chip].name);
     if (plan->at_register)
-        text_append(text, FAULT_TEXT_SIZE, " 0x%02x", plan->subaddress);
+        text_append(text, FAULT_TEXT_SIZE, " 0x%02x",
+                    fault_subaddress(plan, &board->chips[fault->chip]));
     if (plan->times > 1)
         text_append(text, FAULT_TEXT_SIZE, " times %" PRIu64, plan->times);
     else if (plan->times == 1 || plan->rate == 0)

@@ -138,20 +138,12 @@ void live_board_set_source(struct live_board *live, struct chip *chip, const str
 
 struct vi2c_board *live_board_copy(struct live_board *live)
 {
-    struct vi2c_board *copy = malloc(sizeof *copy);
-
-    if (!copy)
-        return NULL;
     live_board_lock(live);
     board_catch_up(live->board);
-    *copy = *live->board;
-    copy->observer = (struct observer){0};
-    copy->pass_edges = NULL;
-    for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
-        clip_hold(chip_source(chip).clip);
-        chip->findings = NULL;
-        chip->observer = NULL;
-    }
+
+    struct vi2c_board *copy = board_copy(live->board);
+    for (unsigned i = 0; copy && i < copy->chip_count; i++)
+        clip_hold(chip_source(&copy->chips[i]).clip);
     live_board_unlock(live);
     return copy;
 }

@@ -15,6 +15,8 @@
 #include "common/text/quantity.h"
 #include "daemon/board/live_board.h"
 #include "daemon/board/pin_text.h"
+#include "daemon/board_file/contents.h"
+#include "daemon/board_file/description_file.h"
 #include "daemon/board_file/ini_file.h"
 #include "daemon/media/picture_file.h"
 #include "devices/chips/models.h"
@@ -35,6 +37,8 @@ struct loader {
     unsigned line;
     bool seen_bus;
     struct section gpio;
+    const struct ini_file *file;
+    bool loaded[INI_FILE_MAX_ENTRIES]; /* each section, by its heading */
     struct port_choices *choices;
     struct section sections[BOARD_MAX_CHIPS]; /* each chip's */
 };
@@ -107,10 +111,13 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 
     if (found == -ENOENT) {
         board_fail(board, EINVAL,
-                   "unknown key \"%s\"; the %s takes chip, address, input, format, port, bridge%s "
-                   "and its pins:",
-                   entry->key, chip->model->part,
+                   "unknown key \"%s\"; the %s takes chip, address, bus, %s, port, bridge%s",
+                   entry->key, chip->model->part, chip->model->video ? "input, format" : "contents",
                    chip->model->undefined_at_power_on ? ", seed" : "");
+        for (size_t i = 0; i < chip->model->settings.count; i++)
+            BOARD_EXPLAIN(board, ", %s", chip->model->settings.rows[i].name);
+        if (chip->model->pins.count)
+            BOARD_EXPLAIN(board, " and its pins:");
         for (size_t pin = 0; pin < chip->model->pins.count; pin++)
             BOARD_EXPLAIN(board, " %s", chip->model->pins.rows[pin].name);
     }
@@ -124,7 +131,9 @@ static int load_pin(struct loader *loader, struct chip *chip, const struct ini_e
 static int load_key(struct loader *loader, struct chip *chip, const struct ini_entry *entry)
 {
     loader->line = entry->line;
-    if (name_matches(entry->key, "chip", "address input format port bridge"))
+    if (name_matches(entry->key, "chip", "address bus port bridge") ||
+        name_matches(entry->key, "", chip->model->video ? "input format" : "contents") ||
+        lookup_setting(chip->model, entry->key))
         return 0;
     if (!name_equal(entry->key, "seed") || !chip->model->undefined_at_power_on)
         return load_pin(loader, chip, entry);
@@ -135,17 +144,21 @@ static int load_key(struct loader *loader, struct chip *chip, const struct ini_e
     return 0;
 }
 
-/* A file's path is relative to the board file. */
-static int load_file(struct loader *loader, struct source *source, const struct ini_entry *entry)
+/* A file's path is relative to the board file. Returns `path`. */
+static const char *find_file(const struct loader *loader, const char *name, char path[PATH_MAX])
 {
     const char *slash = strrchr(loader->path, '/');
-    int folder_length = slash && *entry->value != '/' ? (int)(slash + 1 - loader->path) : 0;
+    int folder_length = slash && *name != '/' ? (int)(slash + 1 - loader->path) : 0;
+
+    snprintf(path, PATH_MAX, "%.*s%s", folder_length, loader->path, name);
+    return path;
+}
+
+static int load_file(struct loader *loader, struct source *source, const struct ini_entry *entry)
+{
     char path[PATH_MAX];
     char problem[256];
-
-    snprintf(path, sizeof path, "%.*s%s", folder_length, loader->path, entry->value);
-
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    int fd = open(find_file(loader, entry->value, path), O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
         board_fail(loader->board, EINVAL,
                    "%s: %s; input is a PNG, JPEG or Y4M file, another chip, or one of ", path,
@@ -244,15 +257,52 @@ static int load_port(struct loader *loader, const struct section *section,
     return 0;
 }
 
+/* A word with a slash or a dot in it is the path of a description. */
+static int make_chip(struct loader *loader, struct chip *chip, const char *name, const char *model)
+{
+    char path[PATH_MAX];
+
+    if (model == name || !strpbrk(model, "/."))
+        return board_make_chip(loader->board, chip, name, model);
+
+    const struct model *described =
+        description_file_load(loader->board, find_file(loader, model, path));
+    return described ? board_make_chip_of(loader->board, chip, name, described) : -ENOENT;
+}
+
+/* Once the chip is on the board. */
+static int load_settings(struct loader *loader, struct chip *chip, const struct section *section)
+{
+    for (const struct ini_entry *entry = section->first; entry < section->end; entry++) {
+        const struct setting *setting = lookup_setting(chip->model, entry->key);
+        char path[PATH_MAX];
+        uint64_t value = 0;
+
+        loader->line = entry->line;
+        if (setting &&
+            !(setting->is_duration ? parse_duration : parse_integer)(entry->value, &value))
+            return board_fail(loader->board, EINVAL, "%s must be %s, not \"%s\"", setting->name,
+                              setting->is_duration ? "a duration such as 5ms" : "a whole number",
+                              entry->value);
+        if (setting && vi2c_board_configure(loader->board, chip->name, setting->name, value) < 0)
+            return -EINVAL;
+        if (name_equal(entry->key, "contents") &&
+            contents_load(loader->board, chip, find_file(loader, entry->value, path)) < 0)
+            return -EINVAL;
+    }
+    return 0;
+}
+
 static int load_chip(struct loader *loader, const struct section *section)
 {
     struct vi2c_board *board = loader->board;
     const char *name = section->heading->key;
     const struct ini_entry *model = find_key(section, "chip");
     const struct ini_entry *address = find_key(section, "address");
+    const struct ini_entry *bus = find_key(section, "bus");
     struct chip chip;
 
-    int result = board_make_chip(board, &chip, name, model ? model->value : name);
+    int result = make_chip(loader, &chip, name, model ? model->value : name);
     loader->line = (result == -ENOENT && model ? model : section->heading)->line;
     if (result == -ENOENT && !model)
         BOARD_EXPLAIN(board, "; name one with a line such as chip = %s", models[0]->name);
@@ -269,11 +319,18 @@ static int load_chip(struct loader *loader, const struct section *section)
                               entry->value, address->line);
     }
 
+    if (bus) {
+        loader->line = bus->line;
+        if (segments_place(board, &chip, bus->value) < 0)
+            return -EINVAL;
+    }
     result = board_attach_chip(board, &chip);
     loader->line = (result == -EADDRINUSE && address ? address : section->heading)->line;
     if (result < 0)
         return result;
     loader->sections[board->chip_count - 1] = *section;
+    if (load_settings(loader, &board->chips[board->chip_count - 1], section) < 0)
+        return -EINVAL;
     return load_port(loader, section, &loader->choices->chips[board->chip_count - 1]);
 }
 
@@ -318,22 +375,71 @@ static int load_section(struct loader *loader, const struct section *section)
     return 0;
 }
 
-static int load_sections(struct loader *loader, const struct ini_file *file)
+static struct section section_at(const struct loader *loader, const struct ini_entry *heading)
 {
-    const struct ini_entry *end = file->entries + file->count;
+    struct section section = {heading, heading + 1, heading + 1};
 
-    for (const struct ini_entry *entry = file->entries; entry < end;) {
-        struct section section = {entry, entry + 1, entry + 1};
+    while (section.end < loader->file->entries + loader->file->count && !section.end->heading)
+        section.end++;
+    return section;
+}
 
-        loader->line = entry->line;
-        if (!entry->heading)
-            return board_fail(loader->board, EINVAL,
-                              "%s needs a heading above it: [bus], or a chip's name", entry->key);
-        while (section.end < end && !section.end->heading)
-            section.end++;
+/* The heading of the section that a section's `bus` names, or NULL. */
+static const struct ini_entry *named_mux(const struct loader *loader, const struct section *section)
+{
+    const struct ini_entry *bus = find_key(section, "bus");
+    const char *dot = bus ? strrchr(bus->value, '.') : NULL;
+    char name[INI_FILE_MAX_LINE + 1] = "";
+
+    while (dot && dot > bus->value && dot[-1] == ' ')
+        dot--;
+    if (dot)
+        text_append(name, sizeof name, "%.*s", (int)(dot - bus->value), bus->value);
+    for (size_t i = 0; dot && i < loader->file->count; i++) {
+        if (loader->file->entries[i].heading && name_equal(loader->file->entries[i].key, name))
+            return &loader->file->entries[i];
+    }
+    return NULL;
+}
+
+/* A mux goes on the board before the chips behind it, wherever it is in the file. */
+static int load_with_muxes(struct loader *loader, const struct ini_entry *heading)
+{
+    const struct ini_entry *entries = loader->file->entries;
+
+    while (!loader->loaded[heading - entries]) {
+        struct section section = section_at(loader, heading);
+        const struct ini_entry *mux = NULL;
+
+        for (size_t steps = 0;
+             (mux = named_mux(loader, &section)) && !loader->loaded[mux - entries]; steps++) {
+            loader->line = find_key(&section, "bus")->line;
+            if (steps == BOARD_MAX_CHIPS)
+                return board_fail(
+                    loader->board, EINVAL,
+                    "\"%s\" would be behind itself; take bus out of the first mux's section",
+                    mux->key);
+            section = section_at(loader, mux);
+        }
         if (check_keys(loader, &section) < 0 || load_section(loader, &section) < 0)
             return -EINVAL;
-        entry = section.end;
+        loader->loaded[section.heading - entries] = true;
+    }
+    return 0;
+}
+
+static int load_sections(struct loader *loader, const struct ini_file *file)
+{
+    loader->file = file;
+    if (file->count > 0 && !file->entries->heading) {
+        loader->line = file->entries->line;
+        return board_fail(loader->board, EINVAL,
+                          "%s needs a heading above it: [bus], or a chip's name",
+                          file->entries->key);
+    }
+    for (size_t i = 0; i < file->count; i++) {
+        if (file->entries[i].heading && load_with_muxes(loader, &file->entries[i]) < 0)
+            return -EINVAL;
     }
     if (loader->board->chip_count == 0)
         return board_fail(loader->board, EINVAL,

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { INI_FILE_MAX_ENTRIES = 256, INI_FILE_MAX_LINE = 190 };
+enum { INI_FILE_MAX_ENTRIES = 2048, INI_FILE_MAX_LINE = 190 };
 
 /* A section's heading has its name in `key`. */
 struct ini_entry {

@@ -21,16 +21,20 @@ static json_t *report_chip(const struct chip *chip)
     char format[160] = "";
 
     chip_describe(chip, &summary);
-    format_describe(&source.format, format, sizeof format);
 
-    json_t *entry =
-        json_pack("{ss ss ss si sb ss ss ss ss* ss}", "name", chip->name, "chip", chip->model->name,
-                  "part", chip->model->part, "address", chip->address, "running", !chip->halted,
-                  "mode", summary.mode, "output", summary.output, "source",
-                  input         ? "chip"
-                  : source.clip ? "file"
-                                : pattern_name(source.pattern),
-                  "input", input ? input->name : NULL, "format", format);
+    json_t *entry = json_pack("{ss ss ss si sb ss ss sb ss*}", "name", chip->name, "chip",
+                              chip->model->name, "part", chip->model->part, "address",
+                              chip->address, "running", !chip->halted, "mode", summary.mode,
+                              "output", summary.output, "video", chip->model->video != NULL, "bus",
+                              chip->mux ? segment_name(chip, (char[SEGMENT_NAME_SIZE]){0}) : NULL);
+    if (!chip->model->video)
+        return entry;
+    format_describe(&source.format, format, sizeof format);
+    json_object_update_new(entry, json_pack("{ss ss* ss}", "source",
+                                            input         ? "chip"
+                                            : source.clip ? "file"
+                                                          : pattern_name(source.pattern),
+                                            "input", input ? input->name : NULL, "format", format));
     if (source.clip && *clip_name(source.clip))
         json_object_set_new(entry, "file", json_string(clip_name(source.clip)));
     if (*summary.no_signal)
@@ -42,18 +46,30 @@ static json_t *report_chip(const struct chip *chip)
     return entry;
 }
 
+static void add_models(json_t *list, const struct model *const *model)
+{
+    for (; *model; model++)
+        json_array_append_new(list,
+                              json_pack("{ss ss}", "chip", (*model)->name, "part", (*model)->part));
+}
+
 json_t *report_status(const struct live_board *live)
 {
     struct vi2c_board *board = live->board;
     json_t *chips = json_array();
     json_t *known = json_array();
 
-    for (const struct model *const *model = models; *model; model++)
-        json_array_append_new(known,
-                              json_pack("{ss ss}", "chip", (*model)->name, "part", (*model)->part));
+    add_models(known, models);
+    add_models(known, other_models);
     board_catch_up(board);
-    for (unsigned i = 0; i < board->chip_count; i++)
-        json_array_append_new(chips, report_chip(&board->chips[i]));
+    for (unsigned i = 0; i < board->chip_count; i++) {
+        json_t *entry = report_chip(&board->chips[i]);
+
+        if (board->chips[i].mux)
+            json_object_set_new(entry, "in_reach",
+                                json_boolean(set_any(set_both(board->segments.joined, set_of(i)))));
+        json_array_append_new(chips, entry);
+    }
     return json_pack(
         "{ss sI sI sI so so so*}", "clock", clock_name(live->clock), "time_ns",
         (json_int_t)board->time_ns, "speed_hz", (json_int_t)board->bus.speed_hz, "transfers",
@@ -84,19 +100,23 @@ static json_t *report_field(const struct chip *chip, const struct field *field)
     unsigned written = field_extract(field, chip->written);
     char bits[FIELD_BITS_SIZE];
     json_t *entry =
-        json_pack("{ss si ss si ss* ss}", "name", field->name, "register", field->parts[0].reg,
-                  "bits", field_describe_bits(field, bits), "value", value, "meaning",
-                  field_meaning(field, value), "description", field->doc);
+        json_pack("{ss si ss sI ss* ss}", "name", field->name, "register",
+                  register_subaddress(chip->model, field->parts[0].reg), "bits",
+                  field_describe_bits(chip->model, field, bits), "value", (json_int_t)value,
+                  "meaning", field_meaning(field, value), "description", field->doc);
 
-    json_t *meanings = field->values[0] ? json_array() : NULL;
-    for (unsigned i = 0; meanings && i < 1U << field_width(field) && i < FIELD_MAX_VALUES; i++)
-        json_array_append_new(meanings, json_string(field_meaning(field, i)));
-    json_object_update_new(entry, json_pack("{si sb so*}", "width", field_width(field), "read_only",
-                                            chip->map[field->parts[0].reg].read_only, "meanings",
-                                            meanings));
+    json_t *meanings = field_has_names(field) ? json_array() : NULL;
+    unsigned most = field->many_values ? FIELD_MAX_VALUES : FIELD_FEW_VALUES;
+    for (unsigned i = 0; meanings && i <= field_all_ones(field) && i < most; i++)
+        json_array_append_new(meanings,
+                              json_string(field_meaning(field, i) ? field_meaning(field, i) : ""));
+    json_object_update_new(entry,
+                           json_pack("{si sb so*}", "width", field_width(field), "read_only",
+                                     field->read_only || chip->map[field->parts[0].reg].read_only,
+                                     "meanings", meanings));
     if (written != value)
-        json_object_update_new(entry, json_pack("{si ss*}", "pending", written, "pending_meaning",
-                                                field_meaning(field, written)));
+        json_object_update_new(entry, json_pack("{sI ss*}", "pending", (json_int_t)written,
+                                                "pending_meaning", field_meaning(field, written)));
     return entry;
 }
 
@@ -113,9 +133,10 @@ json_t *report_registers(const struct chip *chip)
         if (!masks->present)
             continue;
 
-        json_t *entry = json_pack("{si ss* si si sb}", "address", address, "name",
-                                  register_name(model, address), "value", chip->active[address],
-                                  "reset", masks->reset, "read_only", masks->read_only);
+        json_t *entry =
+            json_pack("{si ss* si si sb}", "address", register_subaddress(model, address), "name",
+                      register_name(model, address), "value", chip->active[address], "reset",
+                      masks->reset, "read_only", masks->read_only);
         if (chip->written[address] != chip->active[address])
             json_object_set_new(entry, "pending", json_integer(chip->written[address]));
         json_array_append_new(registers, entry);

@@ -45,7 +45,7 @@ int handle_source(struct call *call)
 {
     struct chip *chip = board_chip(call->board, call->words[0]);
 
-    if (!chip)
+    if (!chip || lookup_video(call->board, chip) < 0)
         return -ENOENT;
 
     struct source source = chip_source(chip);

@@ -128,6 +128,7 @@ static void install(struct live_board *live, struct vi2c_board *copy)
         chip->findings = old.findings;
         chip->observer = old.observer;
         chip->message_bytes = old.message_bytes;
+        chip->address_byte = old.address_byte;
         chip->visits = old.visits + 1;
         memset(chip->raised, 0xff, sizeof chip->raised);
         copy->chips[i] = old;
@@ -148,6 +149,7 @@ static void install(struct live_board *live, struct vi2c_board *copy)
     board->bus.address = copy->bus.address;
     board->bus.probe = copy->bus.probe;
     board->bus.probe_run = copy->bus.probe_run;
+    segments_survey(board);
     live->fresh_starts++;
     live->changes++;
     OBSERVE(board->chips->observer, board->time_ns, NULL, STATE_LOADED,

@@ -7,11 +7,19 @@
 #include "daemon/state/codec.h"
 #include "devices/core/lines.h"
 #include "devices/core/pins.h"
-#include "devices/core/relay.h"
+#include "devices/core/registers.h"
 #include "devices/core/rules.h"
+#include "devices/relay/relay.h"
 #include "devices/video/sources/chip_video.h"
 
 #define MAX_COUNT (UINT64_C(1) << 53)
+
+static unsigned last_pointer(const struct model *model)
+{
+    if (model->subaddress == TWO_BYTE_SUBADDRESS)
+        return UINT16_MAX;
+    return model->storage_size > REGISTER_SPACE ? model->storage_size - 1 : UINT8_MAX;
+}
 
 static void walk_registers(struct codec *codec, json_t *object, struct chip *chip)
 {
@@ -22,7 +30,13 @@ static void walk_registers(struct codec *codec, json_t *object, struct chip *chi
     for (unsigned at = 0; at < REGISTER_SPACE; at++) {
         if (!chip->map[at].present)
             continue;
-        snprintf(key, sizeof key, "%02Xh", at);
+        snprintf(key, sizeof key, "%0*Xh", subaddress_digits(chip->model),
+                 register_subaddress(chip->model, at));
+        if (!codec_has(codec, MEMBER(written, key), true))
+            codec_fail(
+                codec,
+                "it has no register %s for %s; it is damaged, or the chip has been described anew",
+                key, chip->name);
         if (codec_bytes(codec, MEMBER(written, key), &chip->written[at], 1) != 1)
             codec_fail(codec, "it is damaged: %s has no value", key);
         if (codec_has(codec, MEMBER(active, key), chip->active[at] != chip->written[at]))
@@ -31,12 +45,13 @@ static void walk_registers(struct codec *codec, json_t *object, struct chip *chi
             chip->active[at] = chip->written[at];
     }
     chip->waiting = memcmp(chip->active, chip->written, sizeof chip->active) != 0;
-    chip->pointer =
-        (uint8_t)codec_whole(codec, MEMBER(object, "pointer"), chip->pointer, UINT8_MAX);
+    chip_set_pointer(chip, (unsigned)codec_whole(codec, MEMBER(object, "pointer"),
+                                                 chip_pointer(chip), last_pointer(chip->model)));
     chip->configured = codec_truth(codec, MEMBER(object, "configured"), chip->configured);
 
     /* Only a chip that NACKs other subaddresses relies on this. */
-    if (!chip->model->read && !chip->model->pointer_flags && !chip->map[chip->pointer].present)
+    if (chip->model->video && !chip->model->read && !chip->model->pointer_flags &&
+        !chip->map[chip->pointer].present)
         codec_fail(codec, "it is damaged: %s has no such pointer", chip->name);
 }
 
@@ -104,6 +119,9 @@ static void walk_chip(struct codec *codec, json_t *object, struct chip *chip, ui
     chip->time_ns = now_ns;
     walk_registers(codec, object, chip);
     walk_pins(codec, object, chip, now_ns);
+    if (chip->storage && codec_bytes(codec, MEMBER(object, "contents"), chip->storage,
+                                     chip->model->storage_size) != chip->model->storage_size)
+        codec_fail(codec, "it is damaged: some of the contents of %s are missing", chip->name);
     chip->seeded = codec_has(codec, MEMBER(object, "seed"), chip->seeded);
     if (chip->seeded)
         chip->seed = codec_bits(codec, MEMBER(object, "seed"), chip->seed);
@@ -164,8 +182,9 @@ static void walk_chips(struct codec *codec, json_t *root, struct vi2c_board *boa
     }
     for (unsigned i = 0; !*codec->problem && i < board->chip_count; i++) {
         walk_chip(codec, objects[i], &board->chips[i], board->time_ns);
-        walk_source(codec, codec_object(codec, MEMBER(objects[i], "source")), board,
-                    &board->chips[i]);
+        if (board->chips[i].model->video)
+            walk_source(codec, codec_object(codec, MEMBER(objects[i], "source")), board,
+                        &board->chips[i]);
     }
 }
 
@@ -217,7 +236,7 @@ static void walk_faults(struct codec *codec, json_t *root, struct vi2c_board *bo
         fault->fired = codec_whole(codec, MEMBER(object, "fired"), fault->fired, MAX_COUNT);
         fault->noise = codec_bits(codec, MEMBER(object, "noise"), fault->noise);
         fault->holds_bus =
-            codec_truth(codec, MEMBER(object, "holds_bus"), fault == faults_holding_bus(board));
+            codec_truth(codec, MEMBER(object, "holds_bus"), fault_holds_sda(board, fault));
     }
     faults->last_id = last_id;
 }
@@ -287,6 +306,7 @@ void walk_board(struct codec *codec, json_t *root, struct vi2c_board *board)
                                  TIME_LIMIT_NS + 86400 * NS_PER_S);
     walk_bus(codec, codec_object(codec, MEMBER(root, "bus")), board);
     walk_chips(codec, root, board);
+    segments_survey(board);
     walk_faults(codec, root, board);
 
     json_t *list = codec_array(codec, MEMBER(root, "findings"));

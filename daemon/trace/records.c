@@ -76,6 +76,10 @@ static void add_to_transfer(json_t *transfer, const struct happening *happening)
                                         "read", happening->index & 1, "chip",
                                         happening->chip ? happening->chip->name : NULL, "bytes",
                                         "nack", happening->flag ? NULL : "address"));
+        if (happening->from)
+            json_object_set_new(last_of(messages), "closed",
+                                json_string(segment_name(happening->chip + (int)happening->value,
+                                                         (char[SEGMENT_NAME_SIZE]){0})));
         break;
     case BYTE_WRITTEN:
     case BYTE_READ:

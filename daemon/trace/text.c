@@ -89,6 +89,10 @@ static void print_transfer(FILE *out, const json_t *record)
             separator = ",";
         }
     }
+    FOR_EACH (message, messages) {
+        if (*text_of(message, "closed"))
+            fprintf(out, "; behind %s, which is closed", text_of(message, "closed"));
+    }
     if (*text_of(record, "by"))
         fprintf(out, "; by the %s", text_of(record, "by"));
     FOR_EACH (item, json_object_get(record, "faults"))

@@ -5,20 +5,36 @@
 
 #define EACH_MODEL(X) X(an5394) X(ml86640) X(msm7650) X(lc74950) X(tc90a58)
 
+#define EACH_OTHER_MODEL(X) X(pca9548)
+
 #define DECLARE(name) extern const struct model name##_model;
 #define ROW(name) &name##_model,
 
 EACH_MODEL(DECLARE)
+EACH_OTHER_MODEL(DECLARE)
 
 const struct model *const models[] = {EACH_MODEL(ROW) NULL};
+const struct model *const other_models[] = {EACH_OTHER_MODEL(ROW) NULL};
+
+static const struct model *const all_models[] = {EACH_MODEL(ROW) EACH_OTHER_MODEL(ROW) NULL};
 
 const struct model *models_find(const char *name)
 {
-    for (const struct model *const *model = models; *model; model++) {
+    for (const struct model *const *model = all_models; *model; model++) {
         if (model_is_called(*model, name))
             return *model;
     }
     return NULL;
+}
+
+int board_make_chip_of(struct vi2c_board *board, struct chip *chip, const char *name,
+                       const struct model *model)
+{
+    if (!*name || strlen(name) >= CHIP_NAME_SIZE)
+        return board_fail(board, EINVAL, "a chip's name must have 1 to %d bytes",
+                          CHIP_NAME_SIZE - 1);
+    chip_init(chip, model, name);
+    return 0;
 }
 
 int board_make_chip(struct vi2c_board *board, struct chip *chip, const char *name,
@@ -26,28 +42,35 @@ int board_make_chip(struct vi2c_board *board, struct chip *chip, const char *nam
 {
     const struct model *found = models_find(model);
 
-    if (!found) {
-        board_fail(board, ENOENT, "unknown chip \"%.64s\"; the chips are", model);
-        for (size_t i = 0; models[i]; i++)
-            BOARD_EXPLAIN(board, "%s %s", i ? "," : "", models[i]->name);
-        return -ENOENT;
+    for (const struct own_model *own = board->own_models; own; own = own->next) {
+        if (model_is_called(own->model, model))
+            return board_make_chip_of(board, chip, name, own->model);
     }
-    if (!*name || strlen(name) >= CHIP_NAME_SIZE)
-        return board_fail(board, EINVAL, "a chip's name must have 1 to %d bytes",
-                          CHIP_NAME_SIZE - 1);
-    chip_init(chip, found, name);
-    return 0;
+    if (found)
+        return board_make_chip_of(board, chip, name, found);
+    board_fail(board, ENOENT, "unknown chip \"%.64s\"; the chips are", model);
+    for (size_t i = 0; all_models[i]; i++)
+        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", all_models[i]->name);
+    return -ENOENT;
 }
 
-int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *model,
-                        unsigned address)
+int vi2c_board_add_chip_on(struct vi2c_board *board, const char *name, const char *model,
+                           unsigned address, const char *bus)
 {
     struct chip chip;
     int result = board_make_chip(board, &chip, name, model);
 
     if (result == 0 && address != 0)
         result = board_strap_chip(board, &chip, address);
+    if (result == 0 && bus)
+        result = segments_place(board, &chip, bus);
     return result ? result : board_attach_chip(board, &chip);
+}
+
+int vi2c_board_add_chip(struct vi2c_board *board, const char *name, const char *model,
+                        unsigned address)
+{
+    return vi2c_board_add_chip_on(board, name, model, address, NULL);
 }
 
 struct vi2c_board *vi2c_board_new_default(void)

@@ -3,10 +3,8 @@
 #define DEVICES_CORE_BOARD_H
 
 #include "devices/core/faults.h"
+#include "devices/core/segments.h"
 #include "devices/core/wires.h"
-
-/* More than the models have addresses between them. */
-enum { BOARD_MAX_CHIPS = 8 };
 
 struct bus {
     uint32_t speed_hz;
@@ -20,23 +18,25 @@ struct bus {
     bool reading;
     bool by_viewer; /* for the trace: the master is the bench page */
     unsigned address;
-    unsigned selected; /* a bit for each chip that has ACKed this message so far */
-    unsigned written;  /* a bit for each chip that this transfer has written to */
+    struct chip_set selected;  /* have ACKed this message so far */
+    struct chip_set answered;  /* have ACKed its address */
+    struct chip_set addressed; /* have ACKed any address of this transfer */
+    struct chip_set written;   /* by this transfer */
 
     bool probe;         /* this transfer is no more than a scan would send */
     unsigned probe_run; /* probes in a row before this transfer, at rising addresses */
 
     const struct chip *refuser; /* the last NACK: who gave it, if anyone, and why */
     const char *refusal;
-    int failure; /* the errno of a fault that has ended this transfer */
+    char refusal_text[160]; /* for a refusal that is not a constant */
+    int failure;            /* the errno of a fault that has ended this transfer */
 };
 
 struct vi2c_board {
     uint64_t time_ns;
     struct bus bus;
     struct wires wires;
-    struct chip chips[BOARD_MAX_CHIPS];
-    unsigned chip_count;
+    struct segments segments;
     bool chained; /* some chip has been wired to another */
     struct findings findings;
     struct faults faults;
@@ -47,7 +47,23 @@ struct vi2c_board {
     void *edge_context;
 
     char error[2048];
+    struct allocation *allocations;
+    struct own_model {
+        const struct model *model;
+        struct own_model *next;
+    } * own_models; /* from vi2c_board_describe(), the latest first */
+
+    /* Last, so that a copy can leave out the empty places. */
+    unsigned chip_count;
+    struct chip chips[BOARD_MAX_CHIPS];
 };
+
+/* Zeroed memory that lasts as long as the board, as for a described model. NULL, with the error
+ * set. */
+void *board_allocate(struct vi2c_board *board, size_t size);
+
+/* A copy reports to nobody, and must not outlast the board. NULL if memory ran out. */
+struct vi2c_board *board_copy(const struct vi2c_board *board);
 
 /* Sets the board's error text and returns -error. */
 PRINTF_LIKE(3) int board_fail(struct vi2c_board *board, int error, const char *format, ...);
@@ -64,19 +80,25 @@ struct chip *board_chip(struct vi2c_board *board, const char *name);
 
 void board_catch_up(struct vi2c_board *board);
 
+/* Only the chips that time alone can change. */
+void board_catch_up_timed(struct vi2c_board *board);
+
 /*
  * Before a chip is looked at or changed. Chips that are wired together share clocks and syncs, and
  * a trace wants all that is due in order.
  */
 void board_touch(struct vi2c_board *board, struct chip *chip);
 
-/* After a chip has changed: judges it, and every chip that it feeds. */
+/* After a chip has changed: follows its address and segments, and judges it and every chip that it
+ * feeds. */
 void board_judge(struct vi2c_board *board, const struct chip *changed);
 
 void board_drive_pin(struct vi2c_board *board, struct chip *chip, unsigned pin, double value);
 
 /* As board_chip(), but it touches nothing and sets no error. */
 struct chip *board_find_chip(struct vi2c_board *board, const char *name);
+
+/* One that is joined to the master, or else any. NULL if there is none. */
 struct chip *board_chip_at(struct vi2c_board *board, unsigned address);
 
 /* The bus for the decoder, and beneath the public functions. */

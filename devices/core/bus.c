@@ -1,5 +1,6 @@
 /* The bus: addressing, time on the wire, and the findings that belong to no one chip. */
 #include <errno.h>
+#include <stdio.h>
 
 #include "devices/core/board.h"
 #include "devices/core/rules.h"
@@ -63,10 +64,15 @@ static void begin_transfer(struct vi2c_board *board, unsigned address, uint64_t 
     board->faults.stretched_ns = 0;
     board->findings.transfer++;
     if (board->observer.see) {
-        board_catch_up(board);
+        board_catch_up_timed(board);
         OBSERVE(observer_of(board), start_ns, NULL, TRANSFER_BEGUN, .flag = bus->by_viewer,
                 .from = bus->by_wires, .value = (double)board->findings.transfer);
     }
+}
+
+static bool is_scan(const struct bus *bus)
+{
+    return bus->probe && bus->probe_run >= PROBES_THAT_MAKE_A_SCAN;
 }
 
 static void end_probe(struct vi2c_board *board)
@@ -103,10 +109,66 @@ static bool is_stuck(struct vi2c_board *board)
     return fault != NULL;
 }
 
-bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t start_ns)
+/* No chip that the master can reach is at the address, but `hidden` ones are. */
+static void refuse_for_mux(struct vi2c_board *board, struct chip_set hidden)
+{
+    struct bus *bus = &board->bus;
+    const struct chip *chip = &board->chips[set_first(hidden)];
+
+    /* One that a STOP would bring into reach is the likeliest to be meant. */
+    EACH_OF (rest, hidden) {
+        const struct chip *cut = segments_cut_off(&board->chips[set_first(rest)]);
+
+        if (chip_mux(cut)->written[0] >> cut->segment & 1)
+            chip = &board->chips[set_first(rest)];
+    }
+
+    const struct chip *cut = segments_cut_off(chip);
+    snprintf(bus->refusal_text, sizeof bus->refusal_text, "is behind %s, which is closed%s%s",
+             segment_name(cut, (char[SEGMENT_NAME_SIZE]){0}),
+             chip_mux(cut)->written[0] >> cut->segment & 1 ? " until the STOP" : "",
+             set_any(set_rest(hidden)) ? ", and no other chip at that address is in reach" : "");
+    note_refusal(bus, chip, bus->refusal_text);
+    if (!is_scan(bus))
+        board_report(board, NULL, &bus_rules[RULE_SEGMENT_CLOSED], bus->address, "%s at 0x%02x %s",
+                     chip->name, bus->address, bus->refusal);
+    TELL(board, chip, ADDRESSED, (uint8_t)(bus->address << 1 | bus->reading), .from = 1,
+         .value = (double)(cut - chip));
+}
+
+static void address_chips(struct vi2c_board *board, struct chip_set joined)
 {
     struct bus *bus = &board->bus;
     const struct chip *first = NULL;
+
+    EACH_OF (rest, joined) {
+        struct chip *chip = &board->chips[set_first(rest)];
+
+        board_touch(board, chip);
+        board->findings.muted = is_scan(bus);
+
+        const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});
+        if (refusal || (refusal = chip_bus_start(chip, bus->address, bus->reading))) {
+            note_refusal(bus, chip, refusal);
+            continue;
+        }
+        if (first)
+            board_report(board, NULL, &bus_rules[RULE_ADDRESS_CLASH], bus->address & ADDRESS_MASK,
+                         "%s and %s both answered at 0x%02x", first->name, chip->name,
+                         bus->address & ADDRESS_MASK);
+        first = chip;
+        set_add(&bus->selected, set_of(set_first(rest)));
+    }
+    if (bus->failure)
+        bus->selected = (struct chip_set){0};
+    else
+        TELL(board, first ? first : bus->refuser, ADDRESSED,
+             (uint8_t)(bus->address << 1 | bus->reading), set_any(bus->selected));
+}
+
+bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t start_ns)
+{
+    struct bus *bus = &board->bus;
 
     if (bus->busy)
         end_probe(board);
@@ -118,62 +180,44 @@ bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t s
         return false;
     clock_byte(board);
     board_report_address(board, address);
-    bus->selected = 0;
+    bus->selected = (struct chip_set){0};
     note_refusal(bus, NULL, NULL);
 
-    for (unsigned i = 0; i < board->chip_count; i++) {
-        struct chip *chip = &board->chips[i];
-
-        /* An adapter shifts the address up for the R/W bit, so an eighth bit falls off. */
-        if (chip->address != (address & ADDRESS_MASK))
-            continue;
-        board_touch(board, chip);
-        board->findings.muted = bus->probe && bus->probe_run >= PROBES_THAT_MAKE_A_SCAN;
-
-        const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});
-        if (refusal || (refusal = chip_bus_start(chip, read))) {
-            note_refusal(bus, chip, refusal);
-            continue;
-        }
-        if (first)
-            board_report(board, NULL, &bus_rules[RULE_ADDRESS_CLASH], chip->address,
-                         "%s and %s both answered at 0x%02x", first->name, chip->name,
-                         chip->address);
-        first = chip;
-        bus->selected |= 1U << i;
-    }
-    if (bus->failure)
-        bus->selected = 0;
+    /* An adapter shifts the address up for the R/W bit, so an eighth bit falls off. */
+    struct chip_set there = board->segments.at[address & ADDRESS_MASK];
+    struct chip_set joined = set_both(there, board->segments.joined);
+    if (set_any(there) && !set_any(joined))
+        refuse_for_mux(board, there);
     else
-        TELL(board, first ? first : bus->refuser, ADDRESSED, (uint8_t)(address << 1 | read),
-             bus->selected != 0);
-    return bus->selected != 0;
+        address_chips(board, joined);
+    bus->answered = bus->selected;
+    set_add(&bus->addressed, bus->selected);
+    return set_any(bus->selected);
 }
 
-enum { STANDARD_MODE_HZ = 100000 }; /* which every I2C chip takes */
-
-/* Every chip that is running hears a message, and a slow one may take it for its own. */
+/* Every chip that is running and in reach hears a message, and a slow one may take it for its own.
+ */
 static void judge_speed(struct vi2c_board *board)
 {
-    for (struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        uint32_t max_hz = chip->model->max_speed_hz;
+    EACH_OF (rest, set_both(board->segments.slow, board->segments.joined)) {
+        struct chip *chip = &board->chips[set_first(rest)];
 
-        if (board->bus.speed_hz <= max_hz || chip->halted)
+        if (chip->halted)
             continue;
         board_touch(board, chip);
         chip_report(chip, &common_rules[RULE_BUS_TOO_FAST], 0,
                     "the bus runs at %g kHz and the %s takes %g kHz", board->bus.speed_hz / 1e3,
-                    chip->model->part, max_hz / 1e3);
+                    chip->model->part, chip->model->max_speed_hz / 1e3);
     }
 }
 
-static struct chip *clock_chip(struct vi2c_board *board, unsigned index)
+static struct chip *clock_chip(struct vi2c_board *board, unsigned place)
 {
-    struct chip *chip = &board->chips[index];
+    struct chip *chip = &board->chips[place];
 
     board_touch(board, chip);
-    if (chip->message_bytes == 0 && board->bus.speed_hz > STANDARD_MODE_HZ &&
-        !board->bus.by_wires && !board->bus.by_bridge)
+    if (chip->message_bytes == 0 && set_any(board->segments.slow) && !board->bus.by_wires &&
+        !board->bus.by_bridge)
         judge_speed(board);
     return chip;
 }
@@ -186,22 +230,22 @@ bool bus_write(struct vi2c_board *board, uint8_t byte)
     end_probe(board);
     if (bus->reading || bus->failure)
         return false;
-    for (unsigned rest = bus->selected; rest; rest &= rest - 1) {
-        unsigned index = (unsigned)__builtin_ctz(rest);
-        struct chip *chip = clock_chip(board, index);
+    EACH_OF (rest, bus->selected) {
+        unsigned place = set_first(rest);
+        struct chip *chip = clock_chip(board, place);
         const char *refusal = intercept(board, chip, AT_WRITE, &byte);
 
         if (refusal || (refusal = chip_bus_write(chip, byte))) {
             note_refusal(bus, chip, refusal);
-            bus->selected &= ~(1U << index);
-        } else if (chip->message_bytes > 1) {
-            bus->written |= 1U << index;
+            set_remove(&bus->selected, set_of(place));
+        } else if (chip->message_bytes > model_subaddress_size(chip->model)) {
+            set_add(&bus->written, set_of(place));
         }
     }
     if (bus->failure)
         return false;
-    TELL(board, NULL, BYTE_WRITTEN, byte, bus->selected != 0);
-    return bus->selected != 0;
+    TELL(board, NULL, BYTE_WRITTEN, byte, set_any(bus->selected));
+    return set_any(bus->selected);
 }
 
 uint8_t bus_read(struct vi2c_board *board)
@@ -212,9 +256,8 @@ uint8_t bus_read(struct vi2c_board *board)
     if (bus->failure)
         return byte;
     clock_byte(board);
-    for (unsigned rest = bus->reading ? bus->selected : 0; rest; rest &= rest - 1) {
-        unsigned index = (unsigned)__builtin_ctz(rest);
-        struct chip *chip = clock_chip(board, index);
+    EACH_OF (rest, bus->reading ? bus->selected : (struct chip_set){0}) {
+        struct chip *chip = clock_chip(board, set_first(rest));
         uint8_t flipped = 0;
         const char *refusal = intercept(board, chip, AT_READ, &flipped);
 
@@ -222,7 +265,7 @@ uint8_t bus_read(struct vi2c_board *board)
             end_probe(board);
         if (refusal) {
             note_refusal(bus, chip, refusal);
-            bus->selected &= ~(1U << index);
+            set_remove(&bus->selected, set_of(set_first(rest)));
         } else {
             byte &= (uint8_t)(chip_bus_read(chip) ^ flipped); /* SDA is a wired AND */
         }
@@ -237,12 +280,19 @@ void bus_stop(struct vi2c_board *board)
     struct bus *bus = &board->bus;
 
     board->findings.muted = false;
-    for (unsigned rest = bus->written; rest; rest &= rest - 1)
-        board_judge(board, &board->chips[__builtin_ctz(rest)]);
+    EACH_OF (rest, bus->addressed) {
+        struct chip *chip = &board->chips[set_first(rest)];
+
+        if (!chip->model->stop || chip->halted)
+            continue;
+        board_touch(board, chip);
+        chip->model->stop(chip, set_any(set_both(bus->answered, set_of(set_first(rest)))));
+    }
+    EACH_OF (rest, bus->written)
+        board_judge(board, &board->chips[set_first(rest)]);
     if (bus->busy)
         TELL(board, NULL, TRANSFER_ENDED);
-    bus->written = 0;
-    bus->selected = 0;
+    bus->selected = bus->answered = bus->addressed = bus->written = (struct chip_set){0};
     bus->busy = false;
 }
 

@@ -10,17 +10,19 @@
 
 bool model_is_called(const struct model *model, const char *name)
 {
-    return name_equal(model->name, name) || name_equal(model->part, name);
+    return name_matches(name, model->name, model->aliases) || name_equal(model->part, name);
 }
 
 void chip_init(struct chip *chip, const struct model *model, const char *name)
 {
     assert(model->pins.count <= CHIP_MAX_PINS);
-    *chip = (struct chip){.model = model};
+    *chip = (struct chip){.model = model, .base_address = model->base_address};
     snprintf(chip->name, sizeof chip->name, "%s", name);
     registers_build_map(chip);
     for (unsigned pin = 0; pin < model->pins.count; pin++)
         chip->pins[pin] = model->pins.rows[pin].initial;
+    for (size_t i = 0; i < model->settings.count; i++)
+        chip->settings[i] = model->settings.rows[i].initial;
     chip_power_cycle(chip);
 }
 
@@ -30,7 +32,7 @@ void chip_reset(struct chip *chip)
     memset(chip->state, 0, sizeof chip->state);
     memset(chip->raised, 0xff, sizeof chip->raised);
     chip->visits++;
-    chip->pointer = 0;
+    chip_set_pointer(chip, 0);
     chip->configured = false;
 }
 
@@ -42,8 +44,9 @@ void chip_power_cycle(struct chip *chip)
 
 uint64_t chip_next_vsync_ns(const struct chip *chip)
 {
-    return chip->halted ? TIME_NEVER
-                        : timing_next_ns(chip->model->vsync_hz(chip), 0, 1, chip->time_ns);
+    return chip->halted || !chip->model->vsync_hz
+               ? TIME_NEVER
+               : timing_next_ns(chip->model->vsync_hz(chip), 0, 1, chip->time_ns);
 }
 
 void chip_catch_up(struct chip *chip, uint64_t now_ns)
@@ -73,6 +76,7 @@ void snapshot_take(struct snapshot *snapshot, const struct chip *chip)
         copy->findings = NULL;
         copy->observer = NULL;
         copy->input = chip->input != 0;
+        copy->mux = 0;
     }
 }
 
@@ -82,12 +86,13 @@ void snapshot_catch_up(struct snapshot *snapshot, uint64_t now_ns)
         chip_catch_up(&snapshot->chips[i], now_ns);
 }
 
-const char *chip_bus_start(struct chip *chip, bool read)
+const char *chip_bus_start(struct chip *chip, unsigned address, bool read)
 {
     const struct model *model = chip->model;
 
     chip->visits++;
     chip->message_bytes = 0;
+    chip->address_byte = (uint8_t)(address << 1 | read);
     if (chip->halted) {
         chip_report(chip, &common_rules[RULE_NOT_RUNNING], 0, "the %s was addressed while it %s",
                     model->part, chip->halted);
@@ -107,8 +112,10 @@ const char *chip_bus_write(struct chip *chip, uint8_t byte)
 
     if (chip->halted)
         return chip->halted;
-    if (chip->message_bytes > 0)
+    if (chip->message_bytes >= model_subaddress_size(chip->model))
         chip->model->write(chip, byte);
+    else if (chip->message_bytes + 1 < model_subaddress_size(chip->model))
+        chip->pointer_high = byte;
     else if (chip->model->point)
         refusal = chip->model->point(chip, byte);
     else
@@ -127,7 +134,7 @@ uint8_t chip_bus_read(struct chip *chip)
 
 static bool latch_is_stalled(const struct chip *chip)
 {
-    return chip->waiting && chip_next_vsync_ns(chip) == TIME_NEVER &&
+    return chip->waiting && chip->model->vsync_hz && chip_next_vsync_ns(chip) == TIME_NEVER &&
            memcmp(chip->written, chip->active, sizeof chip->active) != 0;
 }
 
@@ -160,7 +167,8 @@ void chip_judge(const struct chip *chip)
             registers_latch(&latched.chips[i]);
         latched.chips[0].findings = chip->findings;
         judge_common(chip);
-        chip->model->judge(latched.chips);
+        if (chip->model->judge)
+            chip->model->judge(latched.chips);
 
         /* A value that will never be latched cannot bring the signal back. */
         if (chip_outage(latch_is_stalled(chip) ? chip : latched.chips, &why))
@@ -174,7 +182,12 @@ void chip_describe(const struct chip *chip, struct summary *summary)
     struct outage why;
 
     *summary = (struct summary){0};
-    chip->model->describe(chip, summary);
+    if (chip->halted && !chip->model->video)
+        snprintf(summary->mode, sizeof summary->mode, "the chip %s", chip->halted);
+    else if (chip->model->describe)
+        chip->model->describe(chip, summary);
+    if (!chip->model->video)
+        return;
     if (chip_outage(chip, &why)) {
         snprintf(summary->no_signal, sizeof summary->no_signal, "%s", why.reason);
         snprintf(summary->output, sizeof summary->output, "%s: %s", why.rule ? "no signal" : "off",

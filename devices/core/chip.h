@@ -9,9 +9,9 @@
 #include "devices/core/time/timing.h"
 
 enum { CHIP_NAME_SIZE = 48, CHIP_MAX_PINS = 40, CHIP_STATE_WORDS = 24, REGISTER_SPACE = 256 };
-enum { CHIP_SOURCE_WORDS = 4 };
+enum { CHIP_SOURCE_WORDS = 4, CHIP_MAX_SETTINGS = 2 };
 
-/* What the model's tables say of one subaddress, as masks. */
+/* What the model's tables say of one register, as masks. */
 struct reg_masks {
     bool present;
     bool read_only;
@@ -19,6 +19,9 @@ struct reg_masks {
     uint8_t reserved;
     uint8_t latched;
     uint8_t read_clear;
+    uint8_t fixed; /* read-only bits of a register that is not */
+    uint8_t one_clears;
+    uint8_t self_clears;
 };
 
 /* Plain data. To look ahead without a trace, take a snapshot. */
@@ -35,6 +38,8 @@ struct chip {
     bool waiting;                    /* the two may differ */
     bool configured;                 /* the driver has written a register since reset */
     uint8_t pointer;
+    uint8_t pointer_high;
+    uint8_t address_byte;   /* of the message in hand, with its R/W bit */
     unsigned message_bytes; /* since the address byte, before the one in hand */
 
     /* For a read that is replayed late; see relay.h. */
@@ -44,11 +49,19 @@ struct chip {
 
     double pins[CHIP_MAX_PINS];
     uint64_t pin_changed_ns[CHIP_MAX_PINS]; /* TIME_NEVER: settled */
-    uint8_t address;                        /* follows from the pins */
-    const char *halted;                     /* follows from the pins: why it is not running */
+    uint8_t base_address;
+    uint8_t address;    /* follows from the pins */
+    const char *halted; /* follows from the pins: why it is not running */
 
     int input; /* how many places along its array the chip that feeds it is; 0 for none */
     uint64_t source[CHIP_SOURCE_WORDS]; /* what feeds it otherwise; the core only copies this */
+
+    int mux;         /* likewise for the mux that it is behind. A copy must not follow it */
+    uint8_t segment; /* of that mux */
+
+    /* The board owns an EEPROM's bytes. A copy shares them, and so must not be sent a STOP. */
+    uint8_t *storage;
+    uint64_t settings[CHIP_MAX_SETTINGS];
 
     bool seeded; /* power-on contents come from `seed` */
     uint64_t seed;
@@ -73,6 +86,33 @@ static inline const struct chip *chip_input(const struct chip *chip)
     return chip->input ? chip + chip->input : NULL;
 }
 
+static inline const struct chip *chip_mux(const struct chip *chip)
+{
+    return chip->mux ? chip + chip->mux : NULL;
+}
+
+static inline bool chip_answers_at(const struct chip *chip, unsigned address)
+{
+    return (address & ~(unsigned)chip->model->block_bits) == chip->address;
+}
+
+static inline unsigned chip_pointer(const struct chip *chip)
+{
+    return (unsigned)chip->pointer_high << 8 | chip->pointer;
+}
+
+static inline void chip_set_pointer(struct chip *chip, unsigned pointer)
+{
+    chip->pointer_high = (uint8_t)(pointer >> 8);
+    chip->pointer = (uint8_t)pointer;
+}
+
+/* How many bytes of a write come before its data. */
+static inline unsigned model_subaddress_size(const struct model *model)
+{
+    return model->subaddress == NO_SUBADDRESS ? 0 : 1U + (model->subaddress == TWO_BYTE_SUBADDRESS);
+}
+
 /* Whether `other` is this chip, or feeds it through any others. */
 bool chip_follows(const struct chip *chip, const struct chip *other);
 
@@ -95,7 +135,7 @@ void chip_catch_up(struct chip *chip, uint64_t now_ns);
 uint64_t chip_next_vsync_ns(const struct chip *chip);
 
 /* Bus events. NULL is an ACK; anything else is the reason for the NACK. */
-const char *chip_bus_start(struct chip *chip, bool read);
+const char *chip_bus_start(struct chip *chip, unsigned address, bool read);
 const char *chip_bus_write(struct chip *chip, uint8_t byte);
 uint8_t chip_bus_read(struct chip *chip);
 

@@ -5,6 +5,7 @@
 
 #include "devices/chance/splitmix.h"
 #include "devices/core/board.h"
+#include "devices/core/registers.h"
 
 #define MAX_STRETCH_NS (3600 * NS_PER_S)
 
@@ -37,6 +38,14 @@ static const char *check_plan(const struct vi2c_fault *plan, const struct chip *
     return NULL;
 }
 
+/* A program that knows only chips of one byte may have left junk in the high one. */
+unsigned fault_subaddress(const struct vi2c_fault *plan, const struct chip *chip)
+{
+    bool is_wide = chip->model->subaddress == TWO_BYTE_SUBADDRESS || chip->model->block_bits;
+
+    return (is_wide ? (unsigned)plan->subaddress_high << 8 : 0) | plan->subaddress;
+}
+
 int vi2c_board_add_fault(struct vi2c_board *board, const struct vi2c_fault *fault)
 {
     struct faults *faults = &board->faults;
@@ -46,9 +55,9 @@ int vi2c_board_add_fault(struct vi2c_board *board, const struct vi2c_fault *faul
         return -ENOENT;
     if (check_plan(fault, chip))
         return board_fail(board, EINVAL, "%s", check_plan(fault, chip));
-    if (fault->at_register && !chip->map[fault->subaddress].present)
+    if (fault->at_register && !chip_has_subaddress(chip, fault_subaddress(fault, chip)))
         return board_fail(board, EINVAL, "the %s has no register %02Xh", chip->model->part,
-                          fault->subaddress);
+                          fault_subaddress(fault, chip));
     if (faults->count == MAX_FAULTS)
         return board_fail(board, ENOSPC, "a board holds %d faults; clear some", MAX_FAULTS);
 
@@ -76,13 +85,18 @@ int vi2c_board_clear_fault(struct vi2c_board *board, unsigned id)
     return 0;
 }
 
+bool fault_holds_sda(const struct vi2c_board *board, const struct fault *fault)
+{
+    return fault->holds_bus && fault->visits == board->chips[fault->chip].visits;
+}
+
 const struct fault *faults_holding_bus(const struct vi2c_board *board)
 {
     const struct faults *faults = &board->faults;
 
     for (const struct fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
-        if (fault->holds_bus && !faults->paused &&
-            fault->visits == board->chips[fault->chip].visits)
+        if (fault_holds_sda(board, fault) && !faults->paused &&
+            set_any(set_both(board->segments.joined, set_of(fault->chip))))
             return fault;
     }
     return NULL;
@@ -92,9 +106,13 @@ static bool is_aimed_at(const struct fault *fault, const struct chip *chip, bool
                         enum fault_moment moment, uint8_t byte)
 {
     const struct vi2c_fault *plan = &fault->plan;
-    bool is_subaddress = moment == AT_WRITE && chip->message_bytes == 0;
-    unsigned pointed = (is_subaddress ? byte : chip->pointer) & ~chip->model->pointer_flags;
-    bool there = !plan->at_register || pointed == plan->subaddress;
+    unsigned size = model_subaddress_size(chip->model);
+    bool is_subaddress = moment == AT_WRITE && chip->message_bytes < size;
+    unsigned pointed =
+        is_subaddress ? (unsigned)chip->pointer_high << 8 | byte : chip_pointer(chip);
+    bool there = !plan->at_register || (!(is_subaddress && chip->message_bytes + 1 < size) &&
+                                        (pointed & ~(unsigned)chip->model->pointer_flags) ==
+                                            fault_subaddress(plan, chip));
 
     switch (plan->kind) {
     case VI2C_FAULT_NACK_ADDRESS:

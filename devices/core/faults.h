@@ -35,6 +35,8 @@ struct faults {
 
 extern const char *const fault_kind_names[FAULT_KINDS];
 
+unsigned fault_subaddress(const struct vi2c_fault *plan, const struct chip *chip);
+
 enum fault_moment { AT_ADDRESS, AT_WRITE, AT_READ };
 
 /*
@@ -44,7 +46,10 @@ enum fault_moment { AT_ADDRESS, AT_WRITE, AT_READ };
 const char *faults_intercept(struct vi2c_board *board, struct chip *chip, enum fault_moment moment,
                              uint8_t *byte);
 
-/* The fault that is holding SDA low, or NULL. */
+/* On its own segment, which may be closed. */
+bool fault_holds_sda(const struct vi2c_board *board, const struct fault *fault);
+
+/* The fault that is holding the master's SDA low, or NULL. */
 const struct fault *faults_holding_bus(const struct vi2c_board *board);
 
 #endif

@@ -17,37 +17,67 @@ static bool parse_subaddress(const char *text, unsigned *address)
     unsigned long number = strtoul(text, &end, suffix || prefix ? 16 : 10);
 
     *address = (unsigned)number;
-    return end != text && end == text + length - suffix && number < REGISTER_SPACE;
+    return end != text && end == text + length - suffix && number <= UINT16_MAX;
 }
 
-/* The value and width in bits of a field or register. */
-static bool find_bits(const struct chip *chip, const char *name, unsigned *value, unsigned *width)
+/* What a name stands for: some bits of a field, of a register, or of an EEPROM's byte. */
+struct target {
+    struct field whole;
+    uint8_t *byte; /* of an EEPROM, which is then the field's register 0 */
+    unsigned high;
+    unsigned low;
+};
+
+static bool find_whole(const struct chip *chip, const char *name, struct target *target)
 {
     const struct model *model = chip->model;
-    unsigned address = 0;
+    unsigned subaddress = 0;
 
+    *target = (struct target){.whole.parts[0] = {0, 7, 0}, .high = 7};
     for (unsigned i = 0; i < model->fields.count; i++) {
         const struct field *field = &model->fields.rows[i];
 
         if (name_matches(name, field->name, field->aliases)) {
-            *value = field_get(chip, i);
-            *width = field_width(field);
+            *target = (struct target){*field, .high = field_width(field) - 1};
             return true;
         }
     }
 
-    bool found = parse_subaddress(name, &address);
-    for (size_t i = 0; !found && i < model->registers.count; i++) {
+    bool numeric = parse_subaddress(name, &subaddress);
+    if (numeric && subaddress < model->storage_size) {
+        target->byte = &chip->storage[subaddress];
+        return true;
+    }
+
+    int slot = numeric ? register_slot(chip, subaddress) : -1;
+    for (size_t i = 0; !numeric && slot < 0 && i < model->registers.count; i++) {
         const struct reg *row = &model->registers.rows[i];
 
-        found = row->name && name_equal(row->name, name);
-        address = row->address;
+        if (row->name && name_equal(row->name, name))
+            slot = row->address;
     }
-    if (!found || !chip->map[address].present)
+    target->whole.parts[0].reg = (uint8_t)slot;
+    return slot >= 0;
+}
+
+/* "0x41" is a register that is not there, not bit 41 of something. */
+static bool find_target(const struct chip *chip, const char *name, struct target *target)
+{
+    struct slice slice;
+
+    if (find_whole(chip, name, target))
+        return true;
+    if (parse_subaddress(name, &slice.high) || !name_split_slice(name, &slice) ||
+        !find_whole(chip, slice.name, target) || slice.high > target->high)
         return false;
-    *value = chip->active[address];
-    *width = 8;
+    target->high = slice.high;
+    target->low = slice.low;
     return true;
+}
+
+static unsigned target_mask(const struct target *target)
+{
+    return (unsigned)((UINT64_C(2) << target->high) - (UINT64_C(1) << target->low));
 }
 
 static int list_names(struct vi2c_board *board, const struct chip *chip, const char *name)
@@ -57,18 +87,20 @@ static int list_names(struct vi2c_board *board, const struct chip *chip, const c
     board_fail(board, ENOENT, "%s has nothing called \"%.64s\". Fields:", chip->name, name);
     for (size_t i = 0; i < model->fields.count; i++)
         BOARD_EXPLAIN(board, " %s", model->fields.rows[i].name);
-    BOARD_EXPLAIN(board, ". Registers:");
-    for (unsigned first = 0; first < REGISTER_SPACE; first++) {
-        unsigned last = first;
-
-        if (!chip->map[first].present)
+    BOARD_EXPLAIN(board, "%s. Registers:", model->fields.count ? "" : " none");
+    if (model->storage_size)
+        BOARD_EXPLAIN(board, " 0x00-0x%02x", model->storage_size - 1);
+    for (unsigned slot = 0; slot < REGISTER_SPACE; slot++) {
+        if (!chip->map[slot].present)
             continue;
-        while (last + 1 < REGISTER_SPACE && chip->map[last + 1].present)
-            last++;
-        BOARD_EXPLAIN(board, " 0x%02x", first);
+
+        unsigned first = register_subaddress(model, slot);
+        unsigned last = first;
+        for (; register_slot(chip, last + 1) >= 0; last++)
+            slot++;
+        BOARD_EXPLAIN(board, " 0x%0*x", subaddress_digits(model), first);
         if (last > first)
-            BOARD_EXPLAIN(board, "-0x%02x", last);
-        first = last;
+            BOARD_EXPLAIN(board, "-0x%0*x", subaddress_digits(model), last);
     }
     for (size_t i = 0; i < model->measurements.count; i++)
         BOARD_EXPLAIN(board, "%s %s", i ? "" : ". Measurements:", model->measurements.rows[i].name);
@@ -78,9 +110,7 @@ static int list_names(struct vi2c_board *board, const struct chip *chip, const c
 int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name, double *value)
 {
     const struct chip *found = board_chip(board, chip);
-    struct slice slice;
-    unsigned bits = 0;
-    unsigned width = 0;
+    struct target target;
 
     if (!found)
         return -ENOENT;
@@ -92,19 +122,78 @@ int vi2c_board_get(struct vi2c_board *board, const char *chip, const char *name,
             return 0;
         }
     }
-    if (find_bits(found, name, &bits, &width)) {
-        *value = bits;
-        return 0;
-    }
+    if (!find_target(found, name, &target))
+        return list_names(board, found, name);
+    *value = (field_extract(&target.whole, target.byte ? target.byte : found->active) &
+              target_mask(&target)) >>
+             target.low;
+    return 0;
+}
 
-    /* "0x41" is a register that is not there, not bit 41 of something. */
-    bool numeric = parse_subaddress(name, &bits);
-    if (!numeric && name_split_slice(name, &slice) && find_bits(found, slice.name, &bits, &width) &&
-        slice.high < width) {
-        *value = (bits & ((2U << slice.high) - 1)) >> slice.low;
+const struct setting *lookup_setting(const struct model *model, const char *name)
+{
+    for (size_t i = 0; i < model->settings.count; i++) {
+        if (name_equal(model->settings.rows[i].name, name))
+            return &model->settings.rows[i];
+    }
+    return NULL;
+}
+
+int vi2c_board_configure(struct vi2c_board *board, const char *chip, const char *key,
+                         uint64_t value)
+{
+    struct chip *found = board_chip(board, chip);
+    const struct setting *setting = found ? lookup_setting(found->model, key) : NULL;
+
+    if (!setting)
+        return found ? board_fail(board, ENOENT, "the %s has no key \"%.64s\"", found->model->part,
+                                  key)
+                     : -ENOENT;
+    if (setting->check(found, value))
+        return board_fail(board, EINVAL, "%s", setting->check(found, value));
+    found->settings[setting - found->model->settings.rows] = value;
+    return 0;
+}
+
+/* Each register that changes is told, so that a trace can be replayed. */
+static void set_bits(struct chip *chip, struct bits bits, unsigned value)
+{
+    bits_set(chip, bits, value);
+    chip->raised[bits.reg] |= (uint8_t)(value << bits.low & bits_mask(bits));
+    OBSERVE(chip->observer, chip->time_ns, chip, REGISTER_SET, bits_mask(bits), false,
+            register_subaddress(chip->model, bits.reg), chip->written[bits.reg]);
+}
+
+int vi2c_board_set(struct vi2c_board *board, const char *chip, const char *name, uint32_t value)
+{
+    struct chip *found = board_chip(board, chip);
+    struct target target;
+
+    if (!found)
+        return -ENOENT;
+    if (!find_target(found, name, &target))
+        return list_names(board, found, name);
+    if (value > target_mask(&target) >> target.low)
+        return board_fail(board, EINVAL, "%.64s of %s takes 0 to %u", name, found->name,
+                          target_mask(&target) >> target.low);
+    if (found->halted && !target.byte)
+        return board_fail(board, EPERM, "%s %s, so its registers stay at their reset values",
+                          found->name, found->halted);
+
+    unsigned whole = field_extract(&target.whole, target.byte ? target.byte : found->written);
+    whole = (whole & ~target_mask(&target)) | value << target.low;
+    if (target.byte) {
+        *target.byte = (uint8_t)whole;
+        OBSERVE(found->observer, found->time_ns, found, REGISTER_SET, 0xff, false,
+                (uint32_t)(target.byte - found->storage), whole);
         return 0;
     }
-    return list_names(board, found, name);
+    for (unsigned i = field_part_count(&target.whole); i-- > 0;
+         whole >>= bits_width(target.whole.parts[i]))
+        set_bits(found, target.whole.parts[i], whole);
+    board_judge(board, found);
+    wires_follow_board(board);
+    return 0;
 }
 
 static bool find_pin(const struct model *model, const char *name, struct pin_ref *ref)
@@ -157,6 +246,8 @@ int lookup_pin(struct vi2c_board *board, const struct chip *chip, const char *na
     board_fail(board, ENOENT, "%s has no pin \"%.64s\"; its pins are", chip->name, name);
     for (unsigned pin = 0; pin < model->pins.count; pin++)
         BOARD_EXPLAIN(board, "%s %s", pin ? "," : "", model->pins.rows[pin].name);
+    if (model->pins.count == 0)
+        BOARD_EXPLAIN(board, " only SCL and SDA");
     return -ENOENT;
 }
 

@@ -19,4 +19,7 @@ int lookup_pin(struct vi2c_board *board, const struct chip *chip, const char *na
 int lookup_pin_value(struct vi2c_board *board, const struct chip *chip, const struct pin_ref *ref,
                      double *value);
 
+/* NULL if the model has none of that name. */
+const struct setting *lookup_setting(const struct model *model, const char *name);
+
 #endif

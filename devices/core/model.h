@@ -15,7 +15,10 @@ struct chip;
 struct outage;
 struct video;
 
-/* One register, or the run of like registers from `address` to `last`. */
+/*
+ * One register, or the run of like registers from `address` to `last`. Here and in a field's bits,
+ * a register is known by its slot. That is its subaddress, unless the model lists `subaddresses`.
+ */
 struct reg {
     uint8_t address;
     uint8_t reset;
@@ -33,19 +36,26 @@ struct bits {
     uint8_t reg;
     uint8_t high;
     uint8_t low;
+    bool follows; /* it is a part of a field, and not the first */
 };
 
-enum { FIELD_MAX_PARTS = 3, FIELD_MAX_VALUES = 16 };
+enum { FIELD_MAX_PARTS = 4, FIELD_FEW_VALUES = 16, FIELD_MAX_VALUES = 256 };
 
 struct field {
     const char *name;
     const char *aliases; /* the datasheet's other spellings, separated by spaces */
     const char *doc;
-    struct bits parts[FIELD_MAX_PARTS];   /* most significant first; register 00h only leads */
-    const char *values[FIELD_MAX_VALUES]; /* if there are any, a value left out is prohibited */
-    unsigned max;                         /* if not 0, a greater value is prohibited */
+    struct bits parts[FIELD_MAX_PARTS];   /* most significant first */
+    const char *values[FIELD_FEW_VALUES]; /* if there are any, a value left out is prohibited */
+    const char *const *many_values;       /* FIELD_MAX_VALUES in their place, or NULL */
+    bool any_value;                       /* but with this, one that is left out has no name */
+    unsigned min;                         /* a lesser value is prohibited */
+    unsigned max;                         /* if not 0, so is a greater one */
     bool latched;
     bool read_clear;
+    bool read_only;   /* in a register that is not */
+    bool one_clears;  /* a 1 that is written clears a bit, and a 0 leaves it */
+    bool self_clears; /* at once */
 };
 
 /*
@@ -55,8 +65,8 @@ struct field {
 // clang-format off
 #define FIELD_ENUM(name_, ...) name_,
 #define FIELD_ROW(name_, reg, high, low, ...) {.name = #name_, .parts[0] = {reg, high, low}, __VA_ARGS__},
-#define THEN(reg, high, low) .parts[1] = {reg, high, low}
-#define LAST(reg, high, low) .parts[2] = {reg, high, low}
+#define THEN(reg, high, low) .parts[1] = {reg, high, low, true}
+#define LAST(reg, high, low) .parts[2] = {reg, high, low, true}
 #define OFF_ON {"off", "on"}
 #define INVERTS {"normal", "inverted"}
 // clang-format on
@@ -145,6 +155,14 @@ struct register_pair {
     uint8_t flags;
 };
 
+/* What differs between makers of one part. A board file gives it, and no reset changes it. */
+struct setting {
+    const char *name;
+    bool is_duration;                                              /* in nanoseconds */
+    const char *(*check)(const struct chip *chip, uint64_t value); /* the problem, or NULL */
+    uint64_t initial;
+};
+
 enum { REASON_SIZE = 240 };
 
 struct summary {
@@ -162,7 +180,12 @@ struct summary {
 struct model {
     const char *name;
     const char *part;
-    uint8_t base_address; /* with every strap low */
+    const char *aliases;
+    uint8_t base_address; /* with every strap low; 0 if a board must give one, which may be any */
+    uint8_t block_bits;   /* of an address: the chip answers whatever they are */
+    enum { ONE_BYTE_SUBADDRESS, TWO_BYTE_SUBADDRESS, NO_SUBADDRESS } subaddress;
+    TABLE(uint16_t) subaddresses; /* with two bytes: each slot's, in rising order */
+    uint32_t storage_size;        /* of an EEPROM, which has bytes in place of registers */
     uint32_t max_speed_hz;
     const struct bus_timing *bus_timing; /* NULL for those of UM10204's mode for that speed */
     uint8_t unknown_reads_as;
@@ -177,17 +200,26 @@ struct model {
     TABLE(struct measurement) measurements;
     TABLE(struct rule) rules;
     TABLE(struct memory) memories;
+    TABLE(struct setting) settings;
     TABLE(struct register_pair) pairs;
     unsigned pair_halves;      /* the `state` word with two bits for each pair that is not whole */
-    const struct video *video; /* for devices/video/; the core never looks inside */
+    const struct video *video; /* for devices/video/, or NULL; the core never looks inside */
 
-    /* The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. */
+    /*
+     * The bus. A refusal is the reason for a NACK, such as "has no clock"; NULL is an ACK. Of a
+     * subaddress of two bytes, the first goes straight to `pointer_high`, and point() gets the
+     * last.
+     */
     const char *(*start)(struct chip *chip);                     /* optional */
     const char *(*point)(struct chip *chip, uint8_t subaddress); /* optional */
     void (*write)(struct chip *chip, uint8_t value);
     uint8_t (*read)(struct chip *chip); /* NULL on a write-only chip */
 
-    /* Time. run() is optional, and must take no longer for an hour than for a field. */
+    /* Both are optional. The first is for a chip that has ACKed its address since the last STOP. */
+    void (*stop)(struct chip *chip, bool in_last_message);
+    unsigned (*open_segments)(const struct chip *chip); /* of a mux: a bit for each */
+
+    /* Time. Each is optional. run() must take no longer for an hour than for a field. */
     double (*vsync_hz)(const struct chip *chip);
     bool (*latching)(const struct chip *chip); /* NULL if the chip has no V-latch */
     void (*run)(struct chip *chip, uint64_t until_ns);
@@ -209,7 +241,7 @@ struct model {
     const char *(*resting)(const struct chip *chip);
     bool (*outage)(const struct chip *chip, struct outage *why); /* see outage.h */
 
-    /* Reports each condition that holds. It sees waiting values as if they had been latched. */
+    /* Both are optional. judge() reports each condition, and sees waiting values as if latched. */
     void (*judge)(const struct chip *chip);
     void (*describe)(const struct chip *chip, struct summary *summary);
 };

@@ -16,8 +16,12 @@ struct happening {
     enum {
         /* From here to TRANSFER_ENDED, a transfer is told in order. */
         TRANSFER_BEGUN, /* `value` is its number; `flag` if by the bench page, `from` if by wires */
-        ADDRESSED,      /* `index` is the address byte, and `flag` the ACK */
-        BYTE_WRITTEN,   /* `index` is the byte, and `flag` the ACK */
+        /*
+         * `index` is the address byte, and `flag` the ACK. `from` if a closed segment kept it from
+         * the chip; the one on that segment is then `value` places along.
+         */
+        ADDRESSED,
+        BYTE_WRITTEN, /* `index` is the byte, and `flag` the ACK */
         BYTE_READ,
         FIELD_WRITTEN, /* field `index` changed `from` to `value`; `flag` if it waits for a latch */
         FIELD_READ,
@@ -30,6 +34,8 @@ struct happening {
         LINE_SEEN,    /* GPIO line `index` is at level `flag`; `value` edges before are left out */
 
         PIN_DRIVEN,
+        REGISTER_SET, /* by a test: in subaddress `from`, the bits of mask `index` are as in `value`
+                       */
         CHIP_RESET,
         STATE_LOADED,
         WIRE_MOVED, /* `index` is VI2C_SCL or VI2C_SDA, and `flag` its level */

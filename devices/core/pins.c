@@ -184,7 +184,7 @@ void pin_describe_range(const struct pin *pin, char *text, size_t size)
 
 static void follow_pins(struct chip *chip)
 {
-    chip->address = chip->model->base_address;
+    chip->address = chip->base_address;
     chip->halted = NULL;
     for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
         const struct pin *row = &chip->model->pins.rows[pin];

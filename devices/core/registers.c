@@ -18,6 +18,11 @@ unsigned field_width(const struct field *field)
     return width;
 }
 
+unsigned field_all_ones(const struct field *field)
+{
+    return (unsigned)((UINT64_C(1) << field_width(field)) - 1);
+}
+
 void field_insert(const struct field *field, uint8_t *registers, unsigned value)
 {
     for (unsigned i = field_part_count(field); i-- > 0; value >>= bits_width(field->parts[i])) {
@@ -27,20 +32,34 @@ void field_insert(const struct field *field, uint8_t *registers, unsigned value)
     }
 }
 
-bool field_allows(const struct field *field, unsigned value)
+const char *field_value_name(const struct field *field, unsigned value)
 {
-    if (field->values[0])
-        return value < FIELD_MAX_VALUES && field->values[value];
-    return field->max == 0 || value <= field->max;
+    if (field->many_values)
+        return value < FIELD_MAX_VALUES ? field->many_values[value] : NULL;
+    return value < FIELD_FEW_VALUES ? field->values[value] : NULL;
 }
 
-const char *field_describe_bits(const struct field *field, char text[FIELD_BITS_SIZE])
+bool field_has_names(const struct field *field)
+{
+    return field->many_values || field->values[0];
+}
+
+bool field_allows(const struct field *field, unsigned value)
+{
+    if (field_has_names(field) && !field->any_value)
+        return field_value_name(field, value) != NULL;
+    return value >= field->min && (field->max == 0 || value <= field->max);
+}
+
+const char *field_describe_bits(const struct model *model, const struct field *field,
+                                char text[FIELD_BITS_SIZE])
 {
     *text = '\0';
     for (unsigned i = 0; i < field_part_count(field); i++) {
         struct bits bits = field->parts[i];
 
-        text_append(text, FIELD_BITS_SIZE, "%s%02Xh[%u", i ? " " : "", bits.reg, bits.high);
+        text_append(text, FIELD_BITS_SIZE, "%s%0*Xh[%u", i ? " " : "", subaddress_digits(model),
+                    register_subaddress(model, bits.reg), bits.high);
         if (bits.low != bits.high)
             text_append(text, FIELD_BITS_SIZE, ":%u", bits.low);
         text_append(text, FIELD_BITS_SIZE, "]");
@@ -50,9 +69,7 @@ const char *field_describe_bits(const struct field *field, char text[FIELD_BITS_
 
 const char *field_meaning(const struct field *field, unsigned value)
 {
-    if (!field_allows(field, value))
-        return "prohibited";
-    return field->values[0] ? field->values[value] : NULL;
+    return field_allows(field, value) ? field_value_name(field, value) : "prohibited";
 }
 
 const char *field_words(const struct chip *chip, unsigned field)
@@ -70,12 +87,18 @@ uint8_t field_register(const struct chip *chip, unsigned field)
     return chip->model->fields.rows[field].parts[0].reg;
 }
 
-void field_set(struct chip *chip, unsigned field, unsigned value)
+void bits_set(struct chip *chip, struct bits bits, unsigned value)
 {
-    struct bits bits = chip->model->fields.rows[field].parts[0];
-
     chip->written[bits.reg] = merge(bits_mask(bits), value << bits.low, chip->written[bits.reg]);
     chip->active[bits.reg] = merge(bits_mask(bits), value << bits.low, chip->active[bits.reg]);
+}
+
+void field_set(struct chip *chip, unsigned field, unsigned value)
+{
+    const struct field *row = &chip->model->fields.rows[field];
+
+    for (unsigned i = field_part_count(row); i-- > 0; value >>= bits_width(row->parts[i]))
+        bits_set(chip, row->parts[i], value);
 }
 
 void field_raise(struct chip *chip, unsigned field, unsigned flags)
@@ -86,13 +109,45 @@ void field_raise(struct chip *chip, unsigned field, unsigned flags)
     chip->raised[bits.reg] |= (uint8_t)(flags << bits.low);
 }
 
-const char *register_name(const struct model *model, unsigned address)
+const char *register_name(const struct model *model, unsigned slot)
 {
     for (size_t i = 0; i < model->registers.count; i++) {
-        if (model->registers.rows[i].address == address)
+        if (model->registers.rows[i].address == slot)
             return model->registers.rows[i].name;
     }
     return NULL;
+}
+
+/* How many of a model's listed subaddresses are below this one. */
+static unsigned count_below(const struct model *model, unsigned subaddress)
+{
+    size_t low = 0;
+
+    for (size_t high = model->subaddresses.count; low < high;) {
+        size_t middle = (low + high) / 2;
+
+        if (model->subaddresses.rows[middle] < subaddress)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return (unsigned)low;
+}
+
+int register_slot(const struct chip *chip, unsigned subaddress)
+{
+    const struct model *model = chip->model;
+    unsigned slot = model->subaddresses.rows ? count_below(model, subaddress) : subaddress;
+
+    return slot < REGISTER_SPACE && chip->map[slot].present &&
+                   register_subaddress(model, slot) == subaddress
+               ? (int)slot
+               : -1;
+}
+
+bool chip_has_subaddress(const struct chip *chip, unsigned subaddress)
+{
+    return subaddress < chip->model->storage_size || register_slot(chip, subaddress) >= 0;
 }
 
 void registers_build_map(struct chip *chip)
@@ -119,10 +174,11 @@ void registers_build_map(struct chip *chip)
             uint8_t mask = bits_mask(field->parts[part]);
 
             masks->reserved &= (uint8_t)~mask;
-            if (field->latched)
-                masks->latched |= mask;
-            if (field->read_clear)
-                masks->read_clear |= mask;
+            masks->latched |= field->latched ? mask : 0;
+            masks->read_clear |= field->read_clear ? mask : 0;
+            masks->fixed |= field->read_only ? mask : 0;
+            masks->one_clears |= field->one_clears ? mask : 0;
+            masks->self_clears |= field->self_clears ? mask : 0;
         }
     }
 }
@@ -201,80 +257,109 @@ void registers_latch(struct chip *chip)
 }
 
 /* One finding stands for a whole gap in the map, or a register dump would raise hundreds. */
-void registers_report_unknown(const struct chip *chip, uint8_t address)
+void registers_report_unknown(const struct chip *chip, unsigned subaddress)
 {
-    unsigned gap = address;
+    const struct model *model = chip->model;
+    unsigned gap = model->subaddresses.rows ? count_below(model, subaddress) : subaddress;
 
     while (chip->findings && gap > 0 && !chip->map[gap - 1].present)
         gap--;
-    chip_report(chip, &common_rules[RULE_UNKNOWN_SUBADDRESS], gap, "the %s has no register %02Xh",
-                chip->model->part, address);
+    chip_report(chip, &common_rules[RULE_UNKNOWN_SUBADDRESS], gap, "the %s has no register %0*Xh",
+                model->part, subaddress_digits(model), subaddress);
 }
 
-static void report_prohibited(const struct chip *chip, unsigned index, unsigned value)
+static void list_allowed(const struct field *field, char *list, size_t size)
 {
-    const struct field *field = &chip->model->fields.rows[index];
-    unsigned allowed[FIELD_MAX_VALUES];
     size_t count = 0;
-    char list[80] = "";
+    size_t listed = 0;
 
-    for (unsigned i = 0; i < FIELD_MAX_VALUES; i++) {
-        if (field->values[i])
-            allowed[count++] = i;
+    if (!field_has_names(field) || field->any_value) {
+        text_append(list, size, "%u to %u", field->min,
+                    field->max ? field->max : field_all_ones(field));
+        return;
     }
-    for (size_t i = 0; i < count; i++)
-        text_append(list, sizeof list, "%s%u", text_separator(i, count), allowed[i]);
-    if (count == 0)
-        text_append(list, sizeof list, "0 to %u", field->max);
-    chip_report_field(chip, &common_rules[RULE_PROHIBITED], index,
-                      "%s (%02Xh) was set to %u and must be %s", field->name, field->parts[0].reg,
-                      value, list);
+    for (unsigned value = 0; value < FIELD_MAX_VALUES; value++)
+        count += field_value_name(field, value) != NULL;
+    for (unsigned value = 0; value < FIELD_MAX_VALUES; value++) {
+        if (field_value_name(field, value))
+            text_append(list, size, "%s%u", text_separator(listed++, count), value);
+    }
 }
 
-static void check_values(const struct chip *chip, uint8_t address)
+/* A field of several registers is whole once a burst has reached the last of them. */
+static bool ends_at(const struct field *field, unsigned slot)
 {
-    for (unsigned i = 0; i < chip->model->fields.count; i++) {
-        const struct field *field = &chip->model->fields.rows[i];
+    unsigned last = field->parts[0].reg;
 
-        if (field->parts[0].reg != address)
+    for (unsigned i = 1; i < FIELD_MAX_PARTS && field->parts[i].follows; i++)
+        last = field->parts[i].reg > last ? field->parts[i].reg : last;
+    return last == slot;
+}
+
+static void check_values(const struct chip *chip, unsigned slot)
+{
+    const struct model *model = chip->model;
+
+    for (unsigned i = 0; i < model->fields.count; i++) {
+        const struct field *field = &model->fields.rows[i];
+
+        if (!ends_at(field, slot) || field->read_only || field->one_clears ||
+            field_allows(field, field_extract(field, chip->written)))
             continue;
 
-        unsigned value = field_extract(field, chip->written);
-        if (!field_allows(field, value))
-            report_prohibited(chip, i, value);
+        char list[160] = "";
+        list_allowed(field, list, sizeof list);
+        chip_report_field(chip, &common_rules[RULE_PROHIBITED], i,
+                          "%s (%0*Xh) was set to %u and must be %s", field->name,
+                          subaddress_digits(model), register_subaddress(model, field->parts[0].reg),
+                          field_extract(field, chip->written), list);
     }
 }
 
-void registers_write(struct chip *chip, uint8_t address, uint8_t value)
+/* Returns whether the register takes the write. */
+static bool check_write(const struct chip *chip, const struct reg_masks *masks, unsigned subaddress,
+                        uint8_t value)
 {
-    const struct reg_masks *masks = &chip->map[address];
     unsigned strayed = (value ^ masks->reset) & masks->reserved;
+    int digits = subaddress_digits(chip->model);
+    bool is_first = chip->message_bytes == model_subaddress_size(chip->model);
 
-    if (!masks->present) {
-        registers_report_unknown(chip, address);
+    /* A burst may pass over a read-only register, and so may a table of reset values. */
+    if (masks->read_only && (strayed || (is_first && value != masks->reset)))
+        chip_report(chip, &common_rules[RULE_READ_ONLY], 0, "%02Xh was written to %0*Xh", value,
+                    digits, subaddress);
+    else if (strayed)
+        chip_report(chip, &common_rules[RULE_RESERVED_BITS], subaddress,
+                    "%02Xh was written to %0*Xh, whose reserved bits (mask %02Xh) reset to %02Xh",
+                    value, digits, subaddress, masks->reserved, masks->reset & masks->reserved);
+    return !masks->read_only;
+}
+
+void registers_write(struct chip *chip, unsigned subaddress, uint8_t value)
+{
+    int slot = register_slot(chip, subaddress);
+
+    if (slot < 0) {
+        registers_report_unknown(chip, subaddress);
         return;
     }
-    if (masks->read_only) {
-        /* A burst may pass over a read-only register, and so may a table of reset values. */
-        if (strayed || (chip->message_bytes == 1 && value != masks->reset))
-            chip_report(chip, &common_rules[RULE_READ_ONLY], 0, "%02Xh was written to %02Xh", value,
-                        address);
+
+    const struct reg_masks *masks = &chip->map[slot];
+    if (!check_write(chip, masks, subaddress, value))
         return;
-    }
-    if (strayed)
-        chip_report(chip, &common_rules[RULE_RESERVED_BITS], address,
-                    "%02Xh was written to %02Xh, whose reserved bits (mask %02Xh) reset to %02Xh",
-                    value, address, masks->reserved, masks->reset & masks->reserved);
 
     uint8_t held = masks->latched && chip->model->latching(chip) ? masks->latched : 0;
-    uint8_t old = chip->written[address];
-    chip->written[address] = value;
-    chip->active[address] = merge(held, chip->active[address], value);
-    chip->waiting |= chip->active[address] != value;
+    uint8_t old = chip->written[slot];
+    value = merge(masks->fixed, old, merge(masks->one_clears, old & ~(unsigned)value, value));
+    chip->written[slot] = value;
+    chip->active[slot] = merge(held, chip->active[slot], value);
+    chip->waiting |= chip->active[slot] != value;
     chip->configured = true;
     if (old != value && is_observed(chip))
-        tell_write(chip, address, old);
-    check_values(chip, address);
+        tell_write(chip, (uint8_t)slot, old);
+    check_values(chip, (unsigned)slot);
+    chip->written[slot] &= (uint8_t)~masks->self_clears;
+    chip->active[slot] &= (uint8_t)~masks->self_clears;
 }
 
 bool registers_note_half(struct chip *chip, unsigned pair, uint8_t address)
@@ -293,21 +378,26 @@ bool registers_note_half(struct chip *chip, unsigned pair, uint8_t address)
     return true;
 }
 
-uint8_t registers_read_next(struct chip *chip)
+uint8_t registers_read(struct chip *chip, unsigned subaddress)
 {
-    uint8_t address = chip->pointer++;
-    const struct reg_masks *masks = &chip->map[address];
-    uint8_t value = chip->written[address];
+    int slot = register_slot(chip, subaddress);
 
-    if (!masks->present) {
-        registers_report_unknown(chip, address);
+    if (slot < 0) {
+        registers_report_unknown(chip, subaddress);
         return chip->model->unknown_reads_as;
     }
     if (is_observed(chip))
-        tell_read(chip, address);
+        tell_read(chip, (uint8_t)slot);
 
-    uint8_t kept = (uint8_t)(~masks->read_clear | (chip->replaying ? chip->raised[address] : 0));
-    chip->written[address] &= kept;
-    chip->active[address] &= kept;
+    uint8_t value = chip->written[slot];
+    uint8_t kept =
+        (uint8_t)(~chip->map[slot].read_clear | (chip->replaying ? chip->raised[slot] : 0));
+    chip->written[slot] &= kept;
+    chip->active[slot] &= kept;
     return value;
+}
+
+uint8_t registers_read_next(struct chip *chip)
+{
+    return registers_read(chip, chip->pointer++);
 }

@@ -22,5 +22,9 @@ const struct rule common_rules[] = {
 const struct rule bus_rules[] = {
     [RULE_EIGHT_BIT_ADDRESS] = {"8-bit-address", EVENT,
                                 "datasheets count the R/W bit into the address, drivers must not"},
-    [RULE_ADDRESS_CLASH] = {"address-clash", EVENT, "strap each chip to an address of its own"},
+    [RULE_ADDRESS_CLASH] =
+        {"address-clash", EVENT,
+         "strap each chip to an address of its own, or open only one of their segments"},
+    [RULE_SEGMENT_CLOSED] = {"segment-closed", EVENT,
+                             "write the segment's bit to the mux, and send a STOP, first"},
 };

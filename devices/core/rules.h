@@ -19,7 +19,7 @@ enum common_rule {
     COMMON_RULE_COUNT
 };
 
-enum bus_rule { RULE_EIGHT_BIT_ADDRESS, RULE_ADDRESS_CLASH, BUS_RULE_COUNT };
+enum bus_rule { RULE_EIGHT_BIT_ADDRESS, RULE_ADDRESS_CLASH, RULE_SEGMENT_CLOSED, BUS_RULE_COUNT };
 
 extern const struct rule common_rules[COMMON_RULE_COUNT];
 extern const struct rule bus_rules[BUS_RULE_COUNT];

@@ -60,9 +60,9 @@ static void judge_timing(struct vi2c_board *board, const struct chip *chip,
 
 void wires_judge_timing(struct vi2c_board *board, const struct stopwatch *watch, uint64_t doubt_ns)
 {
-    for (unsigned i = 0; i < board->chip_count; i++) {
-        if (!board->chips[i].halted)
-            judge_timing(board, &board->chips[i], watch, doubt_ns);
+    EACH_OF (rest, board->segments.joined) {
+        if (!board->chips[set_first(rest)].halted)
+            judge_timing(board, &board->chips[set_first(rest)], watch, doubt_ns);
     }
 }
 
@@ -83,7 +83,9 @@ static bool chip_has_let_go(const struct vi2c_board *board)
 {
     const struct chip *chip = &board->chips[board->wires.chip];
 
-    return board->wires.has_chip && chip->visits != board->wires.visits;
+    return board->wires.has_chip &&
+           (chip->visits != board->wires.visits ||
+            (chip->mux && !set_any(set_both(board->segments.joined, set_of(board->wires.chip)))));
 }
 
 static unsigned held_in_transfer(const struct vi2c_board *board, uint64_t time_ns)
@@ -135,10 +137,10 @@ static void follow_chip(struct vi2c_board *board)
     struct wires *wires = &board->wires;
     const struct bus *bus = &board->bus;
 
-    if (bus->selected || bus->refuser) {
+    if (set_any(bus->selected) || bus->refuser) {
         wires->has_chip = true;
-        wires->chip = bus->selected ? (unsigned)__builtin_ctz(bus->selected)
-                                    : (unsigned)(bus->refuser - board->chips);
+        wires->chip = set_any(bus->selected) ? set_first(bus->selected)
+                                             : (unsigned)(bus->refuser - board->chips);
         wires->visits = board->chips[wires->chip].visits;
     }
     wires->stretch_ns += board->faults.stretched_ns;
@@ -211,7 +213,7 @@ static void begin_byte(struct vi2c_board *board)
     if (first)
         wires->phase = board->bus.reading ? IN_READ : IN_WRITE;
     wires->sending = wires->phase == IN_READ && !(wires->bits & 1) && (first || wires->sending);
-    wires->read_on = wires->sending && !first && board->bus.selected;
+    wires->read_on = wires->sending && !first && set_any(board->bus.selected);
     wires->heard.our_byte = wires->sending ? bus_read(board) : 0xff;
     wires->clocks = wires->bits = 0;
     if (wires->sending)
@@ -355,7 +357,7 @@ static void catch_up(struct vi2c_board *board)
     wires->used = true;
     if (chip_has_let_go(board)) {
         let_go(wires);
-        board->bus.selected = 0;
+        board->bus.selected = (struct chip_set){0};
         board->bus.refuser = NULL;
         changed = true;
     }
@@ -385,7 +387,8 @@ static void judge_attempt(struct vi2c_board *board, unsigned pulled)
 
     /* It is trying a START or a STOP. */
     if ((wires->read_on && wires->clocks == 1) ||
-        (wires->sending && wires->clocks == 9 && wires->heard.acked && board->bus.selected)) {
+        (wires->sending && wires->clocks == 9 && wires->heard.acked &&
+         set_any(board->bus.selected))) {
         report(board, RULE_ACK_LAST_BYTE, VI2C_SDA, "ACKed a byte and then ended its read of");
         wires->read_on = false;
     } else if (wires->answers_low && !wires->recorded) {

@@ -65,7 +65,8 @@ struct wires {
     uint64_t sda_until_ns;
 };
 
-/* Holds the shortest intervals, each up to `doubt_ns` longer, against every running chip. */
+/* Holds the shortest intervals, each up to `doubt_ns` longer, against every running chip in reach.
+ */
 void wires_judge_timing(struct vi2c_board *board, const struct stopwatch *watch, uint64_t doubt_ns);
 
 /* The wires that the board's side pulls low at a time, now or later, if the master does nothing. */

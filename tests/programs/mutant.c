@@ -4,8 +4,8 @@
 
 #include "devices/core/registers.h"
 
-const char *__real_chip_bus_start(struct chip *chip, bool read);
-const char *__wrap_chip_bus_start(struct chip *chip, bool read);
+const char *__real_chip_bus_start(struct chip *chip, unsigned address, bool read);
+const char *__wrap_chip_bus_start(struct chip *chip, unsigned address, bool read);
 const char *__real_chip_bus_write(struct chip *chip, uint8_t byte);
 const char *__wrap_chip_bus_write(struct chip *chip, uint8_t byte);
 uint8_t __real_chip_bus_read(struct chip *chip);
@@ -18,9 +18,9 @@ static bool breaks(const char *rule)
     return mutation && strcmp(mutation, rule) == 0;
 }
 
-const char *__wrap_chip_bus_start(struct chip *chip, bool read)
+const char *__wrap_chip_bus_start(struct chip *chip, unsigned address, bool read)
 {
-    const char *refusal = __real_chip_bus_start(chip, read);
+    const char *refusal = __real_chip_bus_start(chip, address, read);
 
     return breaks("address-nack") && (!read || chip->model->read) ? NULL : refusal;
 }

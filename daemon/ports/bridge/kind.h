@@ -7,7 +7,7 @@
 
 #include "daemon/board/wiring.h"
 #include "daemon/ports/bridge/usb_link.h"
-#include "devices/core/relay.h"
+#include "devices/relay/relay.h"
 
 #define BRIDGE_KINDS(KIND) KIND(hyperdebug) KIND(pico)
 

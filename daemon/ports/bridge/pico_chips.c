@@ -120,8 +120,9 @@ static void find_address(const struct pico *pico, const struct chip *chip, struc
         if (high)
             state->address ^= chip->model->pins.rows[line.pin].address_bit;
     }
-    state->takes = (uint8_t)((chip_bus_start(copy.chips, false) ? 0 : PICO_TAKES_WRITES) |
-                             (chip_bus_start(copy.chips, true) ? 0 : PICO_TAKES_READS));
+    state->takes =
+        (uint8_t)((chip_bus_start(copy.chips, chip->address, false) ? 0 : PICO_TAKES_WRITES) |
+                  (chip_bus_start(copy.chips, chip->address, true) ? 0 : PICO_TAKES_READS));
 }
 
 static void values_at(const struct chip *chip, uint64_t time_ns, uint8_t values[PICO_REGISTERS])

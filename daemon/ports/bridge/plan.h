@@ -5,7 +5,7 @@
 #include "daemon/board_file/port_choices.h"
 #include "daemon/ports/bridge/kind.h"
 
-enum { MAX_BRIDGES = BOARD_MAX_CHIPS };
+enum { MAX_BRIDGES = 8 };
 
 struct bridge_plan {
     const struct bridge_kind *kind;

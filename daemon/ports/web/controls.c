@@ -98,20 +98,25 @@ void answer_step(const struct exchange *exchange)
     forward(exchange, *chip ? PROTO_STEP_VSYNC : PROTO_STEP, payload, &cursor);
 }
 
-/* A message for each register of the field, with its other bits as they were last written. */
+/* A message for each register of the field, with its other bits as they were last written. It
+ * clears no other flag. */
 static void put_field(struct cursor *cursor, const struct chip *chip, const struct field *field,
                       unsigned value)
 {
     uint8_t registers[REGISTER_SPACE];
 
-    memcpy(registers, chip->written, sizeof registers);
+    for (unsigned slot = 0; slot < REGISTER_SPACE; slot++)
+        registers[slot] = chip->written[slot] & (uint8_t)~chip->map[slot].one_clears;
     field_insert(field, registers, value);
     put_uint(cursor, field_part_count(field), 1);
     for (unsigned part = 0; part < field_part_count(field); part++) {
-        uint8_t at = field->parts[part].reg;
+        unsigned slot = field->parts[part].reg;
+        unsigned at = register_subaddress(chip->model, slot);
+        unsigned size = model_subaddress_size(chip->model);
+        uint8_t bytes[] = {(uint8_t)(at >> 8), (uint8_t)at, registers[slot]};
 
-        put_message(cursor,
-                    &(struct proto_message){chip->address, 0, 2, (uint8_t[]){at, registers[at]}});
+        put_message(cursor, &(struct proto_message){chip->address, 0, (uint16_t)(size + 1),
+                                                    bytes + 2 - size});
     }
 }
 
@@ -128,7 +133,7 @@ static int plan_field(const struct exchange *exchange, struct cursor *cursor)
         return HTTP_NOTFOUND;
     for (size_t i = 0; i < chip->model->fields.count; i++) {
         const struct field *field = &chip->model->fields.rows[i];
-        unsigned max = (1U << field_width(field)) - 1;
+        unsigned max = field_all_ones(field);
 
         if (!name_matches(name, field->name, field->aliases))
             continue;
@@ -136,6 +141,10 @@ static int plan_field(const struct exchange *exchange, struct cursor *cursor)
             return -board_fail(board, HTTP_BADREQUEST, "%s takes 0 to %u", field->name, max);
         if (board->bus.busy)
             return -board_fail(board, HTTP_CONFLICT, "another master has the bus; try again");
+        if (!set_any(set_both(board->segments.joined, set_of((unsigned)(chip - board->chips)))))
+            return -board_fail(board, HTTP_CONFLICT,
+                               "%s is behind %s, which is closed; open it first", chip->name,
+                               segment_name(segments_cut_off(chip), (char[SEGMENT_NAME_SIZE]){0}));
         put_field(cursor, chip, field, (unsigned)value);
         board->bus.by_viewer = true;
         return HTTP_OK;

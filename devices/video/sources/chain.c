@@ -3,12 +3,17 @@
 #include <errno.h>
 
 #include "devices/video/sources/chip_video.h"
+#include "devices/video/sources/video_lookup.h"
 
 int board_check_wiring(struct vi2c_board *board, const struct chip *from, const struct chip *to)
 {
     const struct video *sender = from->model->video;
     const struct video *receiver = to->model->video;
 
+    if (!sender || !receiver) {
+        lookup_video(board, sender ? to : from);
+        return -EINVAL;
+    }
     if (chip_follows(from, to))
         return board_fail(board, EINVAL,
                           "\"%s\" would be fed its own output, which is a loop; start the chain "

@@ -2,11 +2,20 @@
 
 #include <errno.h>
 
+int lookup_video(struct vi2c_board *board, const struct chip *chip)
+{
+    return chip->model->video ? 0
+                              : board_fail(board, ENOENT, "%s is a %s, which has no video",
+                                           chip->name, chip->model->part);
+}
+
 int lookup_output(struct vi2c_board *board, const struct chip *chip, const char *name,
                   enum signal *signal)
 {
     const struct video *video = chip->model->video;
 
+    if (!video)
+        return lookup_video(board, chip);
     for (size_t i = 0; i < video->outputs.count; i++) {
         const struct output *output = &video->outputs.rows[i];
 

@@ -13,4 +13,7 @@ int lookup_output(struct vi2c_board *board, const struct chip *chip, const char 
 int lookup_format(struct vi2c_board *board, const struct chip *chip, bool fed, const char *text,
                   struct format *format);
 
+/* 0 if the chip has video at all. */
+int lookup_video(struct vi2c_board *board, const struct chip *chip);
+
 #endif

@@ -79,7 +79,7 @@ START_TEST(a_copy_of_a_chip_changes_nothing)
     struct chip copy = *board_chip(board, "ml86640");
 
     copy.findings = NULL;
-    chip_bus_start(&copy, false);
+    chip_bus_start(&copy, 0x44, false);
     chip_bus_write(&copy, 0x15);
     ck_assert_uint_eq(chip_bus_read(&copy), 0x03);
     chip_bus_write(&copy, 0xff);

@@ -83,6 +83,7 @@ END_TEST
 START_TEST(a_write_to_41h_is_not_taken_for_a_reply)
 {
     board_chip_at(board, ML86640)->address = 0x41;
+    segments_survey(board);
     settle();
     direct.firmware.mangling = _i ? SURPLUS : WHOLE;
     EXPECT("41w0912", "ok ");

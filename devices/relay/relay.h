@@ -3,8 +3,8 @@
  * is replayed. A read is worked out on a copy before it begins, and replayed when its length is
  * known. A bridge cannot tell a STOP from a repeated START, so each message is a transfer.
  */
-#ifndef DEVICES_CORE_RELAY_H
-#define DEVICES_CORE_RELAY_H
+#ifndef DEVICES_RELAY_RELAY_H
+#define DEVICES_RELAY_RELAY_H
 
 #include "devices/core/board.h"
 
@@ -29,7 +29,7 @@ struct read_ahead {
     bool valid;
     bool refused;
     size_t length;
-    uint8_t pointer;
+    unsigned pointer;
     unsigned visits;
 };
 

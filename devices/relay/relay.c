@@ -1,4 +1,4 @@
-#include "devices/core/relay.h"
+#include "devices/relay/relay.h"
 
 #include <string.h>
 
@@ -69,12 +69,13 @@ void relay_write(struct vi2c_board *board, struct read_ahead *ahead, unsigned ad
     ahead->valid = false;
 }
 
-static bool copy_answers(struct snapshot *copy, const struct chip *chip)
+static bool copy_answers(const struct vi2c_board *board, struct snapshot *copy,
+                         const struct chip *chip, unsigned address)
 {
-    if (!chip)
+    if (!chip || !set_any(set_both(board->segments.at[address], board->segments.joined)))
         return false;
     snapshot_take(copy, chip);
-    return chip_bus_start(copy->chips, true) == NULL;
+    return chip_bus_start(copy->chips, address, true) == NULL;
 }
 
 void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned address,
@@ -85,7 +86,7 @@ void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned 
 
     if (chip)
         board_touch(board, chip);
-    if (!copy_answers(&copy, chip)) {
+    if (!copy_answers(board, &copy, chip, address)) {
         *ahead = (struct read_ahead){.valid = true, .refused = true};
         memset(bytes, 0xff, length);
         start(board, address, true);
@@ -93,7 +94,7 @@ void relay_prepare(struct vi2c_board *board, struct read_ahead *ahead, unsigned 
         stop(board);
         return;
     }
-    *ahead = (struct read_ahead){true, false, length, chip->pointer, chip->visits};
+    *ahead = (struct read_ahead){true, false, length, chip_pointer(chip), chip->visits};
     memset(chip->raised, 0, sizeof chip->raised);
     for (size_t i = 0; i < length; i++)
         bytes[i] = chip_bus_read(copy.chips);
@@ -112,14 +113,14 @@ static void replay(struct vi2c_board *board, struct chip *chip, const struct rea
                    size_t taken)
 {
     bool overtaken = chip->visits != ahead->visits;
-    uint8_t later_pointer = chip->pointer;
+    unsigned later_pointer = chip_pointer(chip);
 
-    chip->pointer = ahead->pointer;
+    chip_set_pointer(chip, ahead->pointer);
     chip->replaying = true;
     read_and_discard(board, chip->address, taken);
     chip->replaying = false;
     if (overtaken)
-        chip->pointer = later_pointer;
+        chip_set_pointer(chip, later_pointer);
 }
 
 void relay_read(struct vi2c_board *board, struct read_ahead *ahead, unsigned address, size_t taken)
@@ -131,7 +132,7 @@ void relay_read(struct vi2c_board *board, struct read_ahead *ahead, unsigned add
         read_and_discard(board, address, taken);
         relay_report(board, RELAY_WRONG_READ, address,
                      "a read of 0x%02x got bytes that were meant for an earlier one", address);
-    } else if (!ahead->refused && copy_answers(&copy, chip)) {
+    } else if (!ahead->refused && copy_answers(board, &copy, chip, address)) {
         replay(board, chip, ahead, taken);
         if (taken > ahead->length)
             relay_report(board, RELAY_WRONG_READ, address,
