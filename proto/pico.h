@@ -28,6 +28,7 @@ enum {
     PICO_GPIOS = 29,
     PICO_MAX_CHIPS = 16,
     PICO_REGISTERS = 256,
+    PICO_SLOTS = PICO_REGISTERS + 4, /* the first spare one stands for every unlisted subaddress */
     PICO_MAX_PAIRS = 4,
     PICO_MAX_CHANGES = 4,
     PICO_MAX_FAULTS = 32,
@@ -74,21 +75,35 @@ enum pico_command {
     PICO_STOP,      /* nothing */
 };
 
-/* How a chip behaves, whatever its state. A pointer selects the register `pointer & select`. */
+/*
+ * How a chip behaves, whatever its state. With a subaddress of one byte, the pointer is a row's
+ * number, and its register's slot is `pointer & select`. With two, both are the pointer's place in
+ * `subaddresses`.
+ */
 struct pico_tables {
     struct pico_row {
-        uint8_t pointer; /* after the row's number as a subaddress */
-
-        /* With the pointer at the row's number. */
-        uint8_t after_write;
-        uint8_t after_read;
+        uint16_t write_step; /* of the pointer */
+        uint16_t read_step;
         uint8_t set_by_one;   /* bits that are 1 after a write: from 0 by a 1, */
         uint8_t kept_by_one;  /* from 1 by a 1, */
         uint8_t kept_by_zero; /* and from 1 by a 0 */
         uint8_t kept_by_read;
-        bool refused; /* as a subaddress */
-    } rows[PICO_REGISTERS];
-    uint8_t reset[PICO_REGISTERS];
+
+        /* With the row's own number or subaddress as a write's subaddress. */
+        bool refused;
+        uint8_t pointer; /* its low byte afterwards */
+    } rows[PICO_SLOTS];
+    uint8_t reset[PICO_SLOTS];
+    uint16_t subaddresses[PICO_REGISTERS]; /* in rising order */
+    uint16_t subaddress_count;
+    uint8_t subaddress_size;
+    uint8_t select;
+
+    /* A mux's first register has a bit for each segment, which it opens at the STOP. */
+    bool is_mux;
+    bool is_behind_mux;
+    uint8_t mux; /* an earlier chip */
+    uint8_t segment;
 
     /* As struct register_pair in devices/core/model.h. An unused one has no flags. */
     struct pico_pair {
@@ -97,7 +112,6 @@ struct pico_tables {
         uint8_t flags;
     } pairs[PICO_MAX_PAIRS];
 
-    uint32_t select;
     uint32_t reset_lines;    /* masks of GPIOs: any that is low holds it in reset */
     uint32_t strap_lines[7]; /* each that is high flips its bit of the address */
 };
@@ -107,16 +121,17 @@ enum { PICO_TAKES_WRITES = 1, PICO_TAKES_READS = 2 };
 /* What the master has changed since `seen` is left as it is. */
 struct pico_state {
     uint8_t address;
-    uint8_t takes; /* while its reset lines are high */
-    uint8_t pointer;
+    uint8_t takes;  /* while its reset lines are high */
     uint8_t halves; /* of pairs, two bits for each */
-    uint8_t values[PICO_REGISTERS];
+    uint8_t open;   /* segments */
+    uint32_t pointer;
+    uint8_t values[PICO_SLOTS];
 
     /* What the chip will do by itself, in order of time. */
     uint32_t change_count;
     struct pico_change {
         uint32_t time_us;
-        uint16_t address;
+        uint16_t slot;
         uint16_t value;
     } changes[PICO_MAX_CHANGES];
 };
@@ -126,9 +141,9 @@ enum pico_fault_kind { PICO_NACK_ADDRESS, PICO_NACK_BYTE, PICO_FLIP };
 struct pico_fault {
     uint8_t chip;
     uint8_t kind;
-    bool at_register;
-    uint8_t subaddress;
-    uint32_t amount;
+    uint16_t at_register;
+    uint16_t subaddress;
+    uint16_t amount;
     uint64_t times;     /* 0 for no end */
     uint64_t noise;     /* for splitmix_next() */
     uint64_t threshold; /* it fires on a draw below this, or if this is 0 */

@@ -38,6 +38,7 @@ static struct bus {
     uint8_t given;
     uint8_t value; /* of the register that is to be read next */
     uint8_t flips;
+    uint8_t refusals;
     struct chip *chip;
     unsigned bytes;             /* of this message, after its address */
     uint32_t faults;            /* that NACK the byte with that number */
@@ -57,23 +58,33 @@ static inline void decide(unsigned last_bit, struct chip *chip, uint32_t met, bo
 
 static inline void judge_address(unsigned byte)
 {
-    struct chip *chip = chip_at[byte];
+    struct chip *chip = chip_at(byte);
     uint32_t met = chip ? chip->faults & fault_masks.of_address[byte & 1] : 0;
 
     if (met)
-        met &= fault_masks.at_register[chip_register(chip)];
+        met &= faults_at(chip, chip->pointer);
     decide(byte & 1, chip, met, chip != NULL, byte & 1 ? ACK_AND_HOLD : ACK_AND_RELEASE);
 }
 
 static inline void judge_write(unsigned byte)
 {
     struct chip *chip = bus.chip;
-    bool is_subaddress = bus.bytes == 0;
+    bool ends_subaddress = bus.bytes + 1 == chip->subaddress_size;
     uint32_t met = bus.faults;
+    bool refused = ends_subaddress &&
+                   (bus.bytes ? bus.refusals >> byte % 8 & 1 : chip->tables.rows[byte].refused);
 
     if (met)
-        met &= fault_masks.at_register[(is_subaddress ? byte : chip->pointer) & chip->select];
-    decide(byte & 1, chip, met, !(is_subaddress && chip->rows[byte].refused), ACK_AND_RELEASE);
+        met &= faults_at(chip, ends_subaddress ? (chip->pointer & 0xff00U) | byte : chip->pointer);
+    decide(byte & 1, chip, met, !refused, ACK_AND_RELEASE);
+}
+
+/* A search for a subaddress of two bytes would not fit in the seventh clock. */
+APART static void after_fifth(void)
+{
+    if (bus.phase == IN_WRITE && bus.bytes == 1 && bus.chip->subaddress_size == 2)
+        bus.refusals = (uint8_t)chip_refusals(bus.chip, (bus.chip->pointer & 0xff00U) |
+                                                            (bus.bits << 3 & 0xf8));
 }
 
 APART static void after_seventh(void)
@@ -91,14 +102,14 @@ APART static void after_seventh(void)
 
 static inline uint32_t faults_of_read(const struct chip *chip)
 {
-    return chip->faults & fault_masks.of_read & fault_masks.at_register[chip_register(chip)];
+    return chip->faults & fault_masks.of_read & faults_at(chip, chip->pointer);
 }
 
 static uint32_t prepare_read(const struct chip *chip)
 {
     uint32_t firing = faults_of_read(chip) & fault_masks.due;
 
-    bus.value = chip->values[chip_register(chip)];
+    bus.value = chip->values[chip->slot];
     bus.flips = firing ? faults_flips(firing) : 0;
     return WIRES_LEVELS((uint32_t)(bus.value ^ bus.flips) << 1 | 1, 9);
 }
@@ -204,7 +215,10 @@ APART static void on_condition(bool is_start)
         events_put(PICO_UNFRAMED, bus.shortest);
     if (!is_start && bus.told)
         events_put(PICO_STOPPED, bus.shortest);
-    if (!is_start) {
+    if (is_start) {
+        chips_hear_start();
+    } else {
+        chips_hear_stop();
         bus.told = false;
         bus.shortest = PICO_MAX_DATA;
     }
@@ -243,6 +257,8 @@ void on_pio0(void)
     unsigned clocks = ++bus.clocks;
     if (clocks == 2)
         wires_forget_periods();
+    else if (clocks == 5)
+        after_fifth();
     else if (clocks == 6)
         after_sixth();
     else if (clocks == 7)

@@ -6,20 +6,24 @@
 
 /* What the bus needs first lies first, where a short instruction reaches it. */
 struct chip {
-    uint8_t pointer;
+    uint16_t pointer;
+    uint16_t slot; /* that the pointer selects */
     uint8_t select;
+    uint8_t subaddress_size;
     uint8_t halves;
     uint8_t address;
-    uint8_t takes;
+    uint8_t open;    /* segments */
     bool unplaced;   /* its address may have changed */
     uint32_t faults; /* a bit for each slot that is aimed at it */
-    const struct pico_row *rows;
-    uint8_t values[PICO_REGISTERS];
+    const struct pico_row *row;
+    uint8_t values[PICO_SLOTS];
 
     /* The numbers of the latest events that changed the chip, or one register of it. */
     uint32_t visited;
     uint32_t was_reset;
-    uint32_t touched[PICO_REGISTERS];
+    uint32_t touched[PICO_SLOTS];
+
+    uint32_t bit; /* in masks of chips */
 
     /* From the latest state. */
     uint8_t base_address;
@@ -34,8 +38,30 @@ struct chip {
 extern struct chip chips[PICO_MAX_CHIPS];
 extern unsigned chip_count;
 
-/* For each address byte, the chip that would ACK it, or NULL. */
-extern struct chip *volatile chip_at[256];
+/* Masks of chips: for each address byte those that would ACK it, and those in the master's reach.
+ */
+extern struct directory {
+    uint32_t joined;
+    struct chip *by_hash[32];
+    volatile uint32_t at[256];
+} directory;
+
+/* This de Bruijn sequence gives each single bit a number of its own. */
+static inline unsigned hash_of_bit(uint32_t bit)
+{
+    return bit * UINT32_C(0x077cb531) >> 27;
+}
+
+/* The chip that would ACK an address byte, or NULL. Of several, one that can be read comes first.
+ */
+static inline struct chip *chip_at(unsigned byte)
+{
+    uint32_t found = directory.at[byte | 1] & directory.joined;
+
+    if (!found)
+        found = directory.at[byte] & directory.joined;
+    return found ? directory.by_hash[hash_of_bit(found & -found)] : 0;
+}
 
 /* For the main loop. */
 void chips_forget(void);
@@ -46,12 +72,13 @@ void chip_set_state(struct chip *chip, struct pico_state *state, uint32_t seen);
 void chip_write(struct chip *chip, uint8_t byte, unsigned bytes_before, uint32_t event);
 void chip_was_read(struct chip *chip, uint8_t value, uint32_t event);
 
-static inline unsigned chip_register(const struct chip *chip)
-{
-    return chip->pointer & chip->select;
-}
+void chips_hear_start(void);
+void chips_hear_stop(void);
 
-/* For the pins' interrupt. The first brings chip_at[] up to date with the GPIOs' levels. */
+/* Which of the eight subaddresses of two bytes from `first` on it would NACK, the first lowest. */
+unsigned chip_refusals(const struct chip *chip, unsigned first);
+
+/* For the pins' interrupt. The first brings the directory up to date with the GPIOs' levels. */
 void chip_place(struct chip *chip, uint32_t levels);
 void chip_reset(struct chip *chip, uint32_t event);
 

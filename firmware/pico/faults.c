@@ -12,6 +12,7 @@ static struct fault {
 } faults[PICO_MAX_FAULTS];
 
 static uint32_t of_write;
+static uint32_t anywhere;
 static uint32_t by_chance;
 
 static void put_bit(uint32_t *mask, uint32_t bit, bool set)
@@ -52,9 +53,13 @@ void fault_begin(unsigned slot, const struct pico_fault *plan)
     put_bit(&fault_masks.of_read, bit, plan->kind == PICO_FLIP);
     put_bit(&of_write, bit, plan->kind == PICO_NACK_BYTE);
     put_bit(&by_chance, bit, plan->threshold != 0);
-    for (unsigned address = 0; address < PICO_REGISTERS; address++)
-        put_bit(&fault_masks.at_register[address], bit,
-                !plan->at_register || address == plan->subaddress);
+    put_bit(&anywhere, bit, !plan->at_register);
+    for (unsigned byte = 0; byte < 256; byte++) {
+        put_bit(&fault_masks.at_low[byte], bit,
+                !plan->at_register || byte == (plan->subaddress & 0xffU));
+        put_bit(&fault_masks.at_high[byte], bit,
+                !plan->at_register || byte == plan->subaddress >> 8U);
+    }
     while (plan->threshold && faults[slot].drawn < 32)
         draw(&faults[slot], bit);
 
@@ -79,6 +84,8 @@ uint32_t faults_of_byte(const struct chip *chip, unsigned number)
     uint32_t found = chip->faults & of_write;
     const struct fault *fault = faults;
 
+    if (number < chip->subaddress_size)
+        found &= anywhere;
     for (uint32_t bit = 1; bit && bit <= found; bit <<= 1, fault++) {
         if (fault->plan.amount != number)
             found &= ~bit;

@@ -9,8 +9,14 @@ extern struct fault_masks {
     uint32_t due;           /* fire when they are next met */
     uint32_t of_address[2]; /* for a write, and for a read */
     uint32_t of_read;
-    uint32_t at_register[PICO_REGISTERS];
+    uint32_t at_low[256]; /* by each byte of the pointer */
+    uint32_t at_high[256];
 } fault_masks;
+
+static inline uint32_t faults_at(const struct chip *chip, unsigned pointer)
+{
+    return fault_masks.at_low[pointer & chip->select] & fault_masks.at_high[pointer >> 8];
+}
 
 /* For the main loop. faults_draw() keeps each fault's luck drawn ahead. */
 void fault_begin(unsigned slot, const struct pico_fault *plan);

@@ -1,6 +1,7 @@
 """The bus, by each route."""
 
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -46,6 +47,26 @@ def in_process(build: Path) -> bool:
     [each_ns] = medians([numbers(build / "tests/bench_in_process") for _ in range(ROUNDS)])
     return report("register read, in process", f"{1e3 / each_ns:.1f} million a second", "5 million",
                   each_ns <= 200)
+
+
+def many_chips(build: Path) -> bool:
+    """64 ML86640s behind eight muxes, of which the last is read, against the default board."""
+    reader, alone = build / "tests/bench_dev_reads", build / "tests/bench_in_process"
+    run = (build / "bin/vi2c", "run")
+    with tempfile.NamedTemporaryFile("w", suffix=".ini") as board:
+        for mux in range(8):
+            print(f"[m{mux}]\nchip = pca9548\naddress = {0x70 + mux}", file=board)
+        for chip in range(64):
+            print(f"[c{chip}]\nchip = ml86640\nbus = m{chip // 8}.{chip % 8}", file=board,
+                  flush=True)
+        opened = ("sh", "-ec", f'"{run[0]}" xfer w1@0x77 0x80; exec "{reader}"')
+        times = medians([numbers(alone, "many") + numbers(alone)
+                         + numbers(*run, "--board", board.name, "--", *opened)
+                         + numbers(*run, "--", reader) for _ in range(ROUNDS)])
+    return all([report(f"72 chips against 5, {route}",
+                       f"{many:.0f} ns against {few:.0f} ns; ratio {many / few:.2f}", "about 1",
+                       many / few < 1.2)
+                for route, many, few in zip(["in process", "vi2c run"], times[::2], times[1::2])])
 
 
 def start_up(build: Path) -> bool:
@@ -114,5 +135,5 @@ def traced_reads(build: Path) -> bool:
                   f"ratio {beside / without:.2f}", "about 1", beside / without < 1.5)
 
 
-BENCHES = [register_reads, other_calls, stretched_reads, in_process, start_up, steps, idle,
-           stalled_readers, traced_reads]
+BENCHES = [register_reads, other_calls, stretched_reads, in_process, many_chips, start_up, steps,
+           idle, stalled_readers, traced_reads]

@@ -17,7 +17,8 @@ from PIL import Image
 
 from limits_table import ROWS, TRIED, figure
 from recordings.captures import WRITE, metadata, packed, vcd, waveform, zipped
-from support import (FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case, frame, jpeg,
+from support import (BUILD, FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case,
+                     frame, jpeg,
                      png)
 from usb_host import SUBMIT, Host, urb
 
@@ -79,7 +80,7 @@ class Files(LimitCase):
     def test_board_file(self, size):
         return self.board("[ml86640]".rjust(size, "\n"))
 
-    @limit("a board file's sections and keys", "limit of 256")
+    @limit("a board file's sections and keys", "limit of 2048")
     def test_entries(self, count):
         """No sound board has so many, so one within the limit gets as far as its first fault."""
         return re.sub(".*:2: a board has one .*\n", "", self.board("[bus]\n" * count))
@@ -87,6 +88,25 @@ class Files(LimitCase):
     @limit("a line of a board file", "limit of 190 bytes")
     def test_line(self, size):
         return self.board("[ml86640]\nCLK = " + "27M".rjust(size - 6, "0") + " # more")
+
+    @staticmethod
+    def muxes(count):
+        """A tree, with an address for each level."""
+        return "[m0]\nchip = pca9548\n" + "".join(
+            f"[m{n}]\nchip = pca9548\naddress = {0x71 + (n > 8) + (n > 72)}\n"
+            f"bus = m{(n - 1) // 8}.{(n - 1) % 8}\n" for n in range(1, count))
+
+    @limit("chips on a board", "at most 128 chips")
+    def test_chips(self, count):
+        return self.board(self.muxes(count))
+
+    @limit("chips on a Pico", "a Pico holds 16")
+    def test_chips_on_a_pico(self, count):
+        """One within the limit gets as far as its pins, and so opens no USB device."""
+        self.require((BUILD / "firmware/vi2c-pico.uf2").exists(), "clang and lld")
+        self.file.write_text(self.muxes(count) + "[gpio]\n15 = m0.RESET")
+        return re.sub(".*GP15, which is not free.*\n", "",
+                      self.failure(VI2CD, "--board", "file", "--bridge", "pico"))
 
     @limit("a chip's name", "1 to 47 bytes")
     def test_name(self, size):

@@ -44,6 +44,9 @@ void play(const char *script)
             struct chip *chip = board_chip(board, next_word(&rest));
 
             board_wire(board, board_chip(board, rest), chip);
+        } else if (strcmp(verb, "mux") == 0) {
+            vi2c_board_add_chip(board, "mux", "pca9548", 0);
+            vi2c_board_add_chip_on(board, "behind", "tc90a58", 0x4f, "mux.0");
         } else if (strcmp(verb, "pin") == 0) {
             const char *chip = next_word(&rest);
             const char *pin = next_word(&rest);

@@ -4,6 +4,7 @@
  *     w ADDRESS BYTE...   write (hexadecimal)       pin CHIP PIN VALUE   -1 is auto
  *     r ADDRESS BYTE...   write, then read a byte   wait NS              speed HZ
  *     format CHIP WORD...                           input CHIP OTHER
+ *     mux                 adds one at 70h, with a chip at 4Fh on its segment 0
  */
 #ifndef TESTS_SUPPORT_SCRIPT_H
 #define TESTS_SUPPORT_SCRIPT_H

@@ -13,6 +13,10 @@ enum { PACKET_SIZE = 64, READ_SIZE = 1024 };
 static bool take_board(struct vi2c_board *board, const struct wiring *wiring,
                        struct bridge_pins *pins)
 {
+    const struct chip *eeprom = NULL;
+
+    for (unsigned i = board->chip_count; i-- > 0;)
+        eeprom = board->chips[i].storage ? &board->chips[i] : eeprom;
     if (pico_image_size == 0)
         board_fail(board, ENOSYS,
                    "this vi2cd was built without the Pico's firmware; install clang and lld, and "
@@ -22,6 +26,11 @@ static bool take_board(struct vi2c_board *board, const struct wiring *wiring,
     else if (board->chip_count > PICO_MAX_CHIPS)
         board_fail(board, ENOSPC, "the board has %u chips, and a Pico holds %d", board->chip_count,
                    PICO_MAX_CHIPS);
+    else if (eeprom)
+        board_fail(board, ENOTSUP,
+                   "a Pico cannot stand in for an EEPROM; take \"%s\" out of the board file, and "
+                   "put a real one on the wires",
+                   eeprom->name);
     else
         return pico_plan_pins(board, wiring, pins);
     return false;

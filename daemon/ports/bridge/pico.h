@@ -49,6 +49,7 @@ struct pico {
         struct pico_state state;
         uint64_t renew_ns;
         unsigned visits;
+        uint32_t changed_us; /* by itself, in an earlier state; or 0 */
         double pins[CHIP_MAX_PINS];
     } chips[PICO_MAX_CHIPS];
     unsigned first_chip; /* of the next batch, so that each gets its turn */
@@ -80,6 +81,9 @@ static inline uint32_t pico_time_us(const struct pico *pico, uint64_t time_ns)
 bool pico_update_chips(struct pico *pico, struct vi2c_board *board);
 bool pico_update_outputs(struct pico *pico, struct vi2c_board *board);
 bool pico_update_faults(struct pico *pico, struct vi2c_board *board);
+
+/* Whether the Pico was told that a chip would change by itself, at most so long ago. */
+bool pico_has_just_changed(const struct pico *pico, unsigned chip, uint32_t within_us);
 
 /* Every chip's state is to be sent again. */
 void pico_doubt_chips(struct pico *pico);

@@ -18,7 +18,7 @@ static bool is_spent(const struct fault *fault)
     return fault->plan.times && fault->fired >= fault->plan.times;
 }
 
-static struct pico_fault describe(const struct fault *fault)
+static struct pico_fault describe(const struct vi2c_board *board, const struct fault *fault)
 {
     const struct vi2c_fault *plan = &fault->plan;
     enum pico_fault_kind kind = plan->kind == VI2C_FAULT_FLIP        ? PICO_FLIP
@@ -28,40 +28,44 @@ static struct pico_fault describe(const struct fault *fault)
     return (struct pico_fault){(uint8_t)fault->chip,
                                (uint8_t)kind,
                                plan->at_register,
-                               plan->subaddress,
-                               (uint32_t)plan->amount,
+                               (uint16_t)fault_subaddress(plan, &board->chips[fault->chip]),
+                               (uint16_t)plan->amount,
                                plan->times,
                                plan->seed,
                                (uint64_t)ceil(plan->rate * SPLITMIX_RANGE)};
 }
 
 /* A state file may bring another fault with the same id. */
-static bool holds(const struct pico_slot *slot, const struct fault *fault)
+static bool holds(const struct vi2c_board *board, const struct pico_slot *slot,
+                  const struct fault *fault)
 {
-    struct pico_fault ours = describe(&slot->fault);
-    struct pico_fault theirs = describe(fault);
+    struct pico_fault ours = describe(board, &slot->fault);
+    struct pico_fault theirs = describe(board, fault);
 
     return slot->taken && slot->fault.id == fault->id && is_playable(fault) && !is_spent(fault) &&
            memcmp(&ours, &theirs, sizeof ours) == 0;
 }
 
-static bool is_wanted(const struct pico_slot *slot, const struct faults *faults)
+static bool is_wanted(const struct vi2c_board *board, const struct pico_slot *slot)
 {
+    const struct faults *faults = &board->faults;
+
     for (unsigned i = 0; i < faults->count; i++) {
-        if (holds(slot, &faults->list[i]))
+        if (holds(board, slot, &faults->list[i]))
             return true;
     }
     return false;
 }
 
 /* `ended` slots may yet be heard to fire, so they stay as they are until this batch is done. */
-static bool place(struct pico *pico, const struct fault *fault, uint32_t ended)
+static bool place(struct pico *pico, const struct vi2c_board *board, const struct fault *fault,
+                  uint32_t ended)
 {
-    struct pico_fault plan = describe(fault);
+    struct pico_fault plan = describe(board, fault);
     unsigned slot = 0;
 
     for (unsigned i = 0; i < PICO_MAX_FAULTS; i++) {
-        if (holds(&pico->slots[i], fault))
+        if (holds(board, &pico->slots[i], fault))
             return true;
     }
     while (slot < PICO_MAX_FAULTS && (pico->slots[slot].taken || (ended >> slot & 1)))
@@ -80,7 +84,7 @@ bool pico_update_faults(struct pico *pico, struct vi2c_board *board)
     uint32_t ended = 0;
 
     for (unsigned i = 0; i < PICO_MAX_FAULTS; i++) {
-        if (!pico->slots[i].taken || is_wanted(&pico->slots[i], faults))
+        if (!pico->slots[i].taken || is_wanted(board, &pico->slots[i]))
             continue;
         if (!pico_add(pico, PICO_END_FAULT, i, NULL, 0))
             return false;
@@ -88,7 +92,7 @@ bool pico_update_faults(struct pico *pico, struct vi2c_board *board)
         ended |= 1U << i;
     }
     for (const struct fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
-        if (is_playable(fault) && !is_spent(fault) && !place(pico, fault, ended))
+        if (is_playable(fault) && !is_spent(fault) && !place(pico, board, fault, ended))
             return false;
         if (is_playable(fault) || fault->id <= pico->unplayed_id)
             continue;

@@ -9,6 +9,8 @@ enum { PERIOD_DOUBT_NS = 100, SHORTEST_PERIOD_NS = 2500 };
 
 static void close_transfer(struct pico *pico, struct vi2c_board *board)
 {
+    if (set_any(set_both(board->bus.written, board->segments.muxes)))
+        pico_doubt_chips(pico);
     if (pico->replay.messages)
         vi2c_board_stop(board);
     pico->replay.messages = 0;
@@ -43,7 +45,9 @@ static void compare_ack(struct pico *pico, struct vi2c_board *board, const char 
                      : bus->refuser ? bus->refusal
                                     : "is there");
         note_difference(pico);
-    } else if (acked != !!(data & PICO_WIRE_LOW) && board_chip_at(board, bus->address)) {
+    } else if (acked != !!(data & PICO_WIRE_LOW) &&
+               set_any(set_both(board->segments.at[bus->address % ADDRESSES],
+                                board->segments.joined))) {
         relay_report(board, RELAY_INTERFERENCE, bus->address,
                      "the wires showed %s for %s 0x%02x, against the Pico",
                      acked ? "a NACK" : "an ACK", what, bus->address);
@@ -59,6 +63,13 @@ static void play_address(struct pico *pico, struct vi2c_board *board, unsigned d
     bool acks = vi2c_board_start(board, data >> 1 & 0x7f, data & 1);
     pico->replay.messages += !board->bus.shut_out;
     compare_ack(pico, board, "address", data, acks);
+}
+
+/* The Pico fetches a byte one clock before it sends it. This allows for a bus of 25 kHz. */
+static bool was_fetched_before_a_change(const struct pico *pico, const struct vi2c_board *board)
+{
+    return set_any(board->bus.selected) &&
+           pico_has_just_changed(pico, set_first(board->bus.selected), 50);
 }
 
 static void play_data(struct pico *pico, struct vi2c_board *board, enum pico_event kind,
@@ -79,7 +90,7 @@ static void play_data(struct pico *pico, struct vi2c_board *board, enum pico_eve
     } else {
         uint8_t byte = vi2c_board_read(board);
 
-        if (byte != (uint8_t)data)
+        if (byte != (uint8_t)data && !was_fetched_before_a_change(pico, board))
             relay_report(board, RELAY_WRONG_ANSWER, address,
                          "the master read %02Xh from 0x%02x, where the chip had %02Xh",
                          (uint8_t)data, address, byte);

@@ -38,6 +38,7 @@ static const struct {
 } cases[] = {
     {"bus.8-bit-address", "w 88 01 07", "w 44 01 07"},
     {"bus.address-clash", "pin msm7650 ADRS 0; w 44", "pin msm7650 ADRS 1; w 44"},
+    {"bus.segment-closed", "mux; w 4f", "mux; w 70 01; w 4f"},
 
     {"an5394.registers-unwritten", "w 42 02 80", AN_ALL},
     {"an5394.subaddress-alias", AN_ALL "w 42 24 40", AN_ALL "w 42 84 40"},

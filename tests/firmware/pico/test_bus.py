@@ -7,7 +7,7 @@ import struct
 import sys
 
 from pico import steps
-from pico.case import AN5394, LC74950, ML86640, MSM7650, TC90A58, PicoCase
+from pico.case import AN5394, FIVE_CHIPS, LC74950, ML86640, MSM7650, TC90A58, PicoCase
 from pico.simulated import PICO_VI2C
 from support import ROOT, VI2CD, Wire, read_line
 
@@ -51,7 +51,7 @@ def random_transfer(dice):
 class AgainstTheVirtualBus(PicoCase):
     def twin(self):
         path = self.folder / "twin"
-        process = self.spawn(VI2CD, "--clock", "manual", "--socket", path)
+        process = self.spawn(VI2CD, "--clock", "manual", "--socket", path, "--board", "board.ini")
         read_line(process.stderr)
         wire = Wire(path)
         self.addCleanup(wire.close)
@@ -69,8 +69,8 @@ class AgainstTheVirtualBus(PicoCase):
             data, reply = data + reply[2:size], reply[size:]
         return None if status else data
 
-    def compare(self, seed, faults):
-        self.serve()
+    def compare(self, seed, faults, board=FIVE_CHIPS, make=random_transfer):
+        self.serve(board)
         path, wire = self.twin()
         for fault in faults:
             self.vi2c("fault", *fault.split())
@@ -82,7 +82,7 @@ class AgainstTheVirtualBus(PicoCase):
         # In the last, SDA seems to move just before SCL falls, as it may with a slow edge.
         for timing in [*(steps.timing(name) for name in steps.TIMINGS if "fast" in name),
                        steps.timing("fast short high", hold_ns=-100, rise_ns=0)]:
-            transfers = [random_transfer(dice) for _ in range(120)]
+            transfers = [make(dice) for _ in range(120)]
             results = self.pico.run([timing, *map(steps.transfer, transfers)])
             for messages, result in zip(transfers, results, strict=True):
                 self.assertEqual(result.data if result.acked else None,
@@ -110,6 +110,18 @@ class AgainstTheVirtualBus(PicoCase):
                          "flip 0x80 ml86640 0x15 always", "flip 0x11 ml86640 rate 30% times 40",
                          "flip 0x01 tc90a58 once"])
         self.assertNotIn(0, [fault["fired"] for fault in self.listing("fault", "list")])
+
+    def test_muxes_switch_as_they_do_there(self):
+        def make(dice):
+            """Segments 0, 5 and 7 have a chip at one address, so only one of them is opened."""
+            switch = [(0x70, [dice.choice([0x00, 0x01, 0x22, 0x80, 0x82])])]
+            use = [(ML86640, [0x09, *dice.randbytes(dice.randrange(3))]), (ML86640, 2)]
+            return dice.choice([switch, switch + use, use, use, [(0x70, 1)], [(TC90A58, [6])],
+                                [(0x71, [dice.choice([0x00, 0x04])]), (0x71, 1)]])
+
+        self.compare(3, ["nack-byte 1 mux rate 10%"], (ROOT / "examples/boards/mux.ini").read_text()
+                     + "[inner]\nchip = pca9548\naddress = 0x71\nbus = mux.7\n"
+                     "[third]\nchip = ml86640\nbus = inner.2\n[tc90a58]\nbus = mux.1\n", make)
 
 
 class Answers(PicoCase):

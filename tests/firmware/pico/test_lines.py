@@ -46,6 +46,15 @@ class Inputs(PicoCase):
         self.assertEqual(self.findings(), {})
         self.assertLessEqual(self.pico.statistics()["worst_ns"], 900)
 
+    def test_a_muxs_reset_closes_its_segments_at_once(self):
+        self.serve("[pca9548]\n[ml86640]\nbus = pca9548.3\n[gpio]\n6 = pca9548.RESET")
+        self.change("xfer", "w1@0x70", "0x08")
+        with self.stalled_pc():
+            done = self.pico.run([read(ML86640, 0x3a), steps.drive(6, 0), steps.wait(10),
+                                  steps.drive(6, 1), read(ML86640, 0x3a)])
+        self.assertEqual([each.acked for each in done], [True, False])
+        self.assertEqual(list(self.findings()), ["bus.segment-closed"])
+
     def test_a_strap_moves_the_address_at_once(self):
         self.attach(sda=20, scl=21)
         self.pico.drive(3, 1)
