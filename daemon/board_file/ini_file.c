@@ -49,7 +49,7 @@ static char *strip_comment(char *line)
 static void add_entry(struct parser *parser, bool heading, const char *key, const char *value)
 {
     if (parser->file->count == INI_FILE_MAX_ENTRIES) {
-        parser->problem = "the file is over the limit of 256 sections and keys";
+        parser->problem = "the file is over the limit of 2048 sections and keys";
         return;
     }
 
