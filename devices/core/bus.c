@@ -48,6 +48,13 @@ static void clock_byte(struct vi2c_board *board)
     bus->wire_remainder = (uint32_t)(scaled % bus->speed_hz);
 }
 
+static uint32_t uncounted_byte_ns(const struct bus *bus)
+{
+    return bus->instant && !bus->by_wires && !bus->by_bridge
+               ? (uint32_t)(CLOCKS_PER_BYTE * NS_PER_S / bus->speed_hz)
+               : 0;
+}
+
 /*
  * A scan sends each address in turn an empty write or a one-byte read. On the wire that is what a
  * driver sends when it wrongly reads a write-only chip, so only the run of addresses tells them
@@ -146,6 +153,7 @@ static void address_chips(struct vi2c_board *board, struct chip_set joined)
 
         board_touch(board, chip);
         board->findings.muted = is_scan(bus);
+        chip->uncounted_ns = chip->storage ? uncounted_byte_ns(bus) : 0;
 
         const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});
         if (refusal || (refusal = chip_bus_start(chip, bus->address, bus->reading))) {
@@ -166,12 +174,25 @@ static void address_chips(struct vi2c_board *board, struct chip_set joined)
              (uint8_t)(bus->address << 1 | bus->reading), set_any(bus->selected));
 }
 
+static void restart_transfer(struct vi2c_board *board)
+{
+    end_probe(board);
+    EACH_OF (rest, board->bus.answered) {
+        struct chip *chip = &board->chips[set_first(rest)];
+
+        if (chip->model->restart && !chip->halted) {
+            board_touch(board, chip);
+            chip->model->restart(chip);
+        }
+    }
+}
+
 bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t start_ns)
 {
     struct bus *bus = &board->bus;
 
     if (bus->busy)
-        end_probe(board);
+        restart_transfer(board);
     else
         begin_transfer(board, address, start_ns);
     bus->address = address;

@@ -41,6 +41,8 @@ struct chip {
     uint8_t pointer_high;
     uint8_t address_byte;   /* of the message in hand, with its R/W bit */
     unsigned message_bytes; /* since the address byte, before the one in hand */
+    uint32_t uncounted_ns;  /* what that address byte takes on a wire, if board time left it out */
+    char refusal[48];       /* room for a reason that is not constant */
 
     /* For a read that is replayed late; see relay.h. */
     unsigned visits;                /* counts messages and resets */

@@ -219,6 +219,10 @@ struct model {
     void (*stop)(struct chip *chip, bool in_last_message);
     unsigned (*open_segments)(const struct chip *chip); /* of a mux: a bit for each */
 
+    /* Both are optional, and come while the chip is still as it was. */
+    void (*restart)(struct chip *chip); /* a repeated START ends a message that it has ACKed */
+    void (*halt)(struct chip *chip);    /* a pin takes its power, or resets it */
+
     /* Time. Each is optional. run() must take no longer for an hour than for a field. */
     double (*vsync_hz)(const struct chip *chip);
     bool (*latching)(const struct chip *chip); /* NULL if the chip has no V-latch */

@@ -212,6 +212,8 @@ void pin_drive(struct chip *chip, unsigned pin, double value)
     if (changed) {
         chip->pin_changed_ns[pin] = chip->time_ns;
         follow_pins(chip);
+        if (chip->halted && chip->model->halt)
+            chip->model->halt(chip);
         if (chip->halted)
             chip_reset(chip);
         if (chip->model->pin_changed)
