@@ -5,7 +5,12 @@
 
 #define EACH_MODEL(X) X(an5394) X(ml86640) X(msm7650) X(lc74950) X(tc90a58)
 
-#define EACH_OTHER_MODEL(X) X(pca9548)
+// clang-format off
+#define EACH_OTHER_MODEL(X)                                                                        \
+    X(eeprom_24c01) X(eeprom_24c02) X(eeprom_24c04) X(eeprom_24c08) X(eeprom_24c16)                \
+    X(eeprom_24c32) X(eeprom_24c64) X(eeprom_24c128) X(eeprom_24c256) X(eeprom_24c512)             \
+    X(pca9548) X(registers)
+// clang-format on
 
 #define DECLARE(name) extern const struct model name##_model;
 #define ROW(name) &name##_model,
