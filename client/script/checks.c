@@ -154,12 +154,18 @@ static bool is_called(const json_t *chip, const char *name)
            !strcasecmp(text_of(chip, "chip"), name) || !strcasecmp(text_of(chip, "part"), name);
 }
 
+bool status_chip_answers_at(const json_t *chip, unsigned address)
+{
+    return address == integer_of(chip, "address") ||
+           (address > integer_of(chip, "address") && address <= integer_of(chip, "last_address"));
+}
+
 bool status_has_chip(const json_t *status, const char *name, unsigned address)
 {
     const json_t *chip = NULL;
 
     FOR_EACH (chip, json_object_get(status, "chips")) {
-        if (integer_of(chip, "address") == address && is_called(chip, name))
+        if (status_chip_answers_at(chip, address) && is_called(chip, name))
             return true;
     }
     return false;

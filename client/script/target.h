@@ -47,6 +47,9 @@ json_t *target_status(const struct target *target);
 /* An empty name stands for any. */
 bool status_has_chip(const json_t *status, const char *name, unsigned address);
 
+/* For one entry of a status. An EEPROM has an address for each of its blocks. */
+bool status_chip_answers_at(const json_t *chip, unsigned address);
+
 /* False, with the statement's `problem`, for a `needs` that would skip its cases by a slip. */
 bool target_understands(const struct target *target, struct statement *needs);
 
