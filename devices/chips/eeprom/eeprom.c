@@ -18,6 +18,9 @@ static const struct pin pins[] = {
 };
 // clang-format on
 
+/* The AT24C256B's, from 2.5 V. */
+static const struct bus_timing bus_timing = {{400, 400, 250, 250, 100, 250, 500}};
+
 enum { PAGE_WRAP, WRITE_PROTECTED, WRITE_WITHOUT_STOP, HALF_ADDRESS, NO_ADDRESS, POWER_LOST };
 
 static const struct rule rules[] = {
@@ -261,6 +264,7 @@ static void describe(const struct chip *chip, struct summary *summary)
         .subaddress = (bytes) > 2048 ? TWO_BYTE_SUBADDRESS : ONE_BYTE_SUBADDRESS,                  \
         .storage_size = (bytes),                                                                   \
         .max_speed_hz = 1000000,                                                                   \
+        .bus_timing = &bus_timing,                                                                 \
         .pins = {pins, PIN_COUNT - (block_bit_count)},                                             \
         .other_pins = {.fixed = "VSS GND " unused_pins},                                           \
         .rules = ROWS(rules),                                                                      \

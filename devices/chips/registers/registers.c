@@ -3,6 +3,9 @@
 
 static const struct reg registers[] = {REGISTER(0x00, 0x00, .last = 0xff, .dont_care = 0xff)};
 
+/* UM10204's Fast-mode Plus. */
+static const struct bus_timing bus_timing = {{500, 260, 260, 260, 50, 260, 500}};
+
 static void write_byte(struct chip *chip, uint8_t value)
 {
     registers_write(chip, chip->pointer++, value);
@@ -22,6 +25,7 @@ const struct model registers_model = {
     .name = "registers",
     .part = "register file",
     .max_speed_hz = 1000000,
+    .bus_timing = &bus_timing,
     .registers = ROWS(registers),
     .write = write_byte,
     .read = registers_read_next,
