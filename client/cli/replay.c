@@ -31,6 +31,8 @@ struct replay {
     unsigned long cut;     /* those of these whose end the recording lacks */
     unsigned long differences;
     unsigned long strangers[ADDRESSES];
+    bool pointed[ADDRESSES]; /* by its first address: the recording has set an EEPROM's counter */
+    unsigned long probes;    /* reads of one byte from one that it had not */
 };
 
 /* Takes the expected bytes of a read out, or moves past them. Returns where the next read's are. */
@@ -48,6 +50,43 @@ static size_t pass_read(struct statement *statement, const struct vi2c_message *
     memmove(statement->masks + at, statement->masks + at + length, left - length);
     statement->byte_count -= length;
     return at;
+}
+
+static const json_t *find_eeprom(const json_t *status, unsigned address)
+{
+    const json_t *chip = NULL;
+
+    FOR_EACH (chip, json_object_get(status, "chips")) {
+        if (integer_of(chip, "size") && status_chip_answers_at(chip, address))
+            return chip;
+    }
+    return NULL;
+}
+
+/*
+ * A real EEPROM's address counter powers up anywhere. So of a probe that comes before any address,
+ * only the ACK can be compared.
+ */
+static void mask_probes(struct replay *replay, const json_t *status)
+{
+    struct statement *statement = &replay->statement;
+
+    for (size_t i = 0, at = 0; i < statement->transfer.count; i++) {
+        const struct vi2c_message *message = &statement->transfer.messages[i];
+        const json_t *eeprom = find_eeprom(status, message->address);
+        bool *pointed = eeprom ? &replay->pointed[integer_of(eeprom, "address") % ADDRESSES] : NULL;
+
+        if (!(message->flags & VI2C_READ)) {
+            if (pointed && message->length > 0)
+                *pointed = true;
+            continue;
+        }
+        if (pointed && !*pointed && message->length == 1 && at < statement->byte_count) {
+            statement->bytes[at] = statement->masks[at] = 0;
+            replay->probes++;
+        }
+        at = pass_read(statement, message, at, false);
+    }
 }
 
 /*
@@ -82,6 +121,7 @@ static bool keep_our_part(struct replay *replay, const json_t *status)
             statement->outcome = ACKED;
     }
     transfer->count = kept;
+    mask_probes(replay, status);
     return has_ours;
 }
 
@@ -241,6 +281,11 @@ static int sum_up(struct replay *replay, bool strict)
             log_line("left out %lu transfers to 0x%02x, where this board has no chip",
                      replay->strangers[address], address);
     }
+    if (replay->probes)
+        log_line(
+            "compared only the ACK of %lu one-byte read%s of an EEPROM that had not been sent an "
+            "address, since its counter could be anywhere",
+            replay->probes, replay->probes == 1 ? "" : "s");
     if (recording->missed)
         log_line("the trace had missed %" PRIu64 " transfers, so the replay is not whole",
                  recording->missed);
