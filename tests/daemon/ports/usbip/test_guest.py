@@ -56,6 +56,25 @@ STEPS = {
     "open": """mkfifo /run/other-ready
         vi2cd --socket /run/other --usbip=0.0.0.0:3241 --ready-fd 3 3>/run/other-ready &
         read line </run/other-ready; kill $!; wait""",
+    "at24": """printf '[small]\\nchip = 24c16\\ncontents = small.bin\\n' >/run/small.ini
+        printf '[large]\\nchip = 24c256\\n' >/run/large.ini
+        printf 'calibration' >/run/small.bin; mkfifo /run/rom-ready; modprobe at24
+        export VI2C_SOCKET=/run/rom
+        for pair in small.ini:24c16 large.ini:24c256; do
+            vi2cd --board /run/${pair%:*} --usbip=127.0.0.1:3242 --ready-fd 3 3>/run/rom-ready &
+            read line </run/rom-ready
+            usbip --tcp-port 3242 attach -r 127.0.0.1 -b 1-1 2>/dev/null
+            until [ -e /dev/i2c-2 ]; do sleep 0.1; done
+            echo ${pair#*:} 0x50 >/sys/bus/i2c/devices/i2c-2/new_device
+            rom=/sys/bus/i2c/devices/2-0050/eeprom
+            stat -c %s $rom; head -c 12 $rom | od -An -tx1
+            printf 'across a boundary' | dd of=$rom bs=64 seek=760 oflag=seek_bytes status=none
+            dd if=$rom bs=17 count=1 skip=760 iflag=skip_bytes status=none; echo
+            echo 0x50 >/sys/bus/i2c/devices/i2c-2/delete_device
+            [ ${pair#*:} = 24c16 ] && at='w1@0x53 0' || at='w2@0x50 3 0'
+            i2ctransfer -y 2 $at r2; vi2c findings --json
+            kill $!; wait; while [ -e /dev/i2c-2 ]; do sleep 0.1; done
+        done""",
     "host": f"touch {shlex.quote(str(BUILD))}/from-the-guest",
 }
 
@@ -116,6 +135,12 @@ class Kernel(Case):
         self.assertRegex(self.said["held"],
                          r"ml86640.RESET +1 +output.*\n.*ml86640.FIELD +[01] +input.*\n"
                          r" *\d+: +[1-9]\d+ +vi2c .*ml86640\n")
+
+    def test_the_stock_at24_driver_reads_and_writes_eeproms_with_no_finding(self):
+        written = ["across a boundary", "0x20 0x62", "[]"]
+        self.assertEqual(self.said["at24"].splitlines(),
+                         ["2048", " 63 61 6c 69 62 72 61 74 69 6f 6e ff", *written,
+                          "32768", " ff" * 12, *written])
 
     def test_a_real_gpiochip_is_closed_beside_the_virtual_one(self):
         alone = r"gpiochip1 \[vi2c\].*\n/dev/gpiochip1\n"
