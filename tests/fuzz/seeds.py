@@ -153,6 +153,11 @@ def picture():
     yield from [png(2, 2, bytes(14)), png(2, 2, bytes(15), interlace=1)]
     yield from [jpeg(Image.new("RGB", (9, 3)), 6), jpeg(Image.new("CMYK", (3, 3)), 3),
                 jpeg(Image.new("L", (3, 9)), progressive=True)]
+    header = "   " + "  ".join("0123456789abcdef") + "\n"
+    rows = "".join(f"{row:x}0: {'41 XX ' * 8}   {'AX' * 8}\n" for row in range(16))
+    yield from [f"0{rows}".encode(), f"1{header}{rows}{header}{rows}".encode(), b"2\0\1\xff",
+                b"3" + f"$ i2cdump\r\n{header}10: {'   ' * 14}0a 0B\r\n20: 01\r\n".encode("utf-16"),
+                b"300: -- UU 02\n00: 1234 XXXX\n"]
 
 
 def firmware():
