@@ -10,29 +10,31 @@
 
 enum { PACKET_SIZE = 64, READ_SIZE = 1024 };
 
-static bool take_board(struct vi2c_board *board, const struct wiring *wiring,
-                       struct bridge_pins *pins)
+static int check_chips(struct vi2c_board *board)
 {
-    const struct chip *eeprom = NULL;
+    if (board->chip_count > PICO_MAX_CHIPS)
+        return board_fail(board, ENOSPC, "the board has %u chips, and a Pico holds %d", board->chip_count,
+                   PICO_MAX_CHIPS);
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        if (chip->storage)
+            return board_fail(board, ENOTSUP, "a Pico cannot stand in for an EEPROM; take \"%s\" out of the board file, and put a real one on the wires",
+                   chip->name);
+        if (chip->model->subaddress == TWO_BYTE_SUBADDRESS && chip->model->pointer_flags)
+            return board_fail(board, ENOTSUP, "a Pico cannot follow the increment bit in the 16-bit subaddresses of \"%s\"", chip->name);
+    }
+    return 0;
+}
 
-    for (unsigned i = board->chip_count; i-- > 0;)
-        eeprom = board->chips[i].storage ? &board->chips[i] : eeprom;
+static bool take_board(struct vi2c_board *board, const struct wiring *wiring, struct bridge_pins *pins)
+{
     if (pico_image_size == 0)
         board_fail(board, ENOSYS,
                    "this vi2cd was built without the Pico's firmware; install clang and lld, and "
                    "build it again");
     else if (__BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
         board_fail(board, ENOSYS, "it needs a little-endian computer");
-    else if (board->chip_count > PICO_MAX_CHIPS)
-        board_fail(board, ENOSPC, "the board has %u chips, and a Pico holds %d", board->chip_count,
-                   PICO_MAX_CHIPS);
-    else if (eeprom)
-        board_fail(board, ENOTSUP,
-                   "a Pico cannot stand in for an EEPROM; take \"%s\" out of the board file, and "
-                   "put a real one on the wires",
-                   eeprom->name);
     else
-        return pico_plan_pins(board, wiring, pins);
+        return check_chips(board) == 0 && pico_plan_pins(board, wiring, pins);
     return false;
 }
 

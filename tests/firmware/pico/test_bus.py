@@ -123,6 +123,33 @@ class AgainstTheVirtualBus(PicoCase):
                      + "[inner]\nchip = pca9548\naddress = 0x71\nbus = mux.7\n"
                      "[third]\nchip = ml86640\nbus = inner.2\n[tc90a58]\nbus = mux.1\n", make)
 
+    def test_described_chips_and_clones_need_no_code_of_their_own(self):
+        flags = ("field DONE 0 read-clear\nfield ERROR 2:1 write-one-to-clear\n"
+                 "field GO 3 self-clear\nfield LEVEL 5:4 read-only\nfield MODE 7:6\n")
+        (self.folder / "wide.chip").write_text(
+            "vi2c-chip 1\nname wide\naddress 0x3c\nspeed 400kHz\nsubaddress 16-bit\n"
+            "unknown nack reads 0x5a\nregister 0x00fe-0x0102 = 0x11\nregister 0xffff = 0x22\n"
+            "register 0x3000-0x30f0 = 0x33\nregister 0x0000 = 0x37\n" + flags)
+        (self.folder / "narrow.chip").write_text(
+            "vi2c-chip 1\nname narrow\naddress 0x19\nspeed 400kHz\nincrement if bit 7\n"
+            "register 0x7e-0x7f = 0x44 read-only\nregister 0x01-0x02 = 0x55\n"
+            "register 0x00 = 0x27\n" + flags)
+        (self.folder / "clone.bin").write_bytes(bytes(range(255, -1, -1)))
+
+        def make(dice):
+            wide = dice.choice([0x00fd, 0x0100, 0x2fff, 0x30ee, 0xfffe]) + dice.randrange(4)
+            address, subaddress = dice.choice([
+                (0x3c, (wide % 0x10000).to_bytes(2, "big")), (0x3c, [dice.choice([0, 1, 0x30])]),
+                (0x19, [dice.choice([0x00, 0x01, 0x7f, 0x80, 0x81, 0xfe])]), (0x20, [wide % 256])])
+            return dice.choice([[(address, [*subaddress, *dice.randbytes(dice.randrange(4))])],
+                                [(address, subaddress), (address, dice.randint(1, 4))],
+                                [(address, 2)]])
+
+        self.compare(4, ["flip 0x80 wide 0x0101 always", "nack-byte 2 wide 0x3001 rate 50%",
+                         "nack-byte 1 wide times 3", "nack-address narrow 0x01 rate 50%"],
+                     "[wide]\nchip = ./wide.chip\n[narrow]\nchip = ./narrow.chip\n"
+                     "[registers]\naddress = 0x20\ncontents = clone.bin\n", make)
+
 
 class Answers(PicoCase):
     def test_it_nacks_where_a_chip_would(self):
@@ -158,6 +185,21 @@ class Answers(PicoCase):
                                   status])
             self.assertEqual(done[-1].data, expected)
         self.assert_faithful()
+
+    def test_a_driver_may_poll_a_bit_that_clears_itself(self):
+        """The MAG3110's TM takes 12.5 ms."""
+        self.serve(f"[compass]\nchip = {ROOT}/examples/chips/mag3110.chip")
+        poll = steps.transfer([(0x0e, [0x10]), (0x0e, 1)])
+        began_us, *polls = self.pico.run([steps.transfer([(0x0e, [0x10, 0x02])]), steps.now(),
+                                          steps.repeat(140, poll, steps.now())])[1:]
+        cleared_us = polls[2 * [each.data for each in polls[::2]].index(b"\0") + 1]
+        self.assertAlmostEqual(cleared_us - began_us, 12_500 + 80, delta=70)
+        self.assertEqual(self.findings(), {})
+
+    def test_a_status_that_a_test_sets_reaches_the_wires(self):
+        self.serve(f"[compass]\nchip = {ROOT}/examples/chips/mag3110.chip")
+        self.change("set", "compass", "X", "0x1234")
+        self.assertEqual((self.read(0x0e, 0x01, 2), self.findings()), ("1234", {}))
 
     def test_an_abandoned_byte_is_not_written(self):
         self.serve("[ml86640]", timing="fast short high")

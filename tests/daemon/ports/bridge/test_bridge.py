@@ -36,6 +36,7 @@ class Bridge(Case):
                 *[(f"[ml86640]\n[gpio]\n{gpio} = ml86640.RESET", f"GP{gpio}, which is not free")
                   for gpio in (15, 23, 25, 29, 200)],
                 ("[ml86640]\n[gpio]\n5 = ml86640.RESET", "GP5, which is also SCL; .* 2 = SCL"),
+                ("[rom]\nchip = 24c02", 'EEPROM; take "rom" out'),
                 ("[ml86640]\n[gpio]\n26 = SDA", "would drag the bus down"),
                 ("[ml86640]\n[gpio]\n4 = SCL", "SCL is on GP4, which is also SDA"),
                 ("[msm7650]\n[gpio]\n6 = msm7650.HSYNC_L", "HSYNC_L is faster than the 150 Hz"),
