@@ -155,9 +155,18 @@ int vi2c_board_configure(struct vi2c_board *board, const char *chip, const char 
     return 0;
 }
 
-/* Each register that changes is told, so that a trace can be replayed. */
-static void set_bits(struct chip *chip, struct bits bits, unsigned value)
+/*
+ * Only the bits of `mask` change, since others may wait for a latch. Each register that changes is
+ * told, so that a trace can be replayed.
+ */
+static void set_bits(struct chip *chip, struct bits bits, unsigned mask, unsigned value)
 {
+    mask &= bits_mask(bits) >> bits.low;
+    if (mask == 0)
+        return;
+    value >>= __builtin_ctz(mask);
+    bits.low += (uint8_t)__builtin_ctz(mask);
+    bits.high = (uint8_t)(bits.low + __builtin_popcount(mask) - 1);
     bits_set(chip, bits, value);
     chip->raised[bits.reg] |= (uint8_t)(value << bits.low & bits_mask(bits));
     OBSERVE(chip->observer, chip->time_ns, chip, REGISTER_SET, bits_mask(bits), false,
@@ -188,9 +197,9 @@ int vi2c_board_set(struct vi2c_board *board, const char *chip, const char *name,
                 (uint32_t)(target.byte - found->storage), whole);
         return 0;
     }
-    for (unsigned i = field_part_count(&target.whole); i-- > 0;
-         whole >>= bits_width(target.whole.parts[i]))
-        set_bits(found, target.whole.parts[i], whole);
+    for (unsigned i = field_part_count(&target.whole), below = 0; i-- > 0;
+         below += bits_width(target.whole.parts[i]))
+        set_bits(found, target.whole.parts[i], target_mask(&target) >> below, whole >> below);
     board_judge(board, found);
     wires_follow_board(board);
     return 0;
