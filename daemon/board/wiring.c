@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { MAX_CHIPS_LISTED = 8 };
+
 static int find_wire(const struct wiring *wiring, const struct gpio_wire *wanted)
 {
     for (const struct gpio_wire *wire = wiring->wires; wire < wiring->wires + wiring->count;
@@ -22,10 +24,14 @@ int wiring_find(const struct wiring *wiring, struct line line)
 static int refuse_target(struct vi2c_board *board, const char *word, const char *problem)
 {
     board_fail(board, EINVAL, "\"%.64s\" %s", word, problem);
-    for (unsigned i = 0; i < board->chip_count; i++) {
-        BOARD_EXPLAIN(board, "; %s has ", board->chips[i].name);
-        lines_list(&board->chips[i], board->error, sizeof board->error);
+    for (unsigned i = 0; i < board->chip_count && i < MAX_CHIPS_LISTED; i++) {
+        char lines[1024] = "";
+
+        lines_list(&board->chips[i], lines, sizeof lines);
+        BOARD_EXPLAIN(board, "; %s has %s", board->chips[i].name, *lines ? lines : "none");
     }
+    if (board->chip_count > MAX_CHIPS_LISTED)
+        BOARD_EXPLAIN(board, "; and so on for %u more", board->chip_count - MAX_CHIPS_LISTED);
     return -EINVAL;
 }
 

@@ -8,6 +8,7 @@
 #include "devices/core/pins.h"
 
 enum { DEFAULT_SPEED_HZ = 100000, MIN_SPEED_HZ = 1000, MAX_SPEED_HZ = 10000000 };
+enum { MAX_CHIPS_LISTED = 12 };
 
 struct vi2c_board *vi2c_board_new(void)
 {
@@ -235,6 +236,21 @@ struct chip *board_find_chip(struct vi2c_board *board, const char *name)
     return matches == 1 ? of_model : NULL;
 }
 
+/* Appends the names of the chips of one model, or with NULL of all. */
+static void list_chips(struct vi2c_board *board, const char *model)
+{
+    unsigned count = 0;
+
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        if ((!model || model_is_called(chip->model, model)) && count++ < MAX_CHIPS_LISTED)
+            BOARD_EXPLAIN(board, "%s %s", count > 1 ? "," : "", chip->name);
+    }
+    if (count > MAX_CHIPS_LISTED)
+        BOARD_EXPLAIN(board, " and %u more", count - MAX_CHIPS_LISTED);
+    if (count == 0)
+        BOARD_EXPLAIN(board, " none");
+}
+
 struct chip *board_chip(struct vi2c_board *board, const char *name)
 {
     struct chip *chip = board_find_chip(board, name);
@@ -243,11 +259,15 @@ struct chip *board_chip(struct vi2c_board *board, const char *name)
         board_touch(board, chip);
         return chip;
     }
-    board_fail(board, ENOENT, "unknown chip \"%.64s\"; this board has", name);
+
+    bool several = false;
     for (unsigned i = 0; i < board->chip_count; i++)
-        BOARD_EXPLAIN(board, "%s %s", i ? "," : "", board->chips[i].name);
-    if (board->chip_count == 0)
-        BOARD_EXPLAIN(board, " none");
+        several |= model_is_called(board->chips[i].model, name);
+    board_fail(board, ENOENT,
+               several ? "\"%.64s\" could be several chips; name one of"
+                       : "unknown chip \"%.64s\"; this board has",
+               name);
+    list_chips(board, several ? name : NULL);
     return NULL;
 }
 
