@@ -101,6 +101,8 @@ static void take_comment(struct recording *recording, const char *text)
         recording->sample_hz = hz;
     if (strncmp(text, "missed ", strlen("missed ")) == 0)
         recording->missed += strtoul(text + strlen("missed "), NULL, 10);
+    if (strncmp(text, "set ", strlen("set ")) == 0 && strstr(text, " 0x"))
+        recording->note = "a value was set during the trace, and a VCD file does not play that";
 }
 
 static bool enter_scope(struct vcd *vcd, const char *text, struct statement *statement)
