@@ -40,21 +40,38 @@ static bool take_messages(const json_t *record, struct statement *statement)
     return true;
 }
 
-static bool take_record(struct recording *recording, struct statement *statement)
+/* Empty if the record is no statement. */
+static void write_statement(const json_t *record, char line[MAX_LINE])
 {
     static const char *const keys[] = {"type", "chip", "pin", "value"};
+    char value[24];
+
+    *line = '\0';
+    if (text_is(record, "type", "set")) {
+        words_append(line, MAX_LINE, "set");
+        words_append(line, MAX_LINE, text_of(record, "chip"));
+        words_append(line, MAX_LINE, text_of(record, "name"));
+        snprintf(value, sizeof value, "%" JSON_INTEGER_FORMAT,
+                 json_integer_value(json_object_get(record, "value")));
+        if (json_is_integer(json_object_get(record, "value")))
+            words_append(line, MAX_LINE, value);
+    } else if (text_is(record, "type", "pin") || text_is(record, "type", "reset")) {
+        for (size_t i = 0; i < 4 && *text_of(record, keys[i]); i++)
+            words_append(line, MAX_LINE, text_of(record, keys[i]));
+    }
+}
+
+static bool take_record(struct recording *recording, struct statement *statement)
+{
     json_error_t error;
     json_t *record = json_loads(recording->line, 0, &error);
-    bool is_statement = text_is(record, "type", "pin") || text_is(record, "type", "reset");
 
     if (!*text_of(record, "type")) {
         json_decref(record);
         return statement_refuse(statement, "this is no record of a trace%s%s", record ? "" : ": ",
                                 record ? "" : error.text);
     }
-    *recording->line = '\0';
-    for (size_t i = 0; is_statement && i < 4 && *text_of(record, keys[i]); i++)
-        words_append(recording->line, MAX_LINE, text_of(record, keys[i]));
+    write_statement(record, recording->line);
 
     /* Other types are passed over, which must not happen to a transfer whose type is misspelt. */
     bool is_transfer = text_is(record, "type", "transfer") || json_object_get(record, "messages");
@@ -104,6 +121,22 @@ static uint32_t pcap_word(const struct recording *recording, uint32_t word)
     return recording->swapped ? bswap_32(word) : word;
 }
 
+static bool take_event(struct recording *recording, char *text, struct statement *statement)
+{
+    uint64_t at_ns = statement->at_ns;
+
+    statement->verb = NOTHING;
+    if (strncmp(text, "missed ", strlen("missed ")) == 0)
+        recording->missed += strtoul(text + strlen("missed "), NULL, 10);
+    if (strncmp(text, "set ", strlen("set ")) != 0)
+        return true;
+
+    bool fine = statement_parse(text, statement);
+    statement->timed = true;
+    statement->at_ns = at_ns;
+    return fine;
+}
+
 /* pcap keeps no ACKs, so a NACK is no difference. */
 static bool next_packet(struct recording *recording, struct statement *statement)
 {
@@ -126,12 +159,8 @@ static bool next_packet(struct recording *recording, struct statement *statement
         pcap_word(recording, header[1]) * (recording->in_microseconds ? UINT64_C(1000) : 1);
     packet += PSEUDO_HEADER_SIZE;
     size -= PSEUDO_HEADER_SIZE;
-    if (size == 0 || (*recording->line & IS_EVENT)) {
-        if (strncmp((char *)packet, "missed ", strlen("missed ")) == 0)
-            recording->missed += strtoul((char *)packet + strlen("missed "), NULL, 10);
-        statement->verb = NOTHING;
-        return true;
-    }
+    if (size == 0 || (*recording->line & IS_EVENT))
+        return take_event(recording, (char *)packet, statement);
 
     bool fine = recording_add_message(statement, *packet >> 1, *packet & 1);
     for (uint32_t i = 1; fine && i < size; i++)

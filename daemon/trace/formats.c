@@ -2,6 +2,7 @@
 
 #include <endian.h>
 #include <inttypes.h>
+#include <string.h>
 #include <strings.h>
 
 #include "common/files/pcap.h"
@@ -40,13 +41,17 @@ static void write_pcap(struct trace_writer *writer, const json_t *record)
 {
     uint64_t time_ns = integer_of(record, "time_ns");
     const json_t *message = NULL;
-    char text[48];
+    char text[SET_STATEMENT_SIZE];
 
     if (text_is(record, "type", "missed")) {
         int size = snprintf(text, sizeof text, "missed %" PRIu64 " transfers",
                             integer_of(record, "transfers"));
 
         begin_packet(writer->out, time_ns, IS_EVENT, DATA_OVERFLOW, (size_t)size);
+        fputs(text, writer->out);
+    }
+    if (text_is(record, "type", "set")) {
+        begin_packet(writer->out, time_ns, IS_EVENT, 0, strlen(trace_set_statement(record, text)));
         fputs(text, writer->out);
     }
     FOR_EACH (message, json_object_get(record, "messages")) {

@@ -49,4 +49,9 @@ void trace_begin_vcd(struct trace_writer *writer);
 void trace_write_vcd(struct trace_writer *writer, const json_t *record);
 void trace_end_vcd(struct trace_writer *writer);
 
+enum { SET_STATEMENT_SIZE = 160 };
+
+/* A `set` record as a script has it. Returns `text`. */
+const char *trace_set_statement(const json_t *record, char text[SET_STATEMENT_SIZE]);
+
 #endif

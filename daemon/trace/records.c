@@ -39,7 +39,8 @@ static json_t *describe_field(const struct happening *happening)
     if (meaning)
         json_object_set_new_nocheck(entry, "meaning", json_string_nocheck(meaning));
     if (happening->kind == FIELD_WRITTEN && happening->flag)
-        json_object_set_new_nocheck(entry, "waits", json_true());
+        json_object_set_new_nocheck(
+            entry, happening->chip->model->open_segments ? "at_stop" : "waits", json_true());
     return entry;
 }
 
@@ -114,6 +115,45 @@ static json_t *describe_pin(const struct happening *happening)
                      pin_unit(pin, happening->value));
 }
 
+/* The fields that lie wholly within the bits that were set. */
+static void add_set_fields(json_t *record, const struct happening *happening)
+{
+    const struct model *model = happening->chip->model;
+
+    for (size_t i = 0; i < model->fields.count; i++) {
+        const struct field *field = &model->fields.rows[i];
+        struct bits bits = field->parts[0];
+        unsigned value = ((unsigned)happening->value & bits_mask(bits)) >> bits.low;
+
+        if (field_part_count(field) == 1 &&
+            register_subaddress(model, bits.reg) == happening->from &&
+            !(bits_mask(bits) & ~happening->index))
+            json_array_append_new(list_in(record, "fields"),
+                                  json_pack("{ss si ss*}", "field", field->name, "value", value,
+                                            "meaning", field_meaning(field, value)));
+    }
+}
+
+/* Its `name` and `value` are what `vi2c set` takes. */
+static json_t *describe_set(const struct happening *happening)
+{
+    int low = __builtin_ctz(happening->index);
+    int high = low + __builtin_popcount(happening->index) - 1;
+    char name[32] = "";
+
+    text_append(name, sizeof name, "0x%0*x", subaddress_digits(happening->chip->model),
+                (unsigned)happening->from);
+    if (high == low)
+        text_append(name, sizeof name, "[%d]", low);
+    else if (happening->index != UINT8_MAX)
+        text_append(name, sizeof name, "[%d:%d]", high, low);
+
+    json_t *members = json_pack("{ss si}", "name", name, "value",
+                                ((unsigned)happening->value & happening->index) >> low);
+    add_set_fields(members, happening);
+    return members;
+}
+
 static json_t *describe_line(const struct wiring *wiring, const struct happening *happening)
 {
     static const char *const causes[] = {"board", "host", NULL};
@@ -128,7 +168,8 @@ static json_t *describe_event(const struct wiring *wiring, const struct happenin
 {
     static const char *const types[] = {
         [FIELD_LATCHED] = "latch", [CAPTION_SENT] = "caption", [LINE_SEEN] = "line",
-        [PIN_DRIVEN] = "pin",      [CHIP_RESET] = "reset",     [STATE_LOADED] = "load"};
+        [PIN_DRIVEN] = "pin",      [CHIP_RESET] = "reset",     [STATE_LOADED] = "load",
+        [REGISTER_SET] = "set"};
     json_t *record = begin_record(types[happening->kind], happening);
 
     if (happening->kind == FIELD_LATCHED)
@@ -137,6 +178,8 @@ static json_t *describe_event(const struct wiring *wiring, const struct happenin
         json_object_update_new(record, describe_line(wiring, happening));
     else if (happening->kind == PIN_DRIVEN)
         json_object_update_new(record, describe_pin(happening));
+    else if (happening->kind == REGISTER_SET)
+        json_object_update_new(record, describe_set(happening));
     else if (happening->kind == CAPTION_SENT)
         json_object_update_new(record,
                                json_pack("{ss s[ii]}", "in", happening->index ? "even" : "odd",
@@ -175,6 +218,9 @@ static void begin_transfer(struct recorder *recorder, const struct happening *ha
 
 void recorder_take(struct recorder *recorder, const struct happening *happening, json_t *records)
 {
+    /* A mux has no V-latch: its transfer's own record says what the STOP switches. */
+    if (happening->kind == FIELD_LATCHED && happening->chip->model->open_segments)
+        return;
     if (happening->kind == TRANSFER_BEGUN) {
         begin_transfer(recorder, happening, records);
     } else if (happening->kind == WIRE_MOVED) {

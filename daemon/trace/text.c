@@ -5,6 +5,7 @@
 #include "common/text/json_members.h"
 #include "common/text/words.h"
 #include "daemon/trace/formats.h"
+#include "devices/core/text.h"
 #include "devices/core/time/timing.h"
 
 static void print_bytes(FILE *out, const json_t *bytes)
@@ -34,6 +35,8 @@ static void print_field(FILE *out, const json_t *field)
         fprintf(out, " (%s)", meaning);
     if (from && truth_of(field, "waits"))
         fputs(" at the next latch", out);
+    else if (from && truth_of(field, "at_stop"))
+        fputs(" at the STOP", out);
 }
 
 static void print_outcome(FILE *out, const json_t *record)
@@ -124,6 +127,26 @@ static void print_line(FILE *out, const json_t *record)
         fprintf(out, ", after %" PRIu64 " edges that are left out", integer_of(record, "left_out"));
 }
 
+const char *trace_set_statement(const json_t *record, char text[SET_STATEMENT_SIZE])
+{
+    snprintf(text, SET_STATEMENT_SIZE, "set");
+    words_append(text, SET_STATEMENT_SIZE, text_of(record, "chip"));
+    text_append(text, SET_STATEMENT_SIZE, " %s 0x%02" PRIx64, text_of(record, "name"),
+                integer_of(record, "value"));
+    return text;
+}
+
+static void print_set(FILE *out, const json_t *record)
+{
+    const json_t *field = NULL;
+
+    fprintf(out, " %s", trace_set_statement(record, (char[SET_STATEMENT_SIZE]){0}));
+    FOR_EACH (field, json_object_get(record, "fields")) {
+        fputs(field_index ? "," : "  #", out);
+        print_field(out, field);
+    }
+}
+
 void trace_write_text(struct trace_writer *writer, const json_t *record)
 {
     FILE *out = writer->out;
@@ -146,6 +169,8 @@ void trace_write_text(struct trace_writer *writer, const json_t *record)
         print_line(out, record);
     } else if (text_is(record, "type", "pin")) {
         fprintf(out, " pin %s %s %s", chip, text_of(record, "pin"), text_of(record, "value"));
+    } else if (text_is(record, "type", "set")) {
+        print_set(out, record);
     } else if (text_is(record, "type", "reset")) {
         fprintf(out, " reset %s", chip);
     } else if (text_is(record, "type", "missed")) {

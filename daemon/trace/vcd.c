@@ -187,6 +187,17 @@ static void draw_transfer(struct trace_writer *writer, const json_t *record)
     writer->edge_ns = integer_of(record, "time_ns");
 }
 
+/* A chip's name must not end the comment. */
+static void comment_on_set(const struct trace_writer *writer, const json_t *record)
+{
+    char text[SET_STATEMENT_SIZE];
+
+    trace_set_statement(record, text);
+    for (char *dollar = text; (dollar = strchr(dollar, '$'));)
+        *dollar = '_';
+    fprintf(writer->out, "$comment %s $end\n", text);
+}
+
 /* A transfer draws the edges that came during it, so they may have been drawn already. */
 void trace_write_vcd(struct trace_writer *writer, const json_t *record)
 {
@@ -202,6 +213,8 @@ void trace_write_vcd(struct trace_writer *writer, const json_t *record)
     if (text_is(record, "type", "missed"))
         fprintf(writer->out, "$comment missed %" PRIu64 " transfers $end\n",
                 integer_of(record, "transfers"));
+    if (text_is(record, "type", "set"))
+        comment_on_set(writer, record);
     draw_line(writer, record);
     if (json_array_size(json_object_get(record, "messages")) > 0 && !truth_of(record, "wires"))
         draw_transfer(writer, record);
