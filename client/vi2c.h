@@ -91,6 +91,12 @@ int vi2c_client_write_read(struct vi2c_client *client, uint16_t address, const u
  */
 int vi2c_client_get(struct vi2c_client *client, const char *chip, const char *name, double *value);
 
+/*
+ * Changes a field, a register, some bits of either, or an EEPROM's byte, as the chip itself might:
+ * at once, and even if it is read-only. It makes no transfer.
+ */
+int vi2c_client_set(struct vi2c_client *client, const char *chip, const char *name, uint32_t value);
+
 /* A pin's logic level, volts or hertz. Set it as in a board file: "0", "3.3V", "27MHz", "auto". */
 int vi2c_client_get_pin(struct vi2c_client *client, const char *chip, const char *pin,
                         double *value);

@@ -22,6 +22,13 @@ _vi2c_chips() {
     _vi2c_names 6 status | grep . || printf '%s\n' an5394 lc74950 ml86640 msm7650 tc90a58
 }
 
+_vi2c_video_chips() {
+    local status
+
+    status=$("${COMP_WORDS[0]}" "${socket[@]}" status --json 2>/dev/null) || { _vi2c_chips && return; }
+    sed -n 's/^ \{6\}"name": "\(.*\)",$/\1/; T other; h; :other; /^ \{6\}"video": true/ { g; p; }' <<<"$status"
+}
+
 # What may follow the option, or else the words, that have been typed. Nothing stands for a file.
 _vi2c_choices() {
     case $1 in
@@ -30,13 +37,12 @@ _vi2c_choices() {
     *' --adapter') printf '%s\n' default eremoteio smbus ;;
     *' --bridge') echo hyperdebug pico ;;
     'trace --format') printf '%s\n' text jsonl pcap vcd ;;
-    *' --vsync' | regs/1 | get/1 | pin/1 | reset/1 | source/1 | snap/1 | capture/1 | watch/1 | fault/[23])
-        _vi2c_chips
-        ;;
+    *' --vsync' | regs/1 | [gs]et/1 | pin/1 | reset/1 | fault/[23]) _vi2c_chips ;;
+    source/1 | snap/1 | capture/1 | watch/1) _vi2c_video_chips ;;
     /0 | help/1) "${COMP_WORDS[0]}" --help | sed -n 's/^  \([a-z]*\) .*/\1/p' ;;
-    get/2) _vi2c_names 6 regs "${words[1]}" ;;
+    [gs]et/2) _vi2c_names 6 regs "${words[1]}" ;;
     pin/2) _vi2c_names 4 pin "${words[1]}" ;;
-    source/2) printf '%s\n' bars white black ramp zoneplate && _vi2c_chips ;;
+    source/2) printf '%s\n' bars white black ramp zoneplate && _vi2c_video_chips ;;
     fault/1)
         printf '%s\n' list clear nack-address nack-byte flip stretch arbitration stuck brown-out
         ;;

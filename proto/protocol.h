@@ -55,6 +55,7 @@ enum proto_type {
     PROTO_HEAR = 36,
     PROTO_DRIVE = 37,
     PROTO_LOOK = 38,
+    PROTO_SET = 39,
 };
 
 /* In a PROTO_WIRES step, in place of a drive. */

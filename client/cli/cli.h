@@ -70,6 +70,7 @@ int command_findings(struct invocation *call);
 int command_list_pins(struct invocation *call);
 int command_lines(struct invocation *call);
 int command_get(struct invocation *call);
+int command_set(struct invocation *call);
 int command_pin(struct invocation *call);
 int command_reset(struct invocation *call);
 int command_step(struct invocation *call);

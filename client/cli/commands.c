@@ -48,6 +48,11 @@ const struct command commands[] = {
     {"get", command_get, 2, 2, 0, "CHIP NAME", "print a value that is in effect",
      "NAME is a field (NPSEL), a register (0x03), some bits of either (CR[1:0]) or a measurement\n"
      "(clkout1_hz). It has no side effect, and works on write-only chips.\n\n"},
+    {"set", command_set, 3, 3, 0, "CHIP NAME VALUE",
+     "change a value as the chip itself might, to play a status change",
+     "NAME is a field, a register, some bits of either, or the address of an EEPROM's byte. It\n"
+     "changes at once and with no transfer, even if it is read-only.\n\n"
+     "  vi2c set ml86640 CCSTAT 3\n\n"},
     {"pin", command_pin, 1, 4, TAKES(JSON) | TAKES(LEVEL) | TAKES(WAIT) | TAKES(TIMEOUT),
      "CHIP [PIN [VALUE | --level | --wait EDGE]]", "list, read, drive or wait for pins",
      "VALUE is a level (0, 1, low, high), volts (3.3V) or hertz (27MHz). `auto` makes a clock or "
@@ -128,7 +133,8 @@ const struct command commands[] = {
      "The board must have the same chips. If FILE is refused, nothing changes.\n\n"},
     {"test", command_test, 0, INT_MAX, TAKES(DEVICE) | TAKES(JUNIT) | TAKES(BOARD),
      "[--device /dev/i2c-N] [--junit FILE] [FILE...]", "run conformance scripts, and print TAP",
-     "With no FILE it runs the suite for all five chips, which resets them. A script looks so:\n\n"
+     "With no FILE it runs the suite for the five video chips, which resets them. A script looks "
+     "so:\n\n"
      "  test The gains auto-increment\n"
      "  w3@0x44 0x09 0x11 0x22\n"
      "  w1@0x44 0x09 r2 -> 0x11 0x22\n\n" OWN_BOARD_HELP

@@ -1,4 +1,4 @@
-/* The commands that read or change one thing: get, pin, reset and step. */
+/* The commands that read or change one thing: get, set, pin, reset and step. */
 #include <inttypes.h>
 
 #include "client/cli/cli.h"
@@ -31,6 +31,16 @@ static int print_value(const struct invocation *call,
 int command_get(struct invocation *call)
 {
     return print_value(call, vi2c_client_get);
+}
+
+int command_set(struct invocation *call)
+{
+    uint64_t value = 0;
+
+    if (!parse_integer(call->words[2], &value) || value > UINT32_MAX)
+        return FAIL_WITH(EXIT_USAGE, SET_VALUE_PROBLEM, call->words[2]);
+    return conclude(call->client,
+                    vi2c_client_set(call->client, call->words[0], call->words[1], (uint32_t)value));
 }
 
 static int refuse_duration(const char *text)

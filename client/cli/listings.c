@@ -6,6 +6,8 @@
 #include "common/text/json_members.h"
 #include "common/text/quantity.h"
 
+enum { ROW_BYTES = 16, ROW_DIGITS = 2 * ROW_BYTES };
+
 static unsigned unsigned_of(const json_t *object, const char *key)
 {
     return (unsigned)json_integer_value(json_object_get(object, key));
@@ -65,21 +67,50 @@ static void print_video(const json_t *chip, int indent)
     }
 }
 
+/* An EEPROM may answer at several. */
+static void print_address(const json_t *chip, bool any_has_several)
+{
+    printf("0x%02x", unsigned_of(chip, "address"));
+    if (json_object_get(chip, "last_address"))
+        printf("-0x%02x", unsigned_of(chip, "last_address"));
+    else if (any_has_several)
+        fputs("     ", stdout);
+}
+
+static void print_chip(const json_t *chip, const json_t *chips, bool any_has_several)
+{
+    bool has_video = !json_is_false(json_object_get(chip, "video"));
+    bool has_bus = *text_of(chip, "bus");
+    bool has_mode = has_video || *text_of(chip, "mode");
+
+    printf("%-*s  ", column_width(chips, "name"), text_of(chip, "name"));
+    print_address(chip, any_has_several);
+    printf("  %-*s", has_bus || has_mode ? column_width(chips, "part") : 0, text_of(chip, "part"));
+    if (has_bus)
+        printf("  on %s, %s", text_of(chip, "bus"),
+               truth_of(chip, "in_reach") ? "in reach" : "out of reach");
+    if (has_mode)
+        printf("%s %s", has_bus ? ";" : " ", text_of(chip, "mode"));
+    if (has_video)
+        printf("; output: %s", text_of(chip, "output"));
+    putchar('\n');
+    if (has_video)
+        print_video(chip, column_width(chips, "name"));
+}
+
 static void print_status(const json_t *status)
 {
     const json_t *chips = json_object_get(status, "chips");
+    const json_t *chip = NULL;
+    bool any_has_several = false;
 
     printf("%g kHz bus, %s clock at %.6f s, transfers: %.0f\n", number_of(status, "speed_hz") / 1e3,
            text_of(status, "clock"), number_of(status, "time_ns") / 1e9,
            number_of(status, "transfers"));
-    for (size_t i = 0; i < json_array_size(chips); i++) {
-        const json_t *chip = json_array_get(chips, i);
-
-        printf("%-*s  0x%02x  %-*s  %s; output: %s\n", column_width(chips, "name"),
-               text_of(chip, "name"), unsigned_of(chip, "address"), column_width(chips, "part"),
-               text_of(chip, "part"), text_of(chip, "mode"), text_of(chip, "output"));
-        print_video(chip, column_width(chips, "name"));
-    }
+    FOR_EACH (chip, chips)
+        any_has_several |= json_object_get(chip, "last_address") != NULL;
+    FOR_EACH (chip, chips)
+        print_chip(chip, chips, any_has_several);
 }
 
 int command_status(struct invocation *call)
@@ -96,9 +127,12 @@ static void print_field_value(const json_t *field, const char *value, const char
         printf(" (%s)", text_of(field, meaning));
 }
 
-static void print_register(const json_t *reg, const json_t *fields)
+static void print_register(const json_t *reg, const json_t *chip)
 {
-    printf("0x%02x = 0x%02x", unsigned_of(reg, "address"), unsigned_of(reg, "value"));
+    const json_t *fields = json_object_get(chip, "fields");
+
+    printf("0x%0*x = 0x%02x", unsigned_of(chip, "subaddress_bytes") == 2 ? 4 : 2,
+           unsigned_of(reg, "address"), unsigned_of(reg, "value"));
     if (json_object_get(reg, "pending"))
         printf(", pending 0x%02x", unsigned_of(reg, "pending"));
     if (*text_of(reg, "name"))
@@ -116,9 +150,48 @@ static void print_register(const json_t *reg, const json_t *fields)
         if (json_object_get(field, "pending")) {
             fputs(", pending ", stdout);
             print_field_value(field, "pending", "pending_meaning");
-            fputs(" waits for the V-latch", stdout);
+            printf(" waits for the %s", truth_of(chip, "at_stop") ? "STOP" : "V-latch");
         }
         putchar('\n');
+    }
+}
+
+static void print_row(const char *digits)
+{
+    char letters[ROW_BYTES + 1] = "";
+
+    for (size_t i = 0; i < ROW_BYTES; i++) {
+        unsigned long byte = strtoul((char[]){digits[2 * i], digits[2 * i + 1], '\0'}, NULL, 16);
+
+        printf(" %02lx", byte);
+        letters[i] = (char)(byte >= ' ' && byte <= '~' ? byte : '.');
+    }
+    printf("    %s\n", letters);
+}
+
+/* As hexdump does, it puts a star for rows that repeat the one before. The last row always shows.
+ */
+static void print_contents(const char *digits)
+{
+    size_t rows = strlen(digits) / ROW_DIGITS;
+    int width = rows > 16 ? 4 : 2;
+    bool starred = false;
+
+    printf("%*s ", width, "");
+    for (unsigned column = 0; column < ROW_BYTES; column++)
+        printf("  %x", column);
+    puts("    0123456789abcdef");
+    for (size_t row = 0; row < rows; row++, digits += ROW_DIGITS) {
+        bool repeats =
+            row > 0 && row + 1 < rows && memcmp(digits, digits - ROW_DIGITS, ROW_DIGITS) == 0;
+
+        if (!repeats) {
+            printf("%0*zx:", width, row * ROW_BYTES);
+            print_row(digits);
+        } else if (!starred) {
+            puts("*");
+        }
+        starred = repeats;
     }
 }
 
@@ -126,10 +199,13 @@ static void print_registers(const json_t *chip)
 {
     const json_t *registers = json_object_get(chip, "registers");
     const json_t *measurements = json_object_get(chip, "measurements");
+    const char *contents = text_of(chip, "contents");
     char text[NUMBER_TEXT_SIZE];
 
-    for (size_t i = 0; i < json_array_size(registers); i++)
-        print_register(json_array_get(registers, i), json_object_get(chip, "fields"));
+    if (*contents)
+        print_contents(contents);
+    for (size_t i = 0; !*contents && i < json_array_size(registers); i++)
+        print_register(json_array_get(registers, i), chip);
     for (size_t i = 0; i < json_array_size(measurements); i++) {
         const json_t *measurement = json_array_get(measurements, i);
 
@@ -148,6 +224,8 @@ int command_regs(struct invocation *call)
 
 static void print_pins(const json_t *pins)
 {
+    if (json_array_size(pins) == 0)
+        puts("The chip has no pins but SCL and SDA.");
     for (size_t i = 0; i < json_array_size(pins); i++) {
         const json_t *pin = json_array_get(pins, i);
         char text[NUMBER_TEXT_SIZE];

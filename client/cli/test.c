@@ -7,6 +7,7 @@
 #include "client/script/report.h"
 #include "common/files/output_file.h"
 #include "common/files/text_file.h"
+#include "common/text/json_members.h"
 
 struct line {
     const char *text;
@@ -156,6 +157,21 @@ static int check_needs(struct runner *runner, const struct script *script)
     return EXIT_SUCCESS;
 }
 
+static int prepare_for_suite(struct target *target)
+{
+    json_t *status = target->client ? target_status(target) : NULL;
+    const json_t *chip = NULL;
+    bool may_run = !status;
+
+    target->in_suite = true;
+    FOR_EACH (chip, json_object_get(status, "chips"))
+        may_run |= !json_is_false(json_object_get(chip, "video"));
+    json_decref(status);
+    return may_run ? EXIT_SUCCESS
+                   : FAIL_WITH(EXIT_FAILURE, "the suite is for the five video chips, and this "
+                                             "board has none of them; name the scripts to run");
+}
+
 static int run_scripts(const struct invocation *call, struct runner *runner, struct script *scripts,
                        size_t count)
 {
@@ -172,6 +188,8 @@ static int run_scripts(const struct invocation *call, struct runner *runner, str
     status = target_open(&runner->target, (struct target_choice){call->options[OPTION_DEVICE],
                                                                  call->options[OPTION_BOARD],
                                                                  call->options[OPTION_SOCKET]});
+    if (status == EXIT_SUCCESS && call->word_count == 0)
+        status = prepare_for_suite(&runner->target);
     for (size_t i = 0; status == EXIT_SUCCESS && i < count; i++)
         status = check_needs(runner, &scripts[i]);
     if (status == EXIT_SUCCESS && !report_begin(&report, cases, call->options[OPTION_JUNIT]))

@@ -126,6 +126,16 @@ int vi2c_client_get(struct vi2c_client *client, const char *chip, const char *na
     return call_for_value(client, PROTO_GET, chip, name, value);
 }
 
+int vi2c_client_set(struct vi2c_client *client, const char *chip, const char *name, uint32_t value)
+{
+    struct cursor payload = proto_begin_frame(client->frame);
+
+    put_string(&payload, chip ? chip : "");
+    put_string(&payload, name ? name : "");
+    put_uint(&payload, value, 4);
+    return connection_call(client, PROTO_SET, &payload);
+}
+
 int vi2c_client_get_pin(struct vi2c_client *client, const char *chip, const char *pin,
                         double *value)
 {

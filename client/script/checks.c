@@ -12,7 +12,7 @@
 /* On the real clock: longer than a field of any standard. */
 #define FIELD_AND_MORE_NS 45000000
 
-enum { MAX_BYTES_SHOWN = 64 };
+enum { MAX_BYTES_SHOWN = 64, MAX_NAMES_SHOWN = 135 };
 
 __attribute__((format(printf, 2, 3))) static void add(char text[TEXT_SIZE], const char *format, ...)
 {
@@ -148,6 +148,34 @@ static void run_transfer(const struct target *target, struct statement *statemen
         add(verdict->got, "(%s)", transfer->hint);
 }
 
+static bool is_among(const char *words, const char *name)
+{
+    for (size_t length = 0; *words; words += length + (words[length] == ' ')) {
+        length = strcspn(words, " ");
+        if (length == strlen(name) && strncasecmp(words, name, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* The model's own name, if `name` is another for it. */
+static const char *model_meant(const json_t *status, const char *name)
+{
+    const json_t *model = NULL;
+
+    FOR_EACH (model, json_object_get(status, "models")) {
+        if (is_among(text_of(model, "aliases"), name))
+            return text_of(model, "chip");
+    }
+    return name;
+}
+
+static bool is_at(const json_t *chip, unsigned address)
+{
+    return address == integer_of(chip, "address") ||
+           (address > integer_of(chip, "address") && address <= integer_of(chip, "last_address"));
+}
+
 static bool is_called(const json_t *chip, const char *name)
 {
     return !*name || !strcasecmp(text_of(chip, "name"), name) ||
@@ -165,7 +193,8 @@ bool status_has_chip(const json_t *status, const char *name, unsigned address)
     const json_t *chip = NULL;
 
     FOR_EACH (chip, json_object_get(status, "chips")) {
-        if (status_chip_answers_at(chip, address) && is_called(chip, name))
+        if (is_at(chip, address) &&
+            (is_called(chip, name) || is_called(chip, model_meant(status, name))))
             return true;
     }
     return false;
@@ -175,11 +204,19 @@ static bool is_known(const json_t *list, const char *name, char names[TEXT_SIZE]
 {
     const json_t *chip = NULL;
     bool known = false;
+    size_t left_out = 0;
 
     FOR_EACH (chip, list) {
-        known |= is_called(chip, name);
-        add(names, "%s", text_of(chip, json_object_get(chip, "name") ? "name" : "chip"));
+        const char *own = text_of(chip, json_object_get(chip, "name") ? "name" : "chip");
+
+        known |= is_called(chip, name) || is_among(text_of(chip, "aliases"), name);
+        if (left_out || strlen(names) + strlen(own) > MAX_NAMES_SHOWN)
+            left_out++;
+        else
+            add(names, "%s", own);
     }
+    if (left_out)
+        add(names, "and %zu more", left_out);
     return known;
 }
 
@@ -204,7 +241,41 @@ bool target_understands(const struct target *target, struct statement *needs)
     return !*needs->problem;
 }
 
-static void check_presence(const struct target *target, const struct statement *statement,
+static void choose_for_suite(struct target *target, const json_t *status,
+                             const struct statement *needs, struct verdict *verdict)
+{
+    const json_t *chip = NULL;
+    const json_t *chosen = NULL;
+    const json_t *rival = NULL;
+    const json_t *cut_off = NULL;
+
+    FOR_EACH (chip, json_object_get(status, "chips")) {
+        bool fits = is_called(chip, needs->text) && !json_is_false(json_object_get(chip, "video"));
+
+        if (!is_at(chip, needs->address))
+            continue;
+        if (json_is_false(json_object_get(chip, "in_reach")))
+            cut_off = fits && !cut_off ? chip : cut_off;
+        else if (fits && !chosen)
+            chosen = chip;
+        else
+            rival = chip;
+    }
+    if (chosen && rival)
+        add(verdict->got, "%s and %s both answer at 0x%02x", text_of(chosen, "name"),
+            text_of(rival, "name"), needs->address);
+    else if (chosen)
+        snprintf(target->needed, sizeof target->needed, "%s", text_of(chosen, "name"));
+    else if (cut_off)
+        add(verdict->got, "%s is on %s, out of reach", text_of(cut_off, "name"),
+            text_of(cut_off, "bus"));
+    else
+        add(verdict->got, "the %s at 0x%02x is not the built-in model", needs->text,
+            needs->address);
+    verdict->kind = *verdict->got ? SKIPPED : PASSED;
+}
+
+static void check_presence(struct target *target, const struct statement *statement,
                            struct verdict *verdict)
 {
     json_t *status = target->client ? target_status(target) : NULL;
@@ -224,6 +295,8 @@ static void check_presence(const struct target *target, const struct statement *
         verdict->kind = SKIPPED;
         add(verdict->got, "there is no %s at 0x%02x", *statement->text ? statement->text : "chip",
             statement->address);
+    } else if (status && target->in_suite) {
+        choose_for_suite(target, status, statement, verdict);
     }
     json_decref(status);
 }
@@ -334,7 +407,7 @@ static int act(struct target *target, const struct statement *statement)
 {
     struct vi2c_client *client = target->client;
     char *const *words = statement->words;
-    double unused = 0;
+    const char *unused = NULL;
     int result = 0;
 
     switch (statement->verb) {
@@ -343,7 +416,7 @@ static int act(struct target *target, const struct statement *statement)
     case WAIT_VSYNC:
         if (target->manual)
             return vi2c_client_step_vsync(client, words[1]);
-        result = vi2c_client_get(client, words[1], "0", &unused);
+        result = vi2c_client_list_pins(client, words[1], &unused);
         return result < 0 ? result : target_wait(target, FIELD_AND_MORE_NS);
     case WAIT_EDGE:
         return vi2c_client_wait_edge(client, words[1], words[2], statement->edges,
@@ -351,6 +424,8 @@ static int act(struct target *target, const struct statement *statement)
     case SET_PIN:
         target_remember_pins(target, words[0]);
         return vi2c_client_set_pin(client, words[0], words[1], statement->text);
+    case SET:
+        return vi2c_client_set(client, words[0], words[1], (uint32_t)statement->value);
     case RESET:
         return vi2c_client_reset(client, statement->word_count ? words[0] : NULL);
     case ADD_FAULT:
@@ -365,10 +440,22 @@ static int act(struct target *target, const struct statement *statement)
     }
 }
 
+/* Each script of the suite is about one chip. */
+static void name_needed_chip(struct target *target, struct statement *statement)
+{
+    enum verb verb = statement->verb;
+    size_t place = verb == WAIT_VSYNC || verb == WAIT_EDGE;
+
+    if (verb >= WAIT_VSYNC && verb <= RESET && place < statement->word_count)
+        statement->words[place] = target->needed;
+}
+
 void target_run(struct target *target, struct statement *statement, struct verdict *verdict)
 {
     verdict->kind = PASSED;
     *verdict->expected = *verdict->got = '\0';
+    if (*target->needed)
+        name_needed_chip(target, statement);
     if (statement->verb == TRANSFER)
         run_transfer(target, statement, verdict);
     else if (statement->verb == NEEDS)

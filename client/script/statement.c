@@ -201,6 +201,18 @@ static bool parse_get(struct statement *statement)
                                       : statement_refuse(statement, "write get CHIP NAME -> VALUE");
 }
 
+static bool parse_set(struct statement *statement)
+{
+    uint64_t value = 0;
+
+    if (statement->word_count != 3)
+        return statement_refuse(statement, "write set CHIP NAME VALUE");
+    if (!parse_integer(statement->words[2], &value) || value > UINT32_MAX)
+        return statement_refuse(statement, SET_VALUE_PROBLEM, statement->words[2]);
+    statement->value = (double)value;
+    return true;
+}
+
 static bool parse_level(struct statement *statement)
 {
     return statement->word_count == 2
@@ -242,6 +254,7 @@ static const struct {
              {"wait", WAIT, parse_wait},
              {"pin", SET_PIN, parse_pin, true},
              {"get", GET, parse_get, true},
+             {"set", SET, parse_set},
              {"reset", RESET, parse_reset},
              {"findings", FINDINGS, parse_findings, true},
              {"fault", ADD_FAULT, parse_fault},
@@ -363,6 +376,6 @@ bool statement_parse(char *line, struct statement *statement)
     return statement_refuse(
         statement,
         "\"%.64s\" begins no statement; use a transfer such as w1@0x44 0x01 r1, or test, "
-        "needs, wait, pin, level, get, reset, findings, conditions or fault",
+        "needs, wait, pin, level, get, set, reset, findings, conditions or fault",
         first);
 }

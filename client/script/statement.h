@@ -13,13 +13,14 @@ enum verb {
     TRANSFER,
     WAIT,
 
-    /* These need the model. */
+    /* These need the model. Those up to RESET name a chip. */
     WAIT_VSYNC,
     WAIT_EDGE,
     CHECK_LEVEL,
     SET_PIN,
     CHECK_PIN,
     GET,
+    SET,
     RESET,
     FINDINGS,
     CONDITIONS,
@@ -28,6 +29,9 @@ enum verb {
 };
 
 enum outcome { ACKED, NACKED, ADDRESS_NACKED, DATA_NACKED, LOST, TIMED_OUT, BUSY, ANY, OUTCOMES };
+
+#define SET_VALUE_PROBLEM                                                                          \
+    "set takes a whole number of up to 32 bits, such as 3 or 0x1b, not \"%.64s\""
 
 /* As a script spells them. */
 extern const char *const outcome_names[OUTCOMES];

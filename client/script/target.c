@@ -151,6 +151,7 @@ void target_end_case(struct target *target)
         entry = json_array_get(target->pins, i);
         restore_pins(target, text_of(entry, "chip"), json_object_get(entry, "pins"));
     }
+    *target->needed = '\0';
     json_array_clear(target->faults);
     json_array_clear(target->pins);
 }

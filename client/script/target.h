@@ -16,6 +16,13 @@ struct target {
     bool manual; /* a wait steps the clock. Inside a command on the virtual clock, it sleeps */
     bool warned; /* of a condition that `findings` passed over */
 
+    /*
+     * The shipped suite opens no mux, and calls a chip by its model. So there `needs` wants a chip
+     * in reach, and the case then means that one.
+     */
+    bool in_suite;
+    char needed[MAX_TEXT + 1];
+
     json_int_t serial; /* findings up to here are not this case's */
     json_t *pins;      /* what the case has driven, with the values from before */
     json_t *faults;    /* the ids of those that it added */

@@ -1,6 +1,7 @@
 #include "daemon/requests/reports.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "daemon/media/clip_store.h"
 #include "devices/chips/models.h"
@@ -27,10 +28,9 @@ static json_t *report_chip(const struct chip *chip)
                               chip->address, "running", !chip->halted, "mode", summary.mode,
                               "output", summary.output, "video", chip->model->video != NULL, "bus",
                               chip->mux ? segment_name(chip, (char[SEGMENT_NAME_SIZE]){0}) : NULL);
-    if (chip->storage)
-        json_object_update_new(entry,
-                               json_pack("{si si}", "size", (int)chip->model->storage_size,
-                                         "last_address", chip->address | chip->model->block_bits));
+    if (chip->model->block_bits)
+        json_object_set_new(entry, "last_address",
+                            json_integer(chip->address | chip->model->block_bits));
     if (!chip->model->video)
         return entry;
     format_describe(&source.format, format, sizeof format);
@@ -53,8 +53,8 @@ static json_t *report_chip(const struct chip *chip)
 static void add_models(json_t *list, const struct model *const *model)
 {
     for (; *model; model++)
-        json_array_append_new(list,
-                              json_pack("{ss ss}", "chip", (*model)->name, "part", (*model)->part));
+        json_array_append_new(list, json_pack("{ss ss ss*}", "chip", (*model)->name, "part",
+                                              (*model)->part, "aliases", (*model)->aliases));
 }
 
 json_t *report_status(const struct live_board *live)
@@ -103,11 +103,11 @@ static json_t *report_field(const struct chip *chip, const struct field *field)
     unsigned value = field_extract(field, chip->active);
     unsigned written = field_extract(field, chip->written);
     char bits[FIELD_BITS_SIZE];
-    json_t *entry =
-        json_pack("{ss si ss sI ss* ss}", "name", field->name, "register",
-                  register_subaddress(chip->model, field->parts[0].reg), "bits",
-                  field_describe_bits(chip->model, field, bits), "value", (json_int_t)value,
-                  "meaning", field_meaning(field, value), "description", field->doc);
+    json_t *entry = json_pack("{ss si ss sI ss* ss}", "name", field->name, "register",
+                              register_subaddress(chip->model, field->parts[0].reg), "bits",
+                              field_describe_bits(chip->model, field, bits), "value",
+                              (json_int_t)value, "meaning", field_meaning(field, value),
+                              "description", field->doc ? field->doc : "");
 
     json_t *meanings = field_has_names(field) ? json_array() : NULL;
     unsigned most = field->many_values ? FIELD_MAX_VALUES : FIELD_FEW_VALUES;
@@ -154,8 +154,42 @@ json_t *report_registers(const struct chip *chip)
                               json_pack("{ss so ss}", "name", row->name, "value",
                                         number(chip_measure(chip, row)), "description", row->doc));
     }
-    return json_pack("{ss ss so so so}", "name", chip->name, "part", model->part, "registers",
-                     registers, "fields", fields, "measurements", measurements);
+    return json_pack("{ss ss si so* so* so so so}", "name", chip->name, "part", model->part,
+                     "subaddress_bytes", model_subaddress_size(model), "size",
+                     contents_size(chip) ? json_integer((json_int_t)contents_size(chip)) : NULL,
+                     "at_stop", model->open_segments ? json_true() : NULL, "registers", registers,
+                     "fields", fields, "measurements", measurements);
+}
+
+size_t contents_size(const struct chip *chip)
+{
+    const struct model *model = chip->model;
+
+    if (model->storage_size || model->fields.count || model->subaddress != ONE_BYTE_SUBADDRESS)
+        return model->storage_size;
+    for (unsigned slot = 0; slot < REGISTER_SPACE; slot++) {
+        if (!chip->map[slot].present || register_name(model, slot))
+            return 0;
+    }
+    return REGISTER_SPACE;
+}
+
+json_t *report_contents(const struct chip *chip, size_t from, size_t count)
+{
+    static const char digits[] = "0123456789abcdef";
+    const uint8_t *bytes = (chip->storage ? chip->storage : chip->active) + from;
+    char *text = malloc(2 * count + 1);
+
+    if (!text)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        text[2 * i] = digits[bytes[i] >> 4];
+        text[2 * i + 1] = digits[bytes[i] & 15];
+    }
+
+    json_t *contents = json_stringn_nocheck(text, 2 * count);
+    free(text);
+    return contents;
 }
 
 json_t *report_pins(const struct chip *chip)
@@ -165,11 +199,12 @@ json_t *report_pins(const struct chip *chip)
     for (unsigned pin = 0; pin < chip->model->pins.count; pin++) {
         const struct pin *row = &chip->model->pins.rows[pin];
 
-        json_array_append_new(list, json_pack("{ss so ss sb sb ss}", "name", row->name, "value",
-                                              number(pin_value(chip, pin)), "unit",
-                                              pin_unit(row, pin_value(chip, pin)), "auto",
-                                              pin_is_auto(chip, pin), "output",
-                                              row->kind == PIN_OUTPUT, "description", row->doc));
+        json_array_append_new(list,
+                              json_pack("{ss so ss sb sb ss}", "name", row->name, "value",
+                                        number(pin_value(chip, pin)), "unit",
+                                        pin_unit(row, pin_value(chip, pin)), "auto",
+                                        pin_is_auto(chip, pin), "output", row->kind == PIN_OUTPUT,
+                                        "description", row->doc ? row->doc : ""));
     }
     return list;
 }

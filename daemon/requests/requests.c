@@ -113,7 +113,13 @@ static int registers(struct call *call)
 {
     const struct chip *chip = board_chip(call->board, call->words[0]);
 
-    return chip ? reply_json(call, report_registers(chip)) : -ENOENT;
+    if (!chip)
+        return -ENOENT;
+
+    json_t *report = report_registers(chip);
+    if (contents_size(chip))
+        json_object_set_new(report, "contents", report_contents(chip, 0, contents_size(chip)));
+    return reply_json(call, report);
 }
 
 static int pins(struct call *call)
@@ -136,6 +142,11 @@ static int reply_value(struct call *call,
 static int get(struct call *call)
 {
     return reply_value(call, vi2c_board_get);
+}
+
+static int set(struct call *call)
+{
+    return vi2c_board_set(call->board, call->words[0], call->words[1], (uint32_t)call->number);
 }
 
 static int get_pin(struct call *call)
@@ -242,6 +253,7 @@ static const struct handler {
     [PROTO_HEAR] = {handle_hear, 0, 8, true, true},
     [PROTO_DRIVE] = {handle_drive, 2, 1, true},
     [PROTO_LOOK] = {handle_look, 2, 8},
+    [PROTO_SET] = {set, 2, 4, true},
 };
 
 /* Returns what is wrong with the request, or NULL. */

@@ -129,6 +129,18 @@ START_TEST(the_wires_can_be_set_played_and_read)
 }
 END_TEST
 
+START_TEST(a_read_only_register_can_be_set)
+{
+    uint8_t id = 0;
+
+    ck_assert_int_eq(vi2c_client_set(client, "ml86640", "0x3a[7:4]", 0xc), 0);
+    ck_assert_int_eq(vi2c_client_write_read(client, 0x44, (uint8_t[]){0x3a}, 1, &id, 1), 0);
+    ck_assert_uint_eq(id, 0xc6);
+    ck_assert_int_eq(vi2c_client_set(client, "ml86640", "0x3a", 256), -EINVAL);
+    ck_assert_int_eq(vi2c_client_set(client, "ml86640", NULL, 0), -ENOENT);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_daemon(tests);
@@ -138,6 +150,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_busy_client_gets_each_of_its_own_replies);
     tcase_add_test(tests, bad_arguments_never_reach_the_bus);
     tcase_add_test(tests, time_and_pins_are_driven);
+    tcase_add_test(tests, a_read_only_register_can_be_set);
     tcase_add_test(tests, each_failure_has_its_errno);
     tcase_add_test(tests, the_wires_can_be_set_played_and_read);
 }
