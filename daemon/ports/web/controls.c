@@ -4,11 +4,14 @@
 #include "common/text/json_members.h"
 #include "common/text/quantity.h"
 #include "daemon/ports/web/exchange.h"
+#include "daemon/requests/reports.h"
 #include "daemon/requests/requests.h"
 #include "devices/core/registers.h"
 
 /* More than a request's headers or body can hold. */
 enum { PAYLOAD_SIZE = 32768 };
+
+enum { CONTENTS_AT_ONCE = 1024 };
 
 /* An argument as text, whether it came as that or as a number. */
 static const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
@@ -96,6 +99,59 @@ void answer_step(const struct exchange *exchange)
     else
         put_uint(&cursor, duration_ns, 8);
     forward(exchange, *chip ? PROTO_STEP_VSYNC : PROTO_STEP, payload, &cursor);
+}
+
+void answer_set(const struct exchange *exchange)
+{
+    uint8_t payload[PAYLOAD_SIZE];
+    struct cursor cursor = cursor_over(payload, sizeof payload);
+    uint64_t value = 0;
+    char number[32];
+
+    if (!parse_integer(argument_text(exchange, "value", number), &value) || value > UINT32_MAX) {
+        reply_error(exchange->request, HTTP_BADREQUEST,
+                    "value must be a whole number of up to 32 bits");
+        return;
+    }
+    put_string(&cursor, text_of(exchange->arguments, "chip"));
+    put_string(&cursor, argument_text(exchange, "name", number));
+    put_uint(&cursor, value, 4);
+    forward(exchange, PROTO_SET, payload, &cursor);
+}
+
+static void reply_contents(const struct exchange *exchange, const struct chip *chip, size_t from)
+{
+    size_t left = contents_size(chip) - from;
+    json_t *part =
+        json_pack("{sI so}", "from", (json_int_t)from, "contents",
+                  report_contents(chip, from, left < CONTENTS_AT_ONCE ? left : CONTENTS_AT_ONCE));
+    char text[2 * CONTENTS_AT_ONCE + 64];
+
+    reply_bytes(exchange->request, HTTP_OK, "application/json", text,
+                json_dumpb(part, text, sizeof text, JSON_COMPACT));
+    json_decref(part);
+}
+
+void answer_contents(const struct exchange *exchange)
+{
+    struct vi2c_board *board = exchange->live->board;
+    const char *text = text_of(exchange->arguments, "from");
+    uint64_t from = 0;
+
+    live_board_lock(exchange->live);
+
+    const struct chip *chip = board_chip(board, text_of(exchange->arguments, "chip"));
+    if (!chip)
+        reply_error(exchange->request, HTTP_NOTFOUND, "%s", board->error);
+    else if (!contents_size(chip))
+        reply_error(exchange->request, HTTP_CONFLICT, "%s has no contents; ask for its registers",
+                    chip->name);
+    else if ((*text && !parse_integer(text, &from)) || from >= contents_size(chip))
+        reply_error(exchange->request, HTTP_BADREQUEST, "from must be 0 to %zu",
+                    contents_size(chip) - 1);
+    else
+        reply_contents(exchange, chip, (size_t)from);
+    live_board_unlock(exchange->live);
 }
 
 /* A message for each register of the field, with its other bits as they were last written. It

@@ -1,6 +1,7 @@
 /*
  * What is pushed to a page, as server-sent events. Each page has a thread, which works on copies.
  */
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "common/text/json_members.h"
@@ -18,7 +19,8 @@ struct viewer {
     uint64_t place;
     struct recorder recorder;
     uint64_t changes;
-    json_t *sent; /* the last of each event */
+    json_t *sent;                      /* the last of each event */
+    uint64_t digests[BOARD_MAX_CHIPS]; /* of each chip, when it was last reported */
     struct happening batch[BATCH];
 };
 
@@ -53,6 +55,49 @@ static bool send_if_changed(struct viewer *viewer, const char *name, const char 
     return same || send_event(viewer, name, json_incref(data));
 }
 
+static uint64_t stir(uint64_t digest, const void *bytes, size_t size)
+{
+    for (size_t at = 0; at + sizeof digest <= size; at += sizeof digest) {
+        uint64_t word = 0;
+
+        memcpy(&word, (const uint8_t *)bytes + at, sizeof word);
+        digest = (digest ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+        digest ^= digest >> 29;
+    }
+    return digest;
+}
+
+/* Of all that a report can depend on, but for time and other chips. */
+static uint64_t digest_of(const struct chip *chip)
+{
+    uint64_t digest = stir(1, chip->written, sizeof chip->written);
+
+    digest = stir(digest, chip->active, sizeof chip->active);
+    digest = stir(digest, chip->pins, sizeof chip->pins);
+    digest = stir(digest, chip->state, sizeof chip->state);
+    return stir(digest, chip->storage, chip->model->storage_size);
+}
+
+/* On a large board most chips are idle, and to report them all would take most of a tick. */
+static bool send_chip(struct viewer *viewer, const struct chip *chip, uint64_t *last_digest)
+{
+    const struct model *model = chip->model;
+    uint64_t digest = digest_of(chip);
+
+    if (digest == *last_digest && !model->video && !model->vsync_hz && !model->measurements.count)
+        return true;
+    *last_digest = digest;
+
+    json_t *report = report_registers(chip);
+    json_object_set_new(report, "pins", report_pins(chip));
+    if (contents_size(chip))
+        json_object_set_new(
+            report, "digest",
+            json_sprintf("%016" PRIx64, stir(1, chip->storage ? chip->storage : chip->active,
+                                             contents_size(chip))));
+    return send_if_changed(viewer, "chip", chip->name, report);
+}
+
 /* Status always goes, so that a page can tell a quiet daemon from a frozen one. */
 static bool send_board(struct viewer *viewer)
 {
@@ -61,13 +106,8 @@ static bool send_board(struct viewer *viewer)
     bool fine = copy.board && send_event(viewer, "status", report_status(&copy)) &&
                 send_if_changed(viewer, "findings", "", report_findings(copy.board));
 
-    for (unsigned i = 0; fine && i < copy.board->chip_count; i++) {
-        const struct chip *chip = &copy.board->chips[i];
-        json_t *report = report_registers(chip);
-
-        json_object_set_new(report, "pins", report_pins(chip));
-        fine = send_if_changed(viewer, "chip", chip->name, report);
-    }
+    for (unsigned i = 0; fine && i < copy.board->chip_count; i++)
+        fine = send_chip(viewer, &copy.board->chips[i], &viewer->digests[i]);
     board_free_with_clips(copy.board);
     return fine;
 }

@@ -44,6 +44,8 @@ void reply_stream(const struct exchange *exchange, struct job *job, const char *
 void answer_request(const struct exchange *exchange);
 void answer_field(const struct exchange *exchange);
 void answer_step(const struct exchange *exchange);
+void answer_set(const struct exchange *exchange);
+void answer_contents(const struct exchange *exchange);
 
 /* events.c */
 void answer_events(const struct exchange *exchange);

@@ -28,6 +28,7 @@ struct web {
 static const struct route routes[] = {
     {EVHTTP_REQ_GET, "/api/status", answer_request, PROTO_STATUS},
     {EVHTTP_REQ_GET, "/api/registers", answer_request, PROTO_REGISTERS, {"chip"}},
+    {EVHTTP_REQ_GET, "/api/contents", answer_contents},
     {EVHTTP_REQ_GET, "/api/pins", answer_request, PROTO_PINS, {"chip"}},
     {EVHTTP_REQ_GET, "/api/findings", answer_request, PROTO_FINDINGS},
     {EVHTTP_REQ_GET, "/api/events", answer_events},
@@ -35,6 +36,7 @@ static const struct route routes[] = {
     {EVHTTP_REQ_GET, "/api/picture", answer_picture},
     {EVHTTP_REQ_GET, "/api/line", answer_line},
     {EVHTTP_REQ_POST, "/api/field", answer_field},
+    {EVHTTP_REQ_POST, "/api/set", answer_set},
     {EVHTTP_REQ_POST, "/api/pin", answer_request, PROTO_SET_PIN, {"chip", "pin", "value"}},
     {EVHTTP_REQ_POST, "/api/source", answer_request, PROTO_SOURCE, {"chip", "source", "format"}},
     {EVHTTP_REQ_POST, "/api/reset", answer_request, PROTO_RESET, {"chip"}},

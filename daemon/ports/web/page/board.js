@@ -1,8 +1,9 @@
 // The row of chips, the clock, and the controls that are not in a list.
 import { command } from "./api.js";
-import { byId, hex, make, setText } from "./dom.js";
+import { byId, hex, make, matches, setText } from "./dom.js";
 
 const PATTERNS = ["bars", "white", "black", "ramp", "zoneplate"];
+const MAX_IN_A_ROW = 8;
 
 /** @type {Map<string, HTMLElement>} */
 const cards = new Map();
@@ -22,10 +23,14 @@ function makeCards(chips) {
   cards.clear();
   for (const chip of chips) {
     const radio = make("input", { type: "radio", name: "chip", value: chip.name, checked: chip === first });
-    const parts = ["address figure", "name", "mode", "wiring"].map((className) => make("span", { className }));
+    const parts = ["address figure", "name", "segment", "mode", "wiring"].map((className) => make("span", { className }));
     cards.set(chip.name, make("label", {}, radio, ...parts));
   }
   byId("board").replaceChildren(...cards.values());
+  byId("board").classList.toggle("many", chips.length > MAX_IN_A_ROW);
+  byId("board-filter").hidden = chips.length <= MAX_IN_A_ROW;
+  byId("board-filter").value = "";
+  cards.get(first.name).scrollIntoView({ block: "nearest" });
 }
 
 /** @param {any} chip @param {any[]} chips */
@@ -34,21 +39,25 @@ function showCard(chip, chips) {
   const feeds = chips.filter((other) => other.input === chip.name).map((other) => other.name);
   const texts = {
     name: chip.name === chip.chip ? chip.part : `${chip.name} · ${chip.part}`,
-    address: hex(chip.address),
+    address: hex(chip.address) + (chip.last_address ? `–${hex(chip.last_address)}` : ""),
+    segment: chip.bus ? `on ${chip.bus}, ${chip.in_reach ? "in reach" : "out of reach"}` : "",
     mode: chip.mode,
-    wiring: `${chip.input || chip.source} → ${feeds.join(", ") || chip.output}`,
+    wiring: chip.video ? `${chip.input || chip.source} → ${feeds.join(", ") || chip.output}` : "",
   };
 
   for (const [part, text] of Object.entries(texts)) setText(card.querySelector("." + part), text);
-  card.title = `${texts.name}\n${chip.mode}\n${texts.wiring}`;
+  card.title = [texts.name, texts.segment, chip.mode, texts.wiring].filter(Boolean).join("\n");
   card.classList.toggle("halted", !chip.running);
+  card.classList.toggle("plain", !chip.video);
+  card.classList.toggle("behind", Boolean(chip.bus));
+  card.classList.toggle("cut-off", chip.in_reach === false);
 }
 
 /** @param {any} chip @param {any[]} chips */
 function showSource(chip, chips) {
   const select = byId("source");
   const current = chip.input || chip.source;
-  const others = chips.filter((other) => other !== chip).map((other) => other.name);
+  const others = chips.filter((other) => other !== chip && other.video).map((other) => other.name);
   const choices = [...PATTERNS, ...others, ...(chip.source === "file" ? ["file"] : [])];
 
   if (select.dataset.choices !== JSON.stringify(choices)) {
@@ -66,7 +75,9 @@ export function showBoard(status) {
   for (const chip of chips) showCard(chip, chips);
 
   const chosen = chips.find((chip) => chip.name === chosenChip());
-  showSource(chosen, chips);
+  document.querySelector("main").classList.toggle("plain", !chosen.video);
+  byId("reset-listed").hidden = chosen.video;
+  if (chosen.video) showSource(chosen, chips);
   byId("no-signal").hidden = !chosen.no_signal;
   setText(byId("no-signal"), chosen.no_signal ? `No signal: ${chosen.no_signal}` : "");
   byId("step").hidden = status.clock === "real";
@@ -77,12 +88,17 @@ export function showBoard(status) {
 byId("board").addEventListener("change", () => {
   history.replaceState(null, "", "#" + new URLSearchParams({ chip: chosenChip() }));
 });
+byId("board-filter").oninput = ({ target }) => {
+  for (const card of cards.values()) {
+    card.hidden = !matches(`${card.querySelector(".address").textContent} ${card.title}`, target.value);
+  }
+};
 byId("source").onchange = async ({ target }) => {
   target.dataset.busy = "yes";
   await command("source", { chip: chosenChip(), source: target.value });
   delete target.dataset.busy;
 };
-byId("reset").onclick = () => command("reset", { chip: chosenChip() });
+byId("reset").onclick = byId("reset-listed").onclick = () => command("reset", { chip: chosenChip() });
 byId("reset-all").onclick = () => command("reset");
 byId("step-vsync").onclick = () => command("step", { vsync: chosenChip() });
 byId("step").onsubmit = (event) => {

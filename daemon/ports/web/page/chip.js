@@ -1,6 +1,8 @@
-// The chosen chip's fields, pins or measurements. Rows change in place, so typing is not disturbed.
+// The chosen chip's fields, contents, registers, pins or measurements.
+// Rows change in place, so typing is not disturbed.
 import { command } from "./api.js";
-import { byId, flash, make, matches, setText, withMeaning } from "./dom.js";
+import { rowsOfContents } from "./contents.js";
+import { byId, flash, hex, make, matches, setText, withMeaning } from "./dom.js";
 
 /** @param {number} value @param {string} unit */
 function quantity(value, unit) {
@@ -17,6 +19,25 @@ const VIEWS = {
     value: (field) => withMeaning(field.value, field.meaning),
     setting: (field) => String("pending" in field ? field.pending : field.value),
     send: (chip, field, value) => command("field", { chip, field: field.name, value }),
+  },
+  contents: {
+    title: "Contents",
+    head: ["address", "text", "bytes"],
+    detail: (row) => row.text,
+    value: (row) => row.description,
+  },
+  registers: {
+    title: "Registers",
+    head: ["register", "", "in effect", "set, with no transfer"],
+    items: (chip) => chip.registers.map(({ address, name = "", value, read_only: readOnly }) => ({
+      name: hex(address, chip.subaddress_bytes === 2 ? 4 : 2),
+      description: readOnly ? `${name} read-only`.trim() : name,
+      value,
+    })),
+    detail: (register) => register.description,
+    value: (register) => hex(register.value),
+    setting: (register) => hex(register.value),
+    send: (chip, { name }, value) => command("set", { chip, name, value }),
   },
   pins: {
     title: "Pins",
@@ -37,11 +58,14 @@ const VIEWS = {
 /** @type {any} */
 let shown = null;
 let shownKey = "";
+let shownHasVideo = true;
+let wantedView = "fields";
 
 /** @param {any} view @param {any} item */
 function makeControl(view, item) {
   const control = item.meanings && item.meanings.length === 2 ** item.width
-    ? make("select", {}, ...item.meanings.map((meaning, value) => make("option", { value }, `${value}: ${meaning}`)))
+    ? make("select", {}, ...item.meanings.map((meaning, value) =>
+      make("option", { value }, meaning ? `${value}: ${meaning}` : `${value}`)))
     : make("input", { spellcheck: false });
 
   control.setAttribute("aria-label", `${view.head[3]} ${item.name}`);
@@ -56,7 +80,7 @@ function makeControl(view, item) {
 
 /** @param {any} view @param {any} item */
 function makeRow(view, item) {
-  const row = make("tr", { title: item.description },
+  const row = make("tr", {},
     make("th", { scope: "row" }, item.name),
     make("td", { className: "quiet" }),
     make("td", {}, make("span", { className: "value" }), make("span", { className: "waiting" })));
@@ -68,9 +92,11 @@ function makeRow(view, item) {
 
 /** @param {any} view @param {any} row @param {any} item @returns {boolean} whether it changed */
 function fillRow(view, row, item) {
-  const waiting = "pending" in item ? ` → ${withMeaning(item.pending, item.pending_meaning)} at the latch` : "";
+  const when = shown.at_stop ? "at the STOP" : "at the latch";
+  const waiting = "pending" in item ? ` → ${withMeaning(item.pending, item.pending_meaning)} ${when}` : "";
   const control = row.querySelector("select, input");
 
+  row.title = item.description;
   setText(row.cells[1], view.detail(item));
   row.hidden = !matches(`${item.name} ${view.detail(item)} ${item.description}`, byId("chip-filter").value);
   if (control && !control.dataset.edited && control.value !== view.setting(item)) {
@@ -80,26 +106,47 @@ function fillRow(view, row, item) {
     setText(row.querySelector(".waiting"), waiting)].includes(true);
 }
 
-/** @param {any} chip its report, or nothing if that has not come yet */
-export function showChip(chip) {
-  const name = byId("view").value;
-  const view = VIEWS[name];
-  const body = byId("chip-rows");
+/** Offers the views that the chip has, and gives the one to show. @param {any} chip @param {boolean} hasVideo */
+function chooseView(chip, hasVideo) {
+  const select = byId("view");
+  const has = (name) => (name === "contents" ? chip.size : chip[name].length && !(name === "registers" && hasVideo));
+  const offered = Object.keys(VIEWS).filter(has);
+  const name = offered.includes(wantedView) ? wantedView : offered[0] || "fields";
 
+  for (const option of select.options) option.hidden = option.disabled = !offered.includes(option.value);
+  if (select.value !== name) select.value = name;
+  byId("part").hidden = name !== "contents" || byId("part").length < 2;
+  return name;
+}
+
+const showAgain = () => showChip(shown, shownHasVideo);
+
+/** @param {any} chip its report, or nothing if that has not come yet @param {boolean} hasVideo */
+export function showChip(chip, hasVideo) {
   shown = chip;
+  shownHasVideo = hasVideo;
   if (!chip) return;
 
-  const key = JSON.stringify([chip.name, chip.part, name]);
+  const name = chooseView(chip, hasVideo);
+  const view = VIEWS[name];
+  const body = byId("chip-rows");
+  const items = name === "contents" ? rowsOfContents(chip, showAgain) : view.items ? view.items(chip) : chip[name];
+  const key = JSON.stringify([chip.name, chip.part, name, items.map((item) => item.name)]);
   const isNew = key !== shownKey;
   if (isNew) {
     shownKey = key;
     setText(byId("chip-title"), `${view.title} of ${chip.name}`);
     byId("chip-head").replaceChildren(make("tr", {}, ...view.head.map((text) => make("th", {}, text))));
-    body.replaceChildren(...chip[name].map((item) => makeRow(view, item)));
+    body.replaceChildren(...items.map((item) => makeRow(view, item)));
+    body.classList.toggle("dump", name === "contents");
   }
-  chip[name].forEach((item, index) => {
+  items.forEach((item, index) => {
     if (fillRow(view, body.rows[index], item) && !isNew) flash(body.rows[index]);
   });
 }
 
-byId("view").onchange = byId("chip-filter").oninput = () => showChip(shown);
+byId("view").onchange = ({ target }) => {
+  wantedView = target.value;
+  showAgain();
+};
+byId("part").onchange = byId("chip-filter").oninput = showAgain;

@@ -27,8 +27,8 @@ export function matches(text, filter) {
   return filter.toLowerCase().split(/\s+/).every((word) => text.toLowerCase().includes(word));
 }
 
-/** @param {number} byte */
-export const hex = (byte) => "0x" + byte.toString(16).padStart(2, "0");
+/** @param {number} number */
+export const hex = (number, digits = 2) => "0x" + number.toString(16).padStart(digits, "0");
 
 /** @param {number} value @param {string} [meaning] */
 export const withMeaning = (value, meaning) => (meaning ? `${value} (${meaning})` : `${value}`);

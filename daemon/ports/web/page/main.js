@@ -16,6 +16,8 @@ const reports = new Map();
 /** @type {any} */
 let status = null;
 
+const hasVideo = () => Boolean(status) && status.chips.find((chip) => chip.name === chosenChip()).video;
+
 /**
  * Gives a function that asks for a render. One is under way at a time, and none in a hidden tab.
  * @param {(chip: string) => Promise<void>} refresh
@@ -30,11 +32,12 @@ function paced(refresh) {
     if (busy) return;
     busy = true;
     while (wanted && status && !document.hidden) {
-      const { source } = status.chips.find((chip) => chip.name === chosenChip());
+      const { source, video } = status.chips.find((chip) => chip.name === chosenChip());
       const moves = status.clock === "real" && ["zoneplate", "file", "chip"].includes(source);
 
       wanted = false;
       clearTimeout(timer);
+      if (!video) break;
       if (moves) timer = setTimeout(request, MOVING_FRAME_MS);
       await refresh(chosenChip()).catch(() => (timer = setTimeout(request, RETRY_MS)));
     }
@@ -58,7 +61,7 @@ function takeStatus(next) {
 
   status = next;
   showBoard(status);
-  showChip(reports.get(chosenChip()));
+  showChip(reports.get(chosenChip()), hasVideo());
 
   const { captions } = status.chips.find((chip) => chip.name === chosenChip());
   setText(byId("monitor-title"), captions ? `Picture · captions: ${captions.odd} ${captions.even}` : "Picture");
@@ -68,7 +71,7 @@ function takeStatus(next) {
 /** Another chip's change may reach this one down a chain. @param {any} report */
 function takeChip(report) {
   reports.set(report.name, report);
-  if (report.name === chosenChip()) showChip(report);
+  if (report.name === chosenChip()) showChip(report, hasVideo());
   render();
 }
 

@@ -16,7 +16,7 @@ const listBytes = (bytes) => bytes.slice(0, MAX_BYTES).map((byte) => " " + hex(b
 
 /** @param {any} field */
 const describeField = (field) => `${field.field} ${"from" in field ? field.from + " →" : "="} ` +
-  withMeaning(field.value, field.meaning) + (field.waits ? " at the latch" : "");
+  withMeaning(field.value, field.meaning) + (field.waits ? " at the latch" : field.at_stop ? " at the STOP" : "");
 
 /** @param {any} message */
 const describeMessage = ({ read, bytes, address, nack }) =>
@@ -33,6 +33,7 @@ function describe(record) {
         [...messages.map(describeMessage), record.error || ""].join(" "),
         [...(record.by ? [`by the ${record.by}`] : []),
           ...messages.flatMap((message) => message.fields || []).map(describeField),
+          ...messages.filter((message) => message.closed).map(({ closed }) => `behind ${closed}, which is closed`),
           ...(record.faults || []).map((fault) => `fault: ${fault}`)].join(", ")];
     case "latch":
       return [chip, "latch", describeField(record)];
@@ -40,6 +41,8 @@ function describe(record) {
       return [chip, "caption" + listBytes(record.bytes), `sent in the ${record.in} field`];
     case "pin":
       return [chip, "pin", `${record.pin} ${record.value}`];
+    case "set":
+      return [chip, `set ${record.name} ${hex(record.value)}`, (record.fields || []).map(describeField).join(", ")];
     case "line":
       return [record.name, `GPIO ${record.line}`,
         (record.by ? ["falls", "rises"] : ["is low", "is high"])[record.level]];
