@@ -124,7 +124,7 @@ class AgainstTheVirtualBus(PicoCase):
                      "[third]\nchip = ml86640\nbus = inner.2\n[tc90a58]\nbus = mux.1\n", make)
 
     def test_described_chips_and_clones_need_no_code_of_their_own(self):
-        flags = ("field DONE 0 read-clear\nfield ERROR 2:1 write-one-to-clear\n"
+        flags = ("field DONE 0 read-clear\nfield ERROR 2:1 write-1-clear\n"
                  "field GO 3 self-clear\nfield LEVEL 5:4 read-only\nfield MODE 7:6\n")
         (self.folder / "wide.chip").write_text(
             "vi2c-chip 1\nname wide\naddress 0x3c\nspeed 400kHz\nsubaddress 16-bit\n"
