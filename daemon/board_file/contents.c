@@ -35,7 +35,7 @@ static bool hides_dump(const uint8_t *bytes, size_t size)
             text[length++] = (char)(bytes[i] == '\r' ? '\n' : bytes[i]);
     }
 
-    bool found = text && dump_text_resembles(text);
+    bool found = text && dump_text_resembles(text, true);
     free(text);
     return found;
 }
@@ -155,7 +155,7 @@ int contents_take(struct vi2c_board *board, struct chip *chip, const char *path,
 
     if (!dump)
         result = board_fail(board, ENOMEM, "out of memory");
-    else if (text && dump_text_resembles(text))
+    else if (text && dump_text_resembles(text, ends_with(path, ".bin")))
         result = read_dump(board, chip, path, text, dump);
     else if ((doubt = doubt_raw(path, bytes, size, text)))
         result = board_fail(board, EINVAL, "%s: %s", path, doubt);

@@ -246,7 +246,7 @@ static bool parse_line(struct parser *parser, const char *line)
     return true;
 }
 
-bool dump_text_resembles(const char *text)
+bool dump_text_resembles(const char *text, bool surely)
 {
     char line[LINE_SIZE];
 
@@ -254,8 +254,9 @@ bool dump_text_resembles(const char *text)
         text = take_line(text, line);
 
         const char *body = after_label(line);
-        if (is_header(line) || (body && (has_run_of_cells(body) || is_cell(skip_blanks(body)) ||
-                                         is_cell_of(skip_blanks(body), 4))))
+        if (is_header(line) || (body && has_run_of_cells(body)))
+            return true;
+        if (body && !surely && (is_cell(skip_blanks(body)) || is_cell_of(skip_blanks(body), 4)))
             return true;
     }
     return false;

@@ -16,8 +16,8 @@ struct dump {
     char problem[200];
 };
 
-/* Whether any line is like one of a dump, sound or not. */
-bool dump_text_resembles(const char *text);
+/* Whether any line is like one of a dump, sound or not. `surely` leaves out "dac: 12". */
+bool dump_text_resembles(const char *text, bool surely);
 
 /* Fills a zeroed dump. False, with its `problem`, unless the text is sound and has a byte. */
 bool dump_text_parse(const char *text, struct dump *dump);

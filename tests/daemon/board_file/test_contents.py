@@ -57,7 +57,7 @@ WRONG = [
     (HEADER + "00: " + "XX " * 16, ": every cell is XX"),
     (HEADER, ": it has no row"),
     (SCAN, ": it has no row"),
-    ("Error: Could not open file `/dev/i2c-1'\n", ": it has no row .*end the file's name with .bin"),
+    ("Error: Could not open file `/dev/i2c-1'\n", ": it has no row .*name with .bin"),
     ("00000000: 3132 2061  12 a\n".encode("utf-16"), ": it has no row"),
     (HEADER + FIRST + "\0\0\0", ": this is a dump with bytes in it that are not text"),
     (DUMP.encode("utf-16")[:-1], ": this is a dump with bytes in it that are not text"),
@@ -112,8 +112,9 @@ class Contents(Case):
                                    first="i2cset -y 1 0x50 0 9; vi2c reset >/dev/null"), b"12")
 
     def test_raw_bytes_fill_from_the_start(self):
-        for name, raw in [("dump", b"\0\xff\x10"), ("dump", b"\xff\xfe\x01"), ("a.BIN", b"sn=1\n")]:
-            self.assertEqual(self.read(6, self.board("24c02", raw, name)), raw.ljust(6, b"\xff"))
+        for name, raw in [("dump", b"\0\xff\x10"), ("dump", b"\xff\xfe\x01"),
+                          ("dump", b"dac: 12\n\0"), ("a.BIN", b"dac: 12\n")]:
+            self.assertEqual(self.read(9, self.board("24c02", raw, name)), raw.ljust(9, b"\xff"))
         self.assertIn(".bin", self.refusal(self.board("24c02", b"\0\xff\x10", "dump.txt")))
         self.assertEqual(self.read(3, self.board("24c512", IMAGE * 64), "w2@0x50 0xff 0xff"),
                          IMAGE[-1:] + b"ab")
@@ -131,7 +132,8 @@ class Contents(Case):
         dumps = self.shell("for block in 0 1 2 3; do i2cdump -y 1 0x5$block b; done",
                            *self.board("24c08", IMAGE)).stdout
         self.assertEqual(self.read(1024, self.board("24c08", dumps)), IMAGE)
-        self.assertIn("dump:36: the dump has a byte at 200h", self.refusal(self.board("24c04", dumps)))
+        self.assertIn("dump:36: the dump has a byte at 200h",
+                      self.refusal(self.board("24c04", dumps)))
 
     def test_a_24c01_takes_its_own_dump_which_has_it_twice(self):
         for chip, size in ("24c01", 128), ("24c02", 256):
