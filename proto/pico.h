@@ -31,7 +31,7 @@ enum {
     PICO_SLOTS = PICO_REGISTERS + 4, /* the first spare one stands for every unlisted subaddress */
     PICO_MAX_PAIRS = 4,
     PICO_MAX_CHANGES = 4,
-    PICO_MAX_FAULTS = 32,
+    PICO_MAX_FAULTS = 10, /* more would make an answer late at 400 kHz */
     PICO_MAX_OUTPUTS = 8,
     PICO_MAX_EDGES = 256,
     PICO_MAX_BATCH = 4092,

@@ -19,84 +19,82 @@
 #define ACK_AND_RELEASE WIRES_LEVELS(0x1U, 2)
 #define ACK_AND_HOLD WIRES_LEVELS(0x0U, 1)
 
-/* What becomes of an address, or of a byte that is written. */
-struct verdict {
-    struct chip *chip;
-    uint32_t met;    /* the faults that it meets */
-    uint32_t firing; /* those of them that fire */
-    bool acked;
-};
-
 static struct bus {
     uint32_t answers[2]; /* for wires_send(), by the next bit; 0 for none */
     uint32_t bits;
     unsigned clocks;
     enum { IGNORING, IDLE, IN_ADDRESS, IN_WRITE, IN_READ } phase;
     bool has_room; /* to tell of the byte in hand */
-    bool told;     /* of this transfer */
+    bool acked;
+    bool told; /* of this transfer */
     bool unframed;
     uint8_t given;
     uint8_t value; /* of the register that is to be read next */
     uint8_t flips;
-    uint8_t refusals;
+    uint16_t refusals; /* as chip_refusals() gives them */
     struct chip *chip;
-    unsigned bytes;             /* of this message, after its address */
-    uint32_t faults;            /* that NACK the byte with that number */
-    struct verdict verdicts[2]; /* by the byte's last bit */
-    uint32_t shortest;          /* period of SCL in this transfer */
+    unsigned bytes;    /* of this message, after its address */
+    uint32_t faults;   /* that NACK the byte with that number */
+    uint32_t met[2];   /* the faults that the byte in hand meets, by its last bit */
+    uint32_t due;      /* the faults that were due when it was judged */
+    uint32_t flipping; /* the faults that make `flips` */
+    uint32_t shortest; /* period of SCL in this transfer */
 } bus;
 
-static inline void decide(unsigned last_bit, struct chip *chip, uint32_t met, bool takes,
-                          uint32_t ack)
+static inline void decide(unsigned last_bit, uint32_t met, bool takes, uint32_t ack)
 {
-    uint32_t firing = met & fault_masks.due;
-    bool acked = takes && !firing && bus.has_room;
-
-    bus.verdicts[last_bit] = (struct verdict){chip, met, firing, acked};
-    bus.answers[last_bit] = acked ? ack : 0;
+    bus.met[last_bit] = met;
+    bus.answers[last_bit] = takes && !(met & bus.due) && bus.has_room ? ack : 0;
 }
 
+/* Of chips that clash, one that can be read gets the writes too. */
 static inline void judge_address(unsigned byte)
 {
-    struct chip *chip = chip_at(byte);
-    uint32_t met = chip ? chip->faults & fault_masks.of_address[byte & 1] : 0;
+    uint32_t readers = directory.at[byte | 1] & directory.joined;
+    struct chip *chip = first_chip_of(readers ? readers : directory.at[byte] & directory.joined);
+    uint32_t met = chip && chip->faults ? chip->faults & faults_at(chip, chip->pointer) : 0;
 
-    if (met)
-        met &= faults_at(chip, chip->pointer);
-    decide(byte & 1, chip, met, chip != NULL, byte & 1 ? ACK_AND_HOLD : ACK_AND_RELEASE);
+    bus.chip = chip;
+    decide(0, met & fault_masks.of_address[0], chip != NULL, ACK_AND_RELEASE);
+    decide(1, readers ? met & fault_masks.of_address[1] : 0, readers != 0, ACK_AND_HOLD);
 }
 
-static inline void judge_write(unsigned byte)
+static inline void judge_subaddress(unsigned byte)
 {
-    struct chip *chip = bus.chip;
-    bool ends_subaddress = bus.bytes + 1 == chip->subaddress_size;
-    uint32_t met = bus.faults;
-    bool refused = ends_subaddress &&
-                   (bus.bytes ? bus.refusals >> byte % 8 & 1 : chip->tables.rows[byte].refused);
+    const struct chip *chip = bus.chip;
+    const struct pico_row *row = &chip->tables.rows[byte];
+    unsigned refused = bus.bytes ? (unsigned)bus.refusals >> byte % 16
+                                 : row[0].refused | (unsigned)row[1].refused << 1;
+    uint32_t met = bus.faults ? bus.faults & fault_masks.at_high[chip->pointer >> 8] : 0;
 
-    if (met)
-        met &= faults_at(chip, ends_subaddress ? (chip->pointer & 0xff00U) | byte : chip->pointer);
-    decide(byte & 1, chip, met, !refused, ACK_AND_RELEASE);
+    decide(0, met ? met & fault_masks.at_low[byte & chip->select] : 0, !(refused & 1),
+           ACK_AND_RELEASE);
+    decide(1, met ? met & fault_masks.at_low[(byte | 1) & chip->select] : 0, !(refused & 2),
+           ACK_AND_RELEASE);
 }
 
 /* A search for a subaddress of two bytes would not fit in the seventh clock. */
-APART static void after_fifth(void)
+APART static void after_fourth(void)
 {
     if (bus.phase == IN_WRITE && bus.bytes == 1 && bus.chip->subaddress_size == 2)
-        bus.refusals = (uint8_t)chip_refusals(bus.chip, (bus.chip->pointer & 0xff00U) |
-                                                            (bus.bits << 3 & 0xf8));
+        bus.refusals =
+            chip_refusals(bus.chip, (bus.chip->pointer & 0xff00U) | (bus.bits << 4 & 0xf0));
 }
 
 APART static void after_seventh(void)
 {
     unsigned byte = bus.bits << 1 & 0xfe;
 
+    bus.due = fault_masks.due;
     if (bus.phase == IN_ADDRESS) {
         judge_address(byte);
-        judge_address(byte | 1);
+    } else if (bus.phase == IN_WRITE && bus.bytes + 1 == bus.chip->subaddress_size) {
+        judge_subaddress(byte);
     } else if (bus.phase == IN_WRITE) {
-        judge_write(byte);
-        judge_write(byte | 1);
+        uint32_t met = bus.faults ? bus.faults & faults_at(bus.chip, bus.chip->pointer) : 0;
+
+        decide(0, met, true, ACK_AND_RELEASE);
+        decide(1, met, true, ACK_AND_RELEASE);
     }
 }
 
@@ -109,6 +107,7 @@ static uint32_t prepare_read(const struct chip *chip)
 {
     uint32_t firing = faults_of_read(chip) & fault_masks.due;
 
+    bus.flipping = firing;
     bus.value = chip->values[chip->slot];
     bus.flips = firing ? faults_flips(firing) : 0;
     return WIRES_LEVELS((uint32_t)(bus.value ^ bus.flips) << 1 | 1, 9);
@@ -118,11 +117,10 @@ APART static void after_eighth(void)
 {
     uint8_t byte = (uint8_t)bus.bits;
 
+    bus.acked = bus.answers[byte & 1] != 0;
     bus.answers[0] = bus.answers[1] = 0;
-    if (bus.phase == IN_ADDRESS) {
-        bus.chip = bus.verdicts[byte & 1].chip;
-        if ((byte & 1) && bus.verdicts[1].acked)
-            bus.answers[0] = bus.answers[1] = prepare_read(bus.chip);
+    if (bus.phase == IN_ADDRESS && (byte & 1) && bus.acked) {
+        bus.answers[0] = bus.answers[1] = prepare_read(bus.chip);
     } else if (bus.phase == IN_READ) {
         if (bus.has_room)
             bus.answers[0] = prepare_read(bus.chip);
@@ -143,7 +141,7 @@ static void tell_read(void)
     uint32_t met = faults_of_read(bus.chip);
 
     if (met)
-        faults_spend(met, bus.flips ? met & fault_masks.due : 0);
+        faults_spend(met, bus.flipping);
     bus.given = bus.value ^ bus.flips;
     chip_was_read(bus.chip, bus.value, events_put(PICO_READ, bus.given));
     bus.phase = IN_READ;
@@ -152,17 +150,17 @@ static void tell_read(void)
 
 static void tell_taken(uint8_t byte, bool wire_low)
 {
-    const struct verdict *verdict = &bus.verdicts[byte & 1];
+    uint32_t met = bus.met[byte & 1];
     bool is_address = bus.phase == IN_ADDRESS;
 
-    if (verdict->met)
-        faults_spend(verdict->met, verdict->firing);
+    if (met)
+        faults_spend(met, met & bus.due);
 
     uint32_t event =
         events_put(is_address ? PICO_ADDRESSED : PICO_WRITTEN,
-                   byte | (verdict->acked ? PICO_ACKED : 0) | (wire_low ? PICO_WIRE_LOW : 0));
+                   byte | (bus.acked ? PICO_ACKED : 0) | (wire_low ? PICO_WIRE_LOW : 0));
     bus.told = true;
-    if (!verdict->acked) {
+    if (!bus.acked) {
         leave_message();
     } else if (is_address && (byte & 1)) {
         tell_read();
@@ -257,8 +255,8 @@ void on_pio0(void)
     unsigned clocks = ++bus.clocks;
     if (clocks == 2)
         wires_forget_periods();
-    else if (clocks == 5)
-        after_fifth();
+    else if (clocks == 4)
+        after_fourth();
     else if (clocks == 6)
         after_sixth();
     else if (clocks == 7)
@@ -269,12 +267,10 @@ void on_pio0(void)
         after_ninth();
 }
 
-/* Between an address's last two bits, the chip is only in the verdicts. */
 void bus_drop(const struct chip *chip)
 {
     interrupts_off();
-    if (bus.chip == chip ||
-        (bus.phase == IN_ADDRESS && bus.clocks == 7 && bus.verdicts[0].chip == chip)) {
+    if (bus.chip == chip) {
         wires_let_go();
         leave_message();
     }

@@ -60,17 +60,17 @@ static void point(struct chip *chip, unsigned pointer)
     move_to(chip, find_place(chip, pointer));
 }
 
-unsigned chip_refusals(const struct chip *chip, unsigned first)
+uint16_t chip_refusals(const struct chip *chip, unsigned first)
 {
     const struct pico_tables *tables = &chip->tables;
-    unsigned refusals = 0xff;
+    unsigned refusals = 0xffff;
 
     if (!tables->rows[PICO_REGISTERS].refused)
         return 0;
     for (unsigned slot = count_below(chip, first);
-         slot < tables->subaddress_count && tables->subaddresses[slot] < first + 8; slot++)
+         slot < tables->subaddress_count && tables->subaddresses[slot] < first + 16; slot++)
         refusals &= ~(1U << (tables->subaddresses[slot] - first));
-    return refusals;
+    return (uint16_t)refusals;
 }
 
 void chips_forget(void)

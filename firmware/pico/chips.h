@@ -52,15 +52,10 @@ static inline unsigned hash_of_bit(uint32_t bit)
     return bit * UINT32_C(0x077cb531) >> 27;
 }
 
-/* The chip that would ACK an address byte, or NULL. Of several, one that can be read comes first.
- */
-static inline struct chip *chip_at(unsigned byte)
+/* NULL for an empty mask. */
+static inline struct chip *first_chip_of(uint32_t mask)
 {
-    uint32_t found = directory.at[byte | 1] & directory.joined;
-
-    if (!found)
-        found = directory.at[byte] & directory.joined;
-    return found ? directory.by_hash[hash_of_bit(found & -found)] : 0;
+    return mask ? directory.by_hash[hash_of_bit(mask & -mask)] : 0;
 }
 
 /* For the main loop. */
@@ -75,8 +70,8 @@ void chip_was_read(struct chip *chip, uint8_t value, uint32_t event);
 void chips_hear_start(void);
 void chips_hear_stop(void);
 
-/* Which of the eight subaddresses of two bytes from `first` on it would NACK, the first lowest. */
-unsigned chip_refusals(const struct chip *chip, unsigned first);
+/* Which of the 16 subaddresses of two bytes from `first` on it would NACK, the first lowest. */
+uint16_t chip_refusals(const struct chip *chip, unsigned first);
 
 /* For the pins' interrupt. The first brings the directory up to date with the GPIOs' levels. */
 void chip_place(struct chip *chip, uint32_t levels);

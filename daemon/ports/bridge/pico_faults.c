@@ -5,8 +5,6 @@
 #include "daemon/ports/bridge/pico.h"
 #include "devices/chance/splitmix.h"
 
-_Static_assert((int)MAX_FAULTS <= (int)PICO_MAX_FAULTS, "every fault has a slot");
-
 static bool is_playable(const struct fault *fault)
 {
     return fault->plan.kind == VI2C_FAULT_NACK_ADDRESS ||
@@ -57,50 +55,67 @@ static bool is_wanted(const struct vi2c_board *board, const struct pico_slot *sl
     return false;
 }
 
-/* `ended` slots may yet be heard to fire, so they stay as they are until this batch is done. */
-static bool place(struct pico *pico, const struct vi2c_board *board, const struct fault *fault,
-                  uint32_t ended)
+static bool has_slot(const struct pico *pico, const struct vi2c_board *board,
+                     const struct fault *fault)
 {
-    struct pico_fault plan = describe(board, fault);
-    unsigned slot = 0;
-
     for (unsigned i = 0; i < PICO_MAX_FAULTS; i++) {
         if (holds(board, &pico->slots[i], fault))
             return true;
     }
-    while (slot < PICO_MAX_FAULTS && (pico->slots[slot].taken || (ended >> slot & 1)))
+    return false;
+}
+
+static void report_unplayed(struct pico *pico, struct vi2c_board *board, const struct fault *fault)
+{
+    unsigned address = board->chips[fault->chip].address;
+
+    if (fault->id <= pico->unplayed_id)
+        return;
+    pico->unplayed_id = fault->id;
+    if (is_playable(fault))
+        relay_report(board, RELAY_UNPLAYED, address,
+                     "fault %u must wait, since a Pico plays %d at a time", fault->id,
+                     PICO_MAX_FAULTS);
+    else
+        relay_report(
+            board, RELAY_UNPLAYED, address,
+            "fault %u is of kind %s, and a Pico plays only nack-address, nack-byte and flip",
+            fault->id, fault_kind_names[fault->plan.kind]);
+}
+
+static bool place(struct pico *pico, struct vi2c_board *board, const struct fault *fault)
+{
+    struct pico_fault plan = describe(board, fault);
+    unsigned slot = 0;
+
+    while (slot < PICO_MAX_FAULTS && pico->slots[slot].taken)
         slot++;
+    if (slot == PICO_MAX_FAULTS || !is_playable(fault)) {
+        report_unplayed(pico, board, fault);
+        return true;
+    }
     plan.times -= plan.times ? fault->fired : 0;
     plan.noise = fault->noise;
-    if (slot == PICO_MAX_FAULTS || !pico_add(pico, PICO_FAULT, slot, &plan, sizeof plan))
+    if (!pico_add(pico, PICO_FAULT, slot, &plan, sizeof plan))
         return false;
     pico->slots[slot] = (struct pico_slot){true, *fault};
     return true;
 }
 
+/* A slot that has just ended may yet be heard to fire, so none is filled in the same batch. */
 bool pico_update_faults(struct pico *pico, struct vi2c_board *board)
 {
     const struct faults *faults = &board->faults;
-    uint32_t ended = 0;
+    bool whole = true;
 
     for (unsigned i = 0; i < PICO_MAX_FAULTS; i++) {
-        if (!pico->slots[i].taken || is_wanted(board, &pico->slots[i]))
-            continue;
-        if (!pico_add(pico, PICO_END_FAULT, i, NULL, 0))
-            return false;
-        pico->slots[i].taken = false;
-        ended |= 1U << i;
+        if (pico->slots[i].taken && !is_wanted(board, &pico->slots[i])) {
+            pico->slots[i].taken = !pico_add(pico, PICO_END_FAULT, i, NULL, 0);
+            whole = false;
+        }
     }
-    for (const struct fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
-        if (is_playable(fault) && !is_spent(fault) && !place(pico, board, fault, ended))
-            return false;
-        if (is_playable(fault) || fault->id <= pico->unplayed_id)
-            continue;
-        pico->unplayed_id = fault->id;
-        relay_report(
-            board, RELAY_UNPLAYED, board->chips[fault->chip].address,
-            "fault %u is of kind %s, and a Pico plays only nack-address, nack-byte and flip",
-            fault->id, fault_kind_names[fault->plan.kind]);
-    }
-    return true;
+    for (const struct fault *fault = faults->list; whole && fault < faults->list + faults->count;
+         fault++)
+        whole = is_spent(fault) || has_slot(pico, board, fault) || place(pico, board, fault);
+    return whole;
 }

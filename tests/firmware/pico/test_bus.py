@@ -111,6 +111,11 @@ class AgainstTheVirtualBus(PicoCase):
                          "flip 0x01 tc90a58 once"])
         self.assertNotIn(0, [fault["fired"] for fault in self.listing("fault", "list")])
 
+    def test_ten_faults_may_meet_one_byte_and_an_eleventh_is_a_finding(self):
+        self.compare(5, [f"flip {1 + seed} ml86640 rate 50% seed {seed}" for seed in range(10)])
+        self.change("fault", "nack-address", "ml86640")
+        self.assertIn("a Pico plays 10 at a time", self.findings()["bridge.unplayed"])
+
     def test_muxes_switch_as_they_do_there(self):
         def make(dice):
             """Segments 0, 5 and 7 have a chip at one address, so only one of them is opened."""
