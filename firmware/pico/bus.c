@@ -237,17 +237,8 @@ APART static void after_sixth(void)
         bus.shortest = period;
 }
 
-/* It takes one, and comes again while there are more. */
-void on_pio0(void)
+static inline void on_clock(uint32_t heard)
 {
-    if (!wires_have_heard())
-        return;
-
-    uint32_t heard = wires_heard();
-    if (heard > 1) {
-        on_condition(heard == HEARD_START);
-        return;
-    }
     if (bus.answers[heard])
         wires_send(bus.answers[heard]);
     bus.bits = bus.bits << 1 | heard;
@@ -265,6 +256,18 @@ void on_pio0(void)
         after_eighth();
     else if (clocks == 9)
         after_ninth();
+}
+
+void on_pio0(void)
+{
+    while (wires_have_heard()) {
+        uint32_t heard = wires_heard();
+
+        if (heard > 1)
+            on_condition(heard == HEARD_START);
+        else
+            on_clock(heard);
+    }
 }
 
 void bus_drop(const struct chip *chip)

@@ -34,7 +34,8 @@ void fault_end(unsigned slot)
 
 static void draw(struct fault *fault, uint32_t bit)
 {
-    uint32_t fires = splitmix_next(&fault->plan.noise) < fault->plan.threshold;
+    /* Or the compiler moves the long multiplications to where interrupts are off. */
+    volatile uint32_t fires = splitmix_next(&fault->plan.noise) < fault->plan.threshold;
 
     interrupts_off();
     fault->luck |= fires << fault->drawn++;

@@ -56,12 +56,12 @@ static unsigned open_segments(const struct chip *chip)
 
 static void describe(const struct chip *chip, struct summary *summary)
 {
-    const char *before = "open segments: ";
+    unsigned open = open_segments(chip);
+    const char *before = open & (open - 1) ? "segments " : "segment ";
 
-    for (unsigned rest = open_segments(chip); rest; rest &= rest - 1, before = ", ")
+    for (unsigned rest = open; rest; rest &= rest - 1, before = ", ")
         text_append(summary->mode, sizeof summary->mode, "%s%d", before, __builtin_ctz(rest));
-    if (!*summary->mode)
-        text_append(summary->mode, sizeof summary->mode, "every segment closed");
+    text_append(summary->mode, sizeof summary->mode, open ? " open" : "every segment closed");
 }
 
 const struct model pca9548_model = {
