@@ -1,9 +1,11 @@
 #include "daemon/options.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #include "common/files/output_file.h"
@@ -13,6 +15,9 @@
 #include "daemon/ports/bridge/listing.h"
 #include "daemon/ports/usbip/usbip.h"
 #include "daemon/ports/web/web.h"
+#include "devices/chips/models.h"
+#include "devices/chips/quirks.h"
+#include "devices/described/printer.h"
 
 #define KINDS "hyperdebug[:SERIAL] or pico[:SERIAL]"
 
@@ -34,6 +39,7 @@ static const char usage[] =
     "  --bridge KIND          put the chips on real wires, through\n"
     "                         " KINDS "; the first may be repeated\n"
     "  --list-bridges[=json]  as `vi2c bridges`\n"
+    "  --describe CHIP        as `vi2c describe`\n"
     "  --ready-fd N           once serving, write a line to descriptor N, not to standard error\n"
     "  --help, --version\n";
 
@@ -50,6 +56,37 @@ static int check_outputs(const struct options *options)
     return status == EXIT_SUCCESS ? CONTINUE : status;
 }
 
+static int print_description(const struct model *model)
+{
+    char text[PRINTED_SIZE];
+    const char *refusal = description_print(model, quirks_of(model), text);
+
+    if (refusal)
+        return FAIL_WITH(EXIT_FAILURE,
+                         "a description cannot say what the %s does: %s; use chip = %s in a board "
+                         "file",
+                         model->part, refusal, model->name);
+    if (fputs(text, stdout) < 0 || fflush(stdout) != 0)
+        return FAIL_WITH(EXIT_FAILURE, "cannot write the description: %s", strerror(errno));
+    return EXIT_SUCCESS;
+}
+
+/* The board is there to list the chips, should the name be none of theirs. */
+static int describe(const char *name)
+{
+    struct vi2c_board *board = vi2c_board_new();
+    struct chip chip;
+
+    if (!board)
+        return FAIL_WITH(EXIT_FAILURE, "out of memory");
+
+    int status = board_make_chip(board, &chip, "described", name) < 0
+                     ? FAIL_WITH(EXIT_FAILURE, "%s", vi2c_board_error(board))
+                     : print_description(chip.model);
+    vi2c_board_free(board);
+    return status;
+}
+
 int options_parse(int argc, char **argv, struct options *options)
 {
     static const struct option known[] = {{"board", required_argument, NULL, 'b'},
@@ -59,6 +96,7 @@ int options_parse(int argc, char **argv, struct options *options)
                                           {"usbip", optional_argument, NULL, 'u'},
                                           {"bridge", required_argument, NULL, 'B'},
                                           {"list-bridges", optional_argument, NULL, 'L'},
+                                          {"describe", required_argument, NULL, 'D'},
                                           {"trace", required_argument, NULL, 't'},
                                           {"state", required_argument, NULL, 'S'},
                                           {"http", optional_argument, NULL, 'w'},
@@ -116,6 +154,8 @@ int options_parse(int argc, char **argv, struct options *options)
             break;
         case 'L':
             return list_bridges(strcasecmp(value, "json") == 0) ? EXIT_SUCCESS : EXIT_FAILURE;
+        case 'D':
+            return describe(value);
         case 'r':
             if (!parse_integer(value, &fd) || fd > INT_MAX)
                 return wrong_call("--ready-fd is a descriptor's number, not", value);

@@ -6,7 +6,7 @@
 enum { BURST, BUSY };
 
 static const struct rule rules[] = {
-    [BURST] = {"no-auto-increment", EVENT,
+    [BURST] = {BURST_RULE_ID, EVENT,
                "the chip has no auto-increment, so each register needs a message of its own"},
     [BUSY] = {"busy", EVENT, "poll a self-clearing field until it reads 0"},
 };

@@ -4,6 +4,8 @@
 
 #include "devices/core/chip.h"
 
+#define BURST_RULE_ID "no-auto-increment"
+
 /* The pointer moves on after each byte while its bits in `mask` equal `match`. */
 struct increment {
     bool never;

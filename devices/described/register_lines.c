@@ -155,7 +155,7 @@ bool read_aliases(struct scanner *scanner, const char **aliases)
     if (*aliases)
         return scan_fail(scanner, "alias is there twice; list the names after one, with commas");
     do {
-        if (!scan_name(scanner, "an alias", "", MAX_NAME, &name))
+        if (!scan_name(scanner, "an alias", "/", MAX_NAME, &name))
             return false;
         if (*aliases)
             name[-1] = ' ';
