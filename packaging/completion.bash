@@ -41,6 +41,7 @@ _vi2c_choices() {
     source/1 | snap/1 | capture/1 | watch/1) _vi2c_video_chips ;;
     /0 | help/1) "${COMP_WORDS[0]}" --help | sed -n 's/^  \([a-z]*\) .*/\1/p' ;;
     [gs]et/2) _vi2c_names 6 regs "${words[1]}" ;;
+    describe/1 | *' --describe') printf '%s\n' an5394 lc74950 ml86640 msm7650 tc90a58 ;;
     pin/2) _vi2c_names 4 pin "${words[1]}" ;;
     source/2) printf '%s\n' bars white black ramp zoneplate && _vi2c_video_chips ;;
     fault/1)

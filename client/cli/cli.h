@@ -79,6 +79,7 @@ int command_capture(struct invocation *call);
 int command_snap(struct invocation *call);
 int command_watch(struct invocation *call);
 int command_bridges(struct invocation *call);
+int command_describe(struct invocation *call);
 int command_trace(struct invocation *call);
 int command_fault(struct invocation *call);
 int command_save(struct invocation *call);

@@ -141,6 +141,9 @@ const struct command commands[] = {
      "  --device PATH      use that adapter; cases that need the model or an absent chip are "
      "skipped\n"
      "  --junit FILE       write a JUnit report too; with -, the TAP goes to standard error\n"},
+    {"describe", command_describe, 1, 1, 0, "CHIP", "print a built-in chip as a description",
+     "Save it, edit it, and name it in a board file with chip = ./FILE. Its opening comment lists\n"
+     "what a description leaves out. No daemon need be running.\n"},
     {"bridges", command_bridges, 0, 0, TAKES(JSON), "[--json]",
      "list the USB bridges that are attached",
      "The first word of a line is what vi2cd --bridge takes. No daemon need be "
