@@ -191,6 +191,11 @@ target_sources(bench_wire_edges PRIVATE support/bit_master.c)
 target_link_libraries(bench_steps libvi2c)
 target_link_libraries(bench_umockdev_run PkgConfig::UMOCKDEV)
 
+foreach(name behaviour refusals)
+  add_suite(devices/described/test_${name}.c LINK vi2c-devices)
+endforeach()
+add_suite(devices/described/test_copies.c LINK core devices)
+
 # scripts/test leaves these to --all: each needs a large tool, or takes long. Slowest first.
 set(heavy docs/timeouts daemon/ports/bridge/guest packaging/install daemon/ports/usbip/guest
           docs/limits daemon/ports/socket/load daemon/ports/web/page docs/arm client/trap/go
