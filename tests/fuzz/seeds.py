@@ -107,6 +107,15 @@ def board_file():
     for text in files("examples/*/*.ini"):
         yield text.replace(b"/", b" ").replace(b"house.png", b"zoneplate")
     yield "[an5394]\r\nseed = 1\r\nY_IN = -350mV ; é\r\n[tc90a58]\r\ninput=an5394".encode("utf-16")
+    yield from (b"\0" + text for text in files("examples/chips/*.chip"))
+    yield (b"\0vi2c-chip 1\nname a\naddress 40h\nsubaddress 8-bit ignore 0x40\n"
+           b"increment if bit 7\nunknown nack reads 0\nlatch all while ON = 1\n"
+           b"pin VS sync 60000/1001Hz alias V, VD\npin A0 strap bit 0 high\npin R reset\n"
+           b"pin VDD supply 3.3V from 3V to 3600mV\npin T tie-low \"\\\"\"\n"
+           b"register 0 = 0 spare 0x80\nfield ON 0 latched\nfield F [2:1] write-1-clear\n"
+           b"field G 6:3 read-clear allow 1-9\nvalue 2-3 \"x\"\nregister 1 = 0b1 reserved\n")
+    yield (b"\0vi2c-chip 1\nname b\naddress any\nsubaddress 16-bit\nincrement no\nwrite-only\n"
+           b"register 0xfffc-0xffff R = 0\nfield W 0xfffc[7:0] 0xffff[3:0]\nvalue 200 \"y\"\n")
 
 
 def script():
