@@ -185,9 +185,9 @@ END_TEST
 
 START_TEST(a_subaddress_bit_turns_the_increment_on)
 {
-    describe("increment if bit 7\nregister 0 = 1\nregister 0x7f = 2\n");
+    describe("increment if bit 7\nregister 0 = 1\nregister 1 = 3\nregister 0x7f = 2\n");
     EXPECT_READ(OWN, 0x7f, 2, 2);
-    EXPECT_READ(OWN, 0xff, 2, 1);
+    EXPECT_READ(OWN, 0xff, 2, 1, 3);
     EXPECT_FINDINGS("");
 }
 END_TEST
