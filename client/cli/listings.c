@@ -67,11 +67,16 @@ static void print_video(const json_t *chip, int indent)
     }
 }
 
-/* An EEPROM may answer at several. */
+/* An EEPROM has one for each block. */
+static bool has_several_addresses(const json_t *chip)
+{
+    return unsigned_of(chip, "last_address") > unsigned_of(chip, "address");
+}
+
 static void print_address(const json_t *chip, bool any_has_several)
 {
     printf("0x%02x", unsigned_of(chip, "address"));
-    if (json_object_get(chip, "last_address"))
+    if (has_several_addresses(chip))
         printf("-0x%02x", unsigned_of(chip, "last_address"));
     else if (any_has_several)
         fputs("     ", stdout);
@@ -108,7 +113,7 @@ static void print_status(const json_t *status)
            text_of(status, "clock"), number_of(status, "time_ns") / 1e9,
            number_of(status, "transfers"));
     FOR_EACH (chip, chips)
-        any_has_several |= json_object_get(chip, "last_address") != NULL;
+        any_has_several |= has_several_addresses(chip);
     FOR_EACH (chip, chips)
         print_chip(chip, chips, any_has_several);
 }

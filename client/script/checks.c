@@ -170,12 +170,6 @@ static const char *model_meant(const json_t *status, const char *name)
     return name;
 }
 
-static bool is_at(const json_t *chip, unsigned address)
-{
-    return address == integer_of(chip, "address") ||
-           (address > integer_of(chip, "address") && address <= integer_of(chip, "last_address"));
-}
-
 static bool is_called(const json_t *chip, const char *name)
 {
     return !*name || !strcasecmp(text_of(chip, "name"), name) ||
@@ -193,7 +187,7 @@ bool status_has_chip(const json_t *status, const char *name, unsigned address)
     const json_t *chip = NULL;
 
     FOR_EACH (chip, json_object_get(status, "chips")) {
-        if (is_at(chip, address) &&
+        if (status_chip_answers_at(chip, address) &&
             (is_called(chip, name) || is_called(chip, model_meant(status, name))))
             return true;
     }
@@ -252,7 +246,7 @@ static void choose_for_suite(struct target *target, const json_t *status,
     FOR_EACH (chip, json_object_get(status, "chips")) {
         bool fits = is_called(chip, needs->text) && !json_is_false(json_object_get(chip, "video"));
 
-        if (!is_at(chip, needs->address))
+        if (!status_chip_answers_at(chip, needs->address))
             continue;
         if (json_is_false(json_object_get(chip, "in_reach")))
             cut_off = fits && !cut_off ? chip : cut_off;

@@ -28,9 +28,10 @@ static json_t *report_chip(const struct chip *chip)
                               chip->address, "running", !chip->halted, "mode", summary.mode,
                               "output", summary.output, "video", chip->model->video != NULL, "bus",
                               chip->mux ? segment_name(chip, (char[SEGMENT_NAME_SIZE]){0}) : NULL);
-    if (chip->model->block_bits)
-        json_object_set_new(entry, "last_address",
-                            json_integer(chip->address | chip->model->block_bits));
+    if (chip->storage)
+        json_object_update_new(entry,
+                               json_pack("{si si}", "size", (int)chip->model->storage_size,
+                                         "last_address", chip->address | chip->model->block_bits));
     if (!chip->model->video)
         return entry;
     format_describe(&source.format, format, sizeof format);

@@ -23,7 +23,8 @@ function makeCards(chips) {
   cards.clear();
   for (const chip of chips) {
     const radio = make("input", { type: "radio", name: "chip", value: chip.name, checked: chip === first });
-    const parts = ["address figure", "name", "segment", "mode", "wiring"].map((className) => make("span", { className }));
+    const parts = ["address figure", "name", "segment", "mode", "wiring"]
+      .map((className) => make("span", { className }));
     cards.set(chip.name, make("label", {}, radio, ...parts));
   }
   byId("board").replaceChildren(...cards.values());
@@ -39,7 +40,7 @@ function showCard(chip, chips) {
   const feeds = chips.filter((other) => other.input === chip.name).map((other) => other.name);
   const texts = {
     name: chip.name === chip.chip ? chip.part : `${chip.name} · ${chip.part}`,
-    address: hex(chip.address) + (chip.last_address ? `–${hex(chip.last_address)}` : ""),
+    address: hex(chip.address) + (chip.last_address > chip.address ? `–${hex(chip.last_address)}` : ""),
     segment: chip.bus ? `on ${chip.bus}, ${chip.in_reach ? "in reach" : "out of reach"}` : "",
     mode: chip.mode,
     wiring: chip.video ? `${chip.input || chip.source} → ${feeds.join(", ") || chip.output}` : "",
