@@ -6,6 +6,7 @@ import socket
 import struct
 from urllib.parse import urlsplit
 
+from boards.mixed import write_mixed_board
 from support import (HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, read_line, thread_count,
                      wait_until)
 
@@ -53,6 +54,28 @@ class Http(Case):
         self.api("pin", {"chip": "ml86640", "pin": "CLK", "value": 0})
         refusal = self.api("field", {"chip": "ml86640", "field": "CBON", "value": "1"}, 409)
         self.assertIn("no ACK", refusal["error"])
+
+    def test_set_and_contents_and_that_only_a_digest_of_them_is_pushed(self):
+        self.stop_daemon(self.process)
+        write_mixed_board(self.folder)
+        self.port = urlsplit(self.bench("--board", "b.ini")[1]).port
+        _, events = self.open("/api/events")
+        first = [self.next_event(events, "chip") for _ in range(6)][2]
+        self.api("set", {"chip": "big", "name": "0xffff", "value": 0x5a})
+        second = self.next_event(events, "chip")
+        self.assertEqual((second["name"], second["size"]), ("big", 65536))
+        self.assertNotEqual(first["digest"], second["digest"])
+        self.assertNotIn("contents", second)
+        self.assertEqual(self.api("contents?chip=big&from=0xfffe"),
+                         {"from": 65534, "contents": "ff5a"})
+        self.assertEqual(self.api("contents?chip=big")["contents"], "ff" * 1024)
+        for route, body, status in [("contents?chip=big&from=65536", None, 400),
+                                    ("contents?chip=mux", None, 409),
+                                    ("contents?chip=nope", None, 404),
+                                    ("set", {"chip": "big", "name": 0}, 400),
+                                    ("set", {"chip": "big", "name": 0, "value": 256}, 400),
+                                    ("set", {"chip": "big", "name": "x", "value": 1}, 404)]:
+            self.api(route, body, status)
 
     def test_the_other_controls(self):
         self.api("source", {"chip": "ml86640", "source": "tc90a58"})

@@ -4,6 +4,7 @@ import shutil
 import signal
 from urllib.parse import urlsplit
 
+from boards.mixed import write_full_board, write_mixed_board
 from browser import start_browser
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
@@ -189,6 +190,71 @@ class Page(Case):
             self.expect(place, name)
         self.expect("#board label:last-child .wiring", f"bars → {name}")
         self.assertEqual(self.js("return document.images.length"), 0)
+
+    def visit_mixed_board(self):
+        write_mixed_board(self.folder)
+        self.visit("--board", "b.ini", "--clock", "manual")
+
+    def test_a_described_chip_has_all_but_the_video_panes_and_its_text_stays_text(self):
+        self.visit_mixed_board()
+        self.assertNotIn("rom", self.text("#source"))
+        self.choose("sensor")
+        self.assertEqual([self.find(pane).is_displayed() for pane in ["#monitor", "#scope"]],
+                         [False, False])
+        self.vi2c("set", "sensor", "READY", 1)
+        self.expect("[data-name=READY] .value", "1 (<i>ready</i>)")
+        self.expect("#trace-rows", "set 0x0010[0] 0x01READY = 1 (<i>ready</i>)")
+        self.find("[data-name=GAIN] input").send_keys(Keys.CONTROL, "a", Keys.NULL, "2", Keys.ENTER)
+        self.expect("#trace-rows", "w3@0x29 0x02 0x00 0x02")
+        self.vi2c("xfer", "w3@0x29", 3, 0, 1)
+        self.expect("#finding-rows", "sensor.unknown-subaddress")
+
+        Select(self.find("#view")).select_by_value("registers")
+        self.find("[data-name='0x0121'] input").send_keys(Keys.CONTROL, "a", Keys.NULL, "0x21",
+                                                          Keys.ENTER)
+        wait_until(lambda: self.get("sensor", "RANGE") == "33")
+        self.find("#reset-listed").click()
+        self.expect("[data-name='0x0121'] .value", "0x00")
+        Select(self.find("#view")).select_by_value("pins")
+        self.expect("[data-name=XSHUT] .value", "1")
+        self.assertEqual(self.js("return document.querySelectorAll('img, i, b').length"), 0)
+        self.choose("encoder")
+        self.assertTrue(self.find("#monitor").is_displayed())
+
+    def test_an_eeprom_shows_its_contents_as_they_change(self):
+        self.visit_mixed_board()
+        self.choose("big")
+        self.expect("[data-name='0x03f0'] .value", "ff ff ff")
+        Select(self.find("#part")).select_by_visible_text("0xfc00–0xffff")
+        self.expect("[data-name='0xfff0'] .value", "ff ff ff")
+        self.vi2c("xfer", "w4@0x54", "0xff", "0xf1", "0x48", "0x69")
+        self.expect("[data-name='0xfff0']", ".Hi.............ff 48 69 ff")
+        self.choose("clone")
+        self.expect("[data-name='0xf0'] .value", "00 00 00")
+        self.assertFalse(self.find("#part").is_displayed())
+
+    def test_segments_show_and_the_mux_opens_them(self):
+        self.visit_mixed_board()
+        self.expect("#board label:has([value=encoder])", "on mux.5, out of reach")
+        self.vi2c("xfer", "w0@0x44", status=1)
+        self.expect("#trace-rows", "behind mux.5, which is closed")
+        self.choose("mux")
+        Select(self.find("[data-name=B5] select")).select_by_value("1")
+        self.expect("#trace-rows", "B5 0 → 1 (open) at the STOP")
+        self.expect("#board label:has([value=encoder])", "on mux.5, in reach")
+
+    def test_a_board_of_128_chips_fits_and_can_be_searched(self):
+        write_full_board(self.folder)
+        self.visit("--board", "b.ini")
+        self.assertEqual(self.js("const page = document.documentElement;"
+                                 "return [page.scrollWidth, page.scrollHeight]"), [1280, 720])
+        self.assertGreater(self.find("#chip").size["height"], 450)
+        self.find("#board-filter").send_keys("mux7.3")
+        self.assertEqual(self.js("return [...board.querySelectorAll('label:not([hidden]) input')]"
+                                 ".map((radio) => radio.value)"), ["rom59", "clone59"])
+        self.choose("rom59")
+        self.vi2c("set", "rom59", "0x10", "0x5a")
+        self.expect("[data-name='0x10'] .value", "5a ff")
 
     def test_it_works_by_keyboard_and_fits_a_laptop(self):
         def tab_to(label):
