@@ -8,6 +8,7 @@
 
 #include "common/text/quantity.h"
 #include "common/text/words.h"
+#include "devices/core/registers.h"
 
 struct parser {
     struct vi2c_board *board;
@@ -156,7 +157,8 @@ const char *fault_text_describe(const struct vi2c_board *board, const struct fau
                     format_number((double)plan->amount / 1e6, number));
     words_append(text, FAULT_TEXT_SIZE, board->chips[fault->chip].name);
     if (plan->at_register)
-        text_append(text, FAULT_TEXT_SIZE, " 0x%02x",
+        text_append(text, FAULT_TEXT_SIZE, " 0x%0*x",
+                    subaddress_digits(board->chips[fault->chip].model),
                     fault_subaddress(plan, &board->chips[fault->chip]));
     if (plan->times > 1)
         text_append(text, FAULT_TEXT_SIZE, " times %" PRIu64, plan->times);

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/text/log.h"
+
 enum { MAX_CHIPS_LISTED = 8 };
 
 static int find_wire(const struct wiring *wiring, const struct gpio_wire *wanted)
@@ -99,15 +101,22 @@ static void add_line(struct wiring *wiring, struct line line)
 
 void wiring_add_all(struct wiring *wiring, struct vi2c_board *board)
 {
+    unsigned wanted = 2;
+
     wiring_add(wiring, board, 0, "SDA");
     wiring_add(wiring, board, 1, "SCL");
     for (struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
         for (size_t pin = 0; pin < chip->model->pins.count; pin++) {
             unsigned count = pin_line_count(&chip->model->pins.rows[pin]);
 
+            wanted += count;
             for (unsigned bit = 0; bit < count && wiring->count < MAX_GPIO_LINES; bit++)
                 add_line(wiring,
                          (struct line){chip, (uint8_t)pin, (uint8_t)(count > 1 ? 1U << bit : 0)});
         }
     }
+    if (wiring->offered && wanted > MAX_GPIO_LINES)
+        log_line("warning: a gpiochip has %d lines, so the last %u pins have none; choose the pins "
+                 "in a [gpio] section",
+                 MAX_GPIO_LINES, wanted - MAX_GPIO_LINES);
 }

@@ -56,8 +56,8 @@ int vi2c_board_add_fault(struct vi2c_board *board, const struct vi2c_fault *faul
     if (check_plan(fault, chip))
         return board_fail(board, EINVAL, "%s", check_plan(fault, chip));
     if (fault->at_register && !chip_has_subaddress(chip, fault_subaddress(fault, chip)))
-        return board_fail(board, EINVAL, "the %s has no register %02Xh", chip->model->part,
-                          fault_subaddress(fault, chip));
+        return board_fail(board, EINVAL, "the %s has no register %0*Xh", chip->model->part,
+                          subaddress_digits(chip->model), fault_subaddress(fault, chip));
     if (faults->count == MAX_FAULTS)
         return board_fail(board, ENOSPC, "a board holds %d faults; clear some", MAX_FAULTS);
 

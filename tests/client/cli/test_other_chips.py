@@ -29,6 +29,12 @@ class Mixed(Case):
     def test_regs_shows_subaddresses_of_two_bytes(self):
         self.assertEqual(self.lines("regs", "sensor")[0], "0x0010 = 0x00  STATUS  read-only")
 
+    def test_a_fault_is_told_with_a_subaddress_of_two_bytes(self):
+        self.vi2c("fault", "flip", "1", "sensor", "0x10")
+        self.assertIn("sensor 0x0010 once", self.vi2c("fault", "list").stdout)
+        self.assertIn("no register 0011h",
+                      self.vi2c("fault", "flip", "1", "sensor", "0x11", status=2).stderr)
+
     def test_regs_dumps_an_eeprom_and_plain_registers(self):
         self.vi2c("xfer", "w3@0x51", "0x12", "0x48", "0x69")
         blank = "ff ff ff ff ff ff ff ff ff ff ff ff ff ff ff ff    ................"
@@ -173,6 +179,12 @@ class Scripts(Case):
 
 
 class FullBoard(Case):
+    def test_pins_that_get_no_gpio_line_are_told(self):
+        write_full_board(self.folder)
+        done = self.shell("vi2c lines", "--board", "b.ini", "--gpiochip", "0")
+        self.assertEqual(len(done.stdout.splitlines()), 256)
+        self.assertIn("the last 18 pins have none", done.stderr)
+
     def test_messages_that_list_chips_stay_short(self):
         write_full_board(self.folder)
         self.daemon("--board", "b.ini")
