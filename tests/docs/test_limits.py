@@ -108,6 +108,11 @@ class Files(LimitCase):
         return re.sub(".*GP15, which is not free.*\n", "",
                       self.failure(VI2CD, "--board", "file", "--bridge", "pico"))
 
+    @limit("a chip's `contents` file", "limit of 1 MiB")
+    def test_contents(self, size):
+        (self.folder / "dump.txt").write_text(("00:" + " 5a" * 16).rjust(size, "\n"))
+        return self.board("[rom]\nchip = 24c02\ncontents = dump.txt")
+
     @limit("a chip's name", "1 to 47 bytes")
     def test_name(self, size):
         return self.board(f"[{'n' * size}]\nchip = ml86640")
