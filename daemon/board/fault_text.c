@@ -135,7 +135,9 @@ int fault_text_add(struct vi2c_board *board, const char *text)
     fault.at_register = parse_integer(parser.word, &subaddress);
     fault.subaddress = (uint8_t)subaddress;
     fault.subaddress_high = (uint8_t)(subaddress >> 8);
-    fault.at_register &= !chip || fault_subaddress(&fault, chip) == subaddress;
+    if (fault.at_register && chip && fault_subaddress(&fault, chip) != subaddress)
+        return board_fail(board, EINVAL, "the %s has no register %" PRIX64 "h", chip->model->part,
+                          subaddress);
     if (fault.at_register)
         advance(&parser);
     return take_schedule(&parser, &fault) < 0 ? -EINVAL : vi2c_board_add_fault(board, &fault);

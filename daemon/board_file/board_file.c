@@ -257,6 +257,24 @@ static int load_port(struct loader *loader, const struct section *section,
     return 0;
 }
 
+/* The heading of the section that a section's `bus` names, or NULL. */
+static const struct ini_entry *named_mux(const struct loader *loader, const struct section *section)
+{
+    const struct ini_entry *bus = find_key(section, "bus");
+    const char *dot = bus ? strrchr(bus->value, '.') : NULL;
+    char name[INI_FILE_MAX_LINE + 1] = "";
+
+    while (dot && dot > bus->value && dot[-1] == ' ')
+        dot--;
+    if (dot)
+        text_append(name, sizeof name, "%.*s", (int)(dot - bus->value), bus->value);
+    for (size_t i = 0; dot && i < loader->file->count; i++) {
+        if (loader->file->entries[i].heading && name_equal(loader->file->entries[i].key, name))
+            return &loader->file->entries[i];
+    }
+    return NULL;
+}
+
 /* A word with a slash or a dot in it is the path of a description. */
 static int make_chip(struct loader *loader, struct chip *chip, const char *name, const char *model)
 {
@@ -321,6 +339,11 @@ static int load_chip(struct loader *loader, const struct section *section)
 
     if (bus) {
         loader->line = bus->line;
+        if (strchr(bus->value, '.') && !named_mux(loader, section))
+            return board_fail(board, EINVAL,
+                              "no section has the name in \"%s\"; bus is a mux's section and a "
+                              "segment, as in mux.5",
+                              bus->value);
         if (segments_place(board, &chip, bus->value) < 0)
             return -EINVAL;
     }
@@ -382,24 +405,6 @@ static struct section section_at(const struct loader *loader, const struct ini_e
     while (section.end < loader->file->entries + loader->file->count && !section.end->heading)
         section.end++;
     return section;
-}
-
-/* The heading of the section that a section's `bus` names, or NULL. */
-static const struct ini_entry *named_mux(const struct loader *loader, const struct section *section)
-{
-    const struct ini_entry *bus = find_key(section, "bus");
-    const char *dot = bus ? strrchr(bus->value, '.') : NULL;
-    char name[INI_FILE_MAX_LINE + 1] = "";
-
-    while (dot && dot > bus->value && dot[-1] == ' ')
-        dot--;
-    if (dot)
-        text_append(name, sizeof name, "%.*s", (int)(dot - bus->value), bus->value);
-    for (size_t i = 0; dot && i < loader->file->count; i++) {
-        if (loader->file->entries[i].heading && name_equal(loader->file->entries[i].key, name))
-            return &loader->file->entries[i];
-    }
-    return NULL;
 }
 
 /* A mux goes on the board before the chips behind it, wherever it is in the file. */

@@ -56,9 +56,11 @@ static int run_message(struct call *call, const struct proto_message *message)
 static int transfer(struct call *call)
 {
     const struct faults *faults = &call->board->faults;
+    struct bus *bus = &call->board->bus;
     struct cursor empty = call->reply;
     int result = -EAGAIN;
 
+    bus->pays_for_eeproms = call->live->clock == REAL_CLOCK;
     for (uint32_t tries = 0; result == -EAGAIN && tries <= faults->retries; tries++) {
         call->reply = empty;
         result = 0;
@@ -66,8 +68,10 @@ static int transfer(struct call *call)
             result = run_message(call, &call->messages[i]);
         vi2c_board_stop(call->board);
         if (call->live->clock == REAL_CLOCK)
-            call->enclosures->delay_ns += faults->stretched_ns;
+            call->enclosures->delay_ns +=
+                faults->stretched_ns + (bus->met_write_cycle ? bus->uncounted_ns : 0);
     }
+    bus->pays_for_eeproms = false;
     return result;
 }
 

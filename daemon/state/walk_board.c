@@ -114,9 +114,40 @@ static void walk_memory(struct codec *codec, json_t *object, const struct memory
     }
 }
 
+/* What a board file says of a chip, beyond its pins and its source. */
+static void walk_keys(struct codec *codec, json_t *object, struct chip *chip)
+{
+    const struct model *model = chip->model;
+    char ours[SEGMENT_NAME_SIZE] = "no mux";
+    const char *bus =
+        codec_has(codec, MEMBER(object, "bus"), chip->mux != 0)
+            ? codec_text(codec, MEMBER(object, "bus"), chip->mux ? segment_name(chip, ours) : "")
+            : "no mux";
+
+    if (!name_equal(bus, chip->mux ? segment_name(chip, ours) : ours))
+        codec_fail(
+            codec,
+            "it is of another board, where %s is behind %.64s; start vi2cd with that board's file",
+            chip->name, bus);
+    if (model->base_address == 0)
+        chip->base_address = (uint8_t)codec_whole(codec, MEMBER(object, "base_address"),
+                                                  chip->base_address, ADDRESSES - 1);
+    for (size_t i = 0; i < model->settings.count; i++) {
+        const struct setting *setting = &model->settings.rows[i];
+        uint64_t value =
+            codec_whole(codec, MEMBER(object, setting->name), chip->settings[i], MAX_COUNT);
+
+        if (setting->check(chip, value))
+            codec_fail(codec, "it is damaged: %s", setting->check(chip, value));
+        else
+            chip->settings[i] = value;
+    }
+}
+
 static void walk_chip(struct codec *codec, json_t *object, struct chip *chip, uint64_t now_ns)
 {
     chip->time_ns = now_ns;
+    walk_keys(codec, object, chip);
     walk_registers(codec, object, chip);
     walk_pins(codec, object, chip, now_ns);
     if (chip->storage && codec_bytes(codec, MEMBER(object, "contents"), chip->storage,

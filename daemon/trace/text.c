@@ -83,7 +83,7 @@ static void print_transfer(FILE *out, const json_t *record)
     fprintf(out, "  # %" PRIu64, integer_of(record, "transfer"));
     FOR_EACH (message, messages) {
         if (*text_of(message, "chip") && !text_is(message, "chip", chip)) {
-            fprintf(out, " %s", chip = text_of(message, "chip"));
+            fprintf(out, "%s %s", *separator == ',' ? ";" : "", chip = text_of(message, "chip"));
             separator = ":";
         }
         FOR_EACH (item, json_object_get(message, "fields")) {

@@ -11,6 +11,14 @@ struct bus {
     bool instant;            /* bytes take no board time: someone else keeps the clock */
     uint32_t wire_remainder; /* of a nanosecond, in 1/speed_hz */
 
+    /*
+     * An EEPROM's write cycle is timed against transfers, so those that begin or poll one must take
+     * their time even if `instant`. This says that the master will wait that out afterwards.
+     */
+    bool pays_for_eeproms;
+    bool met_write_cycle;
+    uint64_t uncounted_ns; /* of this transfer */
+
     bool busy;      /* between START and STOP */
     bool by_wires;  /* the transfer is the decoder's */
     bool by_bridge; /* it is a real master's, with times and a speed of its own */

@@ -40,19 +40,14 @@ static void clock_byte(struct vi2c_board *board)
 {
     struct bus *bus = &board->bus;
 
+    if (bus->pays_for_eeproms)
+        bus->uncounted_ns += CLOCKS_PER_BYTE * NS_PER_S / bus->speed_hz;
     if (bus->instant || bus->by_wires || bus->by_bridge)
         return;
 
     uint64_t scaled = CLOCKS_PER_BYTE * NS_PER_S + bus->wire_remainder;
     board->time_ns += scaled / bus->speed_hz;
     bus->wire_remainder = (uint32_t)(scaled % bus->speed_hz);
-}
-
-static uint32_t uncounted_byte_ns(const struct bus *bus)
-{
-    return bus->instant && !bus->by_wires && !bus->by_bridge
-               ? (uint32_t)(CLOCKS_PER_BYTE * NS_PER_S / bus->speed_hz)
-               : 0;
 }
 
 /*
@@ -68,6 +63,8 @@ static void begin_transfer(struct vi2c_board *board, unsigned address, uint64_t 
     bus->probe = true;
     bus->busy = true;
     bus->failure = 0;
+    bus->uncounted_ns = 0;
+    bus->met_write_cycle = false;
     board->faults.stretched_ns = 0;
     board->findings.transfer++;
     if (board->observer.see) {
@@ -153,11 +150,12 @@ static void address_chips(struct vi2c_board *board, struct chip_set joined)
 
         board_touch(board, chip);
         board->findings.muted = is_scan(bus);
-        chip->uncounted_ns = chip->storage ? uncounted_byte_ns(bus) : 0;
+        chip->uncounted_ns = bus->uncounted_ns;
 
         const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});
         if (refusal || (refusal = chip_bus_start(chip, bus->address, bus->reading))) {
             note_refusal(bus, chip, refusal);
+            bus->met_write_cycle |= chip->storage != NULL;
             continue;
         }
         if (first)
@@ -258,6 +256,7 @@ bool bus_write(struct vi2c_board *board, uint8_t byte)
 
         if (refusal || (refusal = chip_bus_write(chip, byte))) {
             note_refusal(bus, chip, refusal);
+            chip->refused_a_byte = true;
             set_remove(&bus->selected, set_of(place));
         } else if (chip->message_bytes > model_subaddress_size(chip->model)) {
             set_add(&bus->written, set_of(place));
@@ -307,6 +306,9 @@ void bus_stop(struct vi2c_board *board)
         if (!chip->model->stop || chip->halted)
             continue;
         board_touch(board, chip);
+        chip->uncounted_ns = bus->uncounted_ns;
+        bus->met_write_cycle |=
+            chip->storage && set_any(set_both(bus->written, set_of(set_first(rest))));
         chip->model->stop(chip, set_any(set_both(bus->answered, set_of(set_first(rest)))));
     }
     EACH_OF (rest, bus->written)

@@ -92,6 +92,7 @@ const char *chip_bus_start(struct chip *chip, unsigned address, bool read)
 
     chip->visits++;
     chip->message_bytes = 0;
+    chip->refused_a_byte = false;
     chip->address_byte = (uint8_t)(address << 1 | read);
     if (chip->halted) {
         chip_report(chip, &common_rules[RULE_NOT_RUNNING], 0, "the %s was addressed while it %s",

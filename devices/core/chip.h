@@ -41,8 +41,10 @@ struct chip {
     uint8_t pointer_high;
     uint8_t address_byte;   /* of the message in hand, with its R/W bit */
     unsigned message_bytes; /* since the address byte, before the one in hand */
-    uint32_t uncounted_ns;  /* what that address byte takes on a wire, if board time left it out */
-    char refusal[48];       /* room for a reason that is not constant */
+    bool refused_a_byte;    /* of that message, perhaps by a fault */
+    uint64_t
+        uncounted_ns; /* for start() and stop(): the transfer's time that board time left out */
+    char refusal[48]; /* room for a reason that is not constant */
 
     /* For a read that is replayed late; see relay.h. */
     unsigned visits;                /* counts messages and resets */
@@ -113,6 +115,13 @@ static inline void chip_set_pointer(struct chip *chip, unsigned pointer)
 static inline unsigned model_subaddress_size(const struct model *model)
 {
     return model->subaddress == NO_SUBADDRESS ? 0 : 1U + (model->subaddress == TWO_BYTE_SUBADDRESS);
+}
+
+/* For restart() and stop(): the master ended its message after one byte of a subaddress of two. */
+static inline bool chip_has_half_a_subaddress(const struct chip *chip)
+{
+    return chip->model->subaddress == TWO_BYTE_SUBADDRESS && !(chip->address_byte & 1) &&
+           chip->message_bytes == 1 && !chip->refused_a_byte;
 }
 
 /* Whether `other` is this chip, or feeds it through any others. */

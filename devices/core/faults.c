@@ -108,8 +108,9 @@ static bool is_aimed_at(const struct fault *fault, const struct chip *chip, bool
     const struct vi2c_fault *plan = &fault->plan;
     unsigned size = model_subaddress_size(chip->model);
     bool is_subaddress = moment == AT_WRITE && chip->message_bytes < size;
-    unsigned pointed =
-        is_subaddress ? (unsigned)chip->pointer_high << 8 | byte : chip_pointer(chip);
+    unsigned blocks = chip->model->block_bits;
+    unsigned high = blocks ? chip->address_byte >> 1 & blocks : chip->pointer_high;
+    unsigned pointed = is_subaddress ? high << 8 | byte : chip_pointer(chip);
     bool there = !plan->at_register || (!(is_subaddress && chip->message_bytes + 1 < size) &&
                                         (pointed & ~(unsigned)chip->model->pointer_flags) ==
                                             fault_subaddress(plan, chip));
@@ -159,6 +160,18 @@ static const char *stretch(struct vi2c_board *board, uint64_t duration_ns)
                : fail(board, ETIMEDOUT, "held SCL low past the adapter's time-out, by a fault");
 }
 
+/* What it spoils is no mistake of the driver's, and so no finding. */
+static void brown_out(struct chip *chip)
+{
+    struct findings *findings = chip->findings;
+
+    chip->findings = NULL;
+    if (chip->model->halt)
+        chip->model->halt(chip);
+    chip->findings = findings;
+    chip_power_cycle(chip);
+}
+
 static const char *fire(struct vi2c_board *board, struct fault *fault, uint8_t *byte)
 {
     struct chip *chip = &board->chips[fault->chip];
@@ -176,7 +189,7 @@ static const char *fire(struct vi2c_board *board, struct fault *fault, uint8_t *
         fault->visits = chip->visits;
         return fail(board, ETIMEDOUT, "has begun to hold SDA low, by a fault");
     case VI2C_FAULT_BROWN_OUT:
-        chip_power_cycle(chip);
+        brown_out(chip);
         board_judge(board, chip);
         return "was reset by a brown-out fault";
     default:

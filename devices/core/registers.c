@@ -268,15 +268,17 @@ void registers_report_unknown(const struct chip *chip, unsigned subaddress)
                 model->part, subaddress_digits(model), subaddress);
 }
 
-static void list_allowed(const struct field *field, char *list, size_t size)
+const char *field_list_allowed(const struct field *field, char list[FIELD_ALLOWED_SIZE])
 {
+    const size_t size = FIELD_ALLOWED_SIZE;
     size_t count = 0;
     size_t listed = 0;
 
+    *list = '\0';
     if (!field_has_names(field) || field->any_value) {
         text_append(list, size, "%u to %u", field->min,
                     field->max ? field->max : field_all_ones(field));
-        return;
+        return list;
     }
     for (unsigned value = 0; value < FIELD_MAX_VALUES; value++)
         count += field_value_name(field, value) != NULL;
@@ -284,18 +286,10 @@ static void list_allowed(const struct field *field, char *list, size_t size)
         if (field_value_name(field, value))
             text_append(list, size, "%s%u", text_separator(listed++, count), value);
     }
+    return list;
 }
 
-/* A field of several registers is whole once a burst has reached the last of them. */
-static bool ends_at(const struct field *field, unsigned slot)
-{
-    unsigned last = field->parts[0].reg;
-
-    for (unsigned i = 1; i < FIELD_MAX_PARTS && field->parts[i].follows; i++)
-        last = field->parts[i].reg > last ? field->parts[i].reg : last;
-    return last == slot;
-}
-
+/* A field of several registers is for its model to judge. */
 static void check_values(const struct chip *chip, unsigned slot)
 {
     const struct model *model = chip->model;
@@ -303,16 +297,15 @@ static void check_values(const struct chip *chip, unsigned slot)
     for (unsigned i = 0; i < model->fields.count; i++) {
         const struct field *field = &model->fields.rows[i];
 
-        if (!ends_at(field, slot) || field->read_only || field->one_clears ||
-            field_allows(field, field_extract(field, chip->written)))
+        if (field->parts[0].reg != slot || field->parts[1].follows || field->read_only ||
+            field->one_clears || field_allows(field, field_extract(field, chip->written)))
             continue;
 
-        char list[160] = "";
-        list_allowed(field, list, sizeof list);
+        char list[FIELD_ALLOWED_SIZE];
         chip_report_field(chip, &common_rules[RULE_PROHIBITED], i,
                           "%s (%0*Xh) was set to %u and must be %s", field->name,
                           subaddress_digits(model), register_subaddress(model, field->parts[0].reg),
-                          field_extract(field, chip->written), list);
+                          field_extract(field, chip->written), field_list_allowed(field, list));
     }
 }
 

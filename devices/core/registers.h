@@ -88,6 +88,11 @@ enum { FIELD_BITS_SIZE = 48 };
 const char *field_describe_bits(const struct model *model, const struct field *field,
                                 char text[FIELD_BITS_SIZE]);
 
+enum { FIELD_ALLOWED_SIZE = 160 };
+
+/* As "0, 1 or 3", or "2 to 9". Returns `list`. */
+const char *field_list_allowed(const struct field *field, char list[FIELD_ALLOWED_SIZE]);
+
 /* A value's name, or NULL. */
 const char *field_value_name(const struct field *field, unsigned value);
 bool field_has_names(const struct field *field);

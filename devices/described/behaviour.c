@@ -3,12 +3,15 @@
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
 
-enum { BURST, BUSY };
+enum { BURST, BUSY, INVALID, HALF_ADDRESS };
 
 static const struct rule rules[] = {
     [BURST] = {BURST_RULE_ID, EVENT,
                "the chip has no auto-increment, so each register needs a message of its own"},
     [BUSY] = {"busy", EVENT, "poll a self-clearing field until it reads 0"},
+    [INVALID] = {"invalid", CONDITION, "the description allows no other value"},
+    [HALF_ADDRESS] = {"half-address", EVENT,
+                      "send both bytes of the subaddress, the high one first"},
 };
 
 static const struct behaviour *behaviour_of(const struct chip *chip)
@@ -121,6 +124,34 @@ static uint8_t read_byte(struct chip *chip)
     return registers_read(chip, take_subaddress(chip));
 }
 
+static void restart(struct chip *chip)
+{
+    if (chip_has_half_a_subaddress(chip))
+        chip_report(chip, &rules[HALF_ADDRESS], 0,
+                    "the %s was sent one byte of a subaddress, %02Xh", chip->model->part,
+                    chip->pointer_high);
+}
+
+static void stop(struct chip *chip, bool in_last_message)
+{
+    if (in_last_message)
+        restart(chip);
+}
+
+/* A field of several registers may pass through any value while they are written. */
+static void judge(const struct chip *chip)
+{
+    for (unsigned i = 0; i < chip->model->fields.count; i++) {
+        const struct field *field = &chip->model->fields.rows[i];
+        char list[FIELD_ALLOWED_SIZE];
+
+        if (field_part_count(field) > 1 && !field->read_only &&
+            !field_allows(field, field_get(chip, i)))
+            chip_report_field(chip, &rules[INVALID], i, "%s is %u and must be %s", field->name,
+                              field_get(chip, i), field_list_allowed(field, list));
+    }
+}
+
 static double vsync_hz(const struct chip *chip)
 {
     return pin_pulse_hz(chip, behaviour_of(chip)->latch.pin);
@@ -174,6 +205,9 @@ void behaviour_install(struct described *described)
     model->write = write_byte;
     model->read = behaviour->write_only ? NULL : read_byte;
     model->run = behaviour->timer_count ? run : NULL;
+    model->restart = restart;
+    model->stop = stop;
+    model->judge = judge;
     model->describe = describe;
     if (behaviour->latch.rate_hz > 0) {
         model->vsync_hz = vsync_hz;

@@ -15,7 +15,7 @@ NOT_RUN = {
     r"verilator |obj_dir/": "client/hdl/verilator runs it",
     r"cmake ": "packaging/install runs it",
     r"sudo |systemctl |vi2cd --usbip &": "it changes this machine",
-    r"vi2c bridges|vi2cd --bridge ": "it would open real hardware",
+    r"vi2c bridges|vi2cd --bridge |i2cdetect |vi2c test --device ": "it would open real hardware",
 }
 
 

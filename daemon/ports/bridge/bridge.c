@@ -152,11 +152,10 @@ static void on_bus_free(void *context)
     on_received(bridge, bridge->waiting_channel, NULL, 0);
 }
 
-static void look(struct bridge *bridge, const struct bridge_kind *kind);
-
-static void retry(struct bridge *bridge)
+static void look_again(struct bridge *bridge, const struct bridge_kind *kind, bool at_once)
 {
-    evtimer_add(bridge->timer, &(struct timeval){.tv_usec = bridge->serving ? 0 : RETRY_US});
+    bridge->speaking = kind;
+    evtimer_add(bridge->timer, &(struct timeval){.tv_usec = at_once ? 0 : RETRY_US});
 }
 
 /* Whether the end of this link is only a step on the way to one that serves. */
@@ -165,7 +164,7 @@ static bool goes_on_loading(struct bridge *bridge, enum usb_end end)
     if (!bridge->plan.kind->loader || bridge->stopping || bridge->serving)
         return false;
     if (end == USB_ABSENT && !is_loading(bridge)) {
-        look(bridge, bridge->plan.kind->loader);
+        look_again(bridge, bridge->plan.kind->loader, true);
         return true;
     }
 
@@ -174,7 +173,7 @@ static bool goes_on_loading(struct bridge *bridge, enum usb_end end)
     bridge->has_rebooted |= !is_loading(bridge) && (end == USB_UNPLUGGED || end == USB_FAILED);
     if (!bridge->has_rebooted || end == USB_BUSY || ++bridge->tries > TRIES_AFTER_REBOOT)
         return false;
-    retry(bridge);
+    look_again(bridge, bridge->plan.kind, false);
     return true;
 }
 
@@ -199,19 +198,19 @@ static void on_ended(void *context, enum usb_end end, const char *detail)
         say(bridge, "%s%s", bridge->problem, retrying ? "; waiting for it" : "");
     memcpy(bridge->logged, bridge->problem, sizeof bridge->logged);
     if (retrying)
-        retry(bridge);
+        look_again(bridge, bridge->plan.kind, bridge->serving);
     bridge->given_up = !retrying;
     bridge->serving = bridge->has_rebooted = false;
     bridge->tries = 0;
 }
 
-static void look(struct bridge *bridge, const struct bridge_kind *kind)
+static void look(struct bridge *bridge)
 {
     static const struct usb_listener listener = {on_opened, on_received, on_ended};
 
     *bridge->problem = '\0';
-    bridge->speaking = kind;
-    bridge->link = usb_link_open(bridge->base, &kind->usb, bridge->plan.serial, &listener, bridge);
+    bridge->link =
+        usb_link_open(bridge->base, &bridge->speaking->usb, bridge->plan.serial, &listener, bridge);
     if (!bridge->link)
         on_ended(bridge, USB_FAILED, "out of memory");
 }
@@ -223,7 +222,7 @@ static void on_timer(evutil_socket_t fd, short events, void *context)
     (void)fd;
     (void)events;
     if (!bridge->link) {
-        look(bridge, bridge->plan.kind);
+        look(bridge);
     } else if (!bridge->overdue) {
         /* After the daemon has been stopped, timers come before the replies that were waiting. */
         bridge->overdue = true;
@@ -371,12 +370,13 @@ struct bridge *bridge_open(struct event_base *base, struct live_board *live,
     if (bridge) {
         *bridge = (struct bridge){*plan, base, live, evtimer_new(base, on_timer, bridge)};
         bridge->waiter = (struct bus_waiter){.resume = on_bus_free, .context = bridge};
+        bridge->speaking = plan->kind;
         bridge->state = malloc(plan->kind->state_size);
     }
     if (!bridge || !bridge->timer || !bridge->state) {
         log_line("out of memory");
     } else {
-        for (look(bridge, plan->kind); !bridge->given_up && !bridge->has_served;)
+        for (look(bridge); !bridge->given_up && !bridge->has_served;)
             event_base_loop(base, EVLOOP_ONCE);
         if (bridge->has_served)
             return bridge;

@@ -13,19 +13,25 @@ enum { PACKET_SIZE = 64, READ_SIZE = 1024 };
 static int check_chips(struct vi2c_board *board)
 {
     if (board->chip_count > PICO_MAX_CHIPS)
-        return board_fail(board, ENOSPC, "the board has %u chips, and a Pico holds %d", board->chip_count,
-                   PICO_MAX_CHIPS);
+        return board_fail(board, ENOSPC, "the board has %u chips, and a Pico holds %d",
+                          board->chip_count, PICO_MAX_CHIPS);
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
         if (chip->storage)
-            return board_fail(board, ENOTSUP, "a Pico cannot stand in for an EEPROM; take \"%s\" out of the board file, and put a real one on the wires",
-                   chip->name);
+            return board_fail(board, ENOTSUP,
+                              "a Pico cannot stand in for an EEPROM; take \"%s\" out of the board "
+                              "file, and put a real one on the wires",
+                              chip->name);
         if (chip->model->subaddress == TWO_BYTE_SUBADDRESS && chip->model->pointer_flags)
-            return board_fail(board, ENOTSUP, "a Pico cannot follow the increment bit in the 16-bit subaddresses of \"%s\"", chip->name);
+            return board_fail(
+                board, ENOTSUP,
+                "a Pico cannot follow the increment bit in the 16-bit subaddresses of \"%s\"",
+                chip->name);
     }
     return 0;
 }
 
-static bool take_board(struct vi2c_board *board, const struct wiring *wiring, struct bridge_pins *pins)
+static bool take_board(struct vi2c_board *board, const struct wiring *wiring,
+                       struct bridge_pins *pins)
 {
     if (pico_image_size == 0)
         board_fail(board, ENOSYS,

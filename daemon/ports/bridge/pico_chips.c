@@ -200,12 +200,12 @@ static uint64_t find_changes(const struct pico *pico, const struct chip *chip,
         }
         from_ns = to_ns;
         values_at(chip, to_ns, after);
-        for (uint16_t slot = 0; slot < PICO_REGISTERS; slot++) {
+        for (unsigned slot = 0; slot < PICO_REGISTERS; slot++) {
             if (before[slot] != after[slot] && state->change_count == PICO_MAX_CHANGES)
                 return chip->time_ns + (to_ns - chip->time_ns) / 2;
             if (before[slot] != after[slot])
                 state->changes[state->change_count++] =
-                    (struct pico_change){pico_time_us(pico, to_ns), slot, after[slot]};
+                    (struct pico_change){pico_time_us(pico, to_ns), (uint16_t)slot, after[slot]};
         }
         memcpy(before, after, sizeof before);
     }

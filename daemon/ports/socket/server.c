@@ -12,6 +12,7 @@
 
 #include "daemon/io/listener.h"
 #include "daemon/io/shared_memory.h"
+#include "daemon/io/wall_timer.h"
 #include "daemon/requests/requests.h"
 #include "proto/endpoint.h"
 #include "proto/mailbox.h"
@@ -63,8 +64,12 @@ static void client_free(struct client *client)
         event_free(client->readable);
     if (client->writable)
         event_free(client->writable);
-    if (client->stretched)
+    if (client->stretched) {
+        int timer = event_get_fd(client->stretched);
+
         event_free(client->stretched);
+        close(timer);
+    }
     if (client->input)
         evbuffer_free(client->input);
     if (client->output)
@@ -119,14 +124,20 @@ static void on_stretched(evutil_socket_t fd, short events, void *context)
 static bool send_late(struct client *client, size_t size)
 {
     uint64_t delay_ns = client->enclosures.delay_ns;
-    uint64_t delay_us = (delay_ns < MAX_DELAY_NS ? delay_ns : MAX_DELAY_NS) / 1000;
-    struct timeval delay = {(time_t)(delay_us / 1000000), (suseconds_t)(delay_us % 1000000)};
+    int timer = client->stretched ? event_get_fd(client->stretched) : wall_timer_new();
 
     client->enclosures.delay_ns = 0;
+    if (timer < 0)
+        return false;
     if (!client->stretched)
-        client->stretched = evtimer_new(client->server->base, on_stretched, client);
-    return client->stretched && evbuffer_add(client->output, client->server->reply, size) == 0 &&
-           event_del(client->readable) == 0 && evtimer_add(client->stretched, &delay) == 0;
+        client->stretched = event_new(client->server->base, timer, EV_READ, on_stretched, client);
+    if (!client->stretched) {
+        close(timer);
+        return false;
+    }
+    wall_timer_set(timer, monotonic_ns() + (delay_ns < MAX_DELAY_NS ? delay_ns : MAX_DELAY_NS));
+    return evbuffer_add(client->output, client->server->reply, size) == 0 &&
+           event_del(client->readable) == 0 && event_add(client->stretched, NULL) == 0;
 }
 
 static bool send_reply(struct client *client, size_t size)

@@ -106,9 +106,7 @@ static double busy_ms(const struct chip *chip)
 
 static const char *start(struct chip *chip)
 {
-    /* A driver may give up after a count of polls, so each must be worth its time on a wire. */
-    chip->state[READY_NS] -= earlier(busy_ns(chip), chip->uncounted_ns);
-    if (busy_ns(chip)) {
+    if (busy_ns(chip) > chip->uncounted_ns) {
         *chip->refusal = '\0';
         text_append(chip->refusal, sizeof chip->refusal, "is in its write cycle for another %g ms",
                     busy_ms(chip));
@@ -189,8 +187,7 @@ static void check_wrap(const struct chip *chip)
 
 static void check_address(struct chip *chip)
 {
-    if (chip->model->subaddress != TWO_BYTE_SUBADDRESS || chip->address_byte & 1 ||
-        chip->message_bytes != 1)
+    if (!chip_has_half_a_subaddress(chip))
         return;
     chip_report(chip, &rules[HALF_ADDRESS], 0, "the %s was sent one address byte, %02Xh",
                 chip->model->part, chip->pointer_high);
@@ -226,7 +223,7 @@ static void stop(struct chip *chip, bool in_last_message)
     }
     check_wrap(chip);
     program(chip, false);
-    chip->state[READY_NS] = chip->time_ns + chip->settings[WRITE_TIME];
+    chip->state[READY_NS] = chip->time_ns + chip->uncounted_ns + chip->settings[WRITE_TIME];
 }
 
 /* A cycle erases its bytes and then programs them. No maker says what half of one leaves. */

@@ -84,6 +84,12 @@ class Contents(Case):
     def refusal(self, board):
         return self.run_program(VI2CD, "--socket", self.socket, *board, status=1).stderr
 
+    def test_a_described_chip_takes_them_as_reset_values_of_the_registers_that_it_has(self):
+        (self.folder / "own.chip").write_text("vi2c-chip 1\nname own\naddress any\n"
+                                              "register 1-2 = 0\nregister 8 = 0x77\n")
+        self.assertEqual(self.read(9, self.board("./own.chip", DUMP), first="vi2c reset").hex(),
+                         "ff3220ffffffffff77")
+
     def test_a_dump_is_taken_however_it_was_pasted(self):
         for how, contents in PASTED.items():
             with self.subTest(how):

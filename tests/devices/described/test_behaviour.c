@@ -88,7 +88,22 @@ START_TEST(a_field_spans_registers_in_any_order)
     ck_assert_int_eq(get("own", "wd"), 0x234);
     EXPECT_FINDINGS("");
     SEND(OWN, 0x04, 0x01, 0x08);
-    EXPECT_FINDINGS("own.wide-prohibited");
+    EXPECT_FINDINGS("own.wide-invalid");
+    SEND(OWN, 0x04, 0x00);
+    EXPECT_FINDINGS("");
+    SEND(OWN, 0x04, 0xff);
+    EXPECT_FINDINGS("own.wide-invalid");
+}
+END_TEST
+
+START_TEST(half_of_a_16_bit_subaddress_is_a_finding)
+{
+    describe("subaddress 16-bit\nregister 0x3000 = 0x5a\n");
+    SEND(OWN, 0x30, 0x00);
+    ck_assert(answers(OWN));
+    EXPECT_FINDINGS("");
+    vi2c_board_transfer(board, OWN, BYTES(0x30), (uint8_t[1]){0}, 1);
+    EXPECT_FINDINGS("own.half-address");
 }
 END_TEST
 
@@ -365,6 +380,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, spare_bits_are_free_and_reserved_ones_are_not);
     tcase_add_test(tests, allow_any_leaves_the_unnamed_values_free);
     tcase_add_test(tests, a_field_spans_registers_in_any_order);
+    tcase_add_test(tests, half_of_a_16_bit_subaddress_is_a_finding);
     tcase_add_test(tests, read_only_bits_drop_writes);
     tcase_add_test(tests, a_read_or_a_written_one_clears_flags);
     tcase_add_test(tests, a_field_clears_itself_at_once_or_after_its_time);

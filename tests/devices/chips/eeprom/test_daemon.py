@@ -9,7 +9,7 @@ class Eeprom(Case):
         (self.folder / "board.ini").write_text(f"[rom]\n{keys}\n")
         return "--board", "board.ini"
 
-    def test_on_the_real_clock_each_poll_is_worth_its_time_on_a_wire(self):
+    def test_on_the_real_clock_each_poll_takes_its_time_on_a_wire_and_the_trace_replays(self):
         # At 1 kHz a poll takes 9 ms, so the 112th is the last that can be needed.
         done = self.python("""if True:
             import smbus2, time
@@ -18,12 +18,41 @@ class Eeprom(Case):
             bus.write_byte_data(0x50, 0, 0x12)
             for polls in range(1, 113):
                 try:
-                    print(bus.read_byte_data(0x50, 0), time.monotonic() - began + polls * .009 >= 1)
+                    print(bus.read_byte_data(0x50, 0), time.monotonic() - began >= 1)
                     break
                 except OSError:
                     pass
-            """, "--strict", *self.board("chip = 24c02\nwrite_time = 1s\n[bus]\nspeed = 1kHz"))
+            """, "--strict", "--trace", "polls.txt",
+                           *self.board("chip = 24c02\nwrite_time = 1s\n[bus]\nspeed = 1kHz"))
         self.assertEqual(done.stdout, "18 True\n")
+        self.assertIn(" 0 differed",
+                      self.vi2c("replay", "--board", "board.ini", "polls.txt").stdout)
+
+    def test_a_fault_is_not_the_drivers_mistake(self):
+        flags = "--clock", "manual", "--strict"
+        done = self.shell("""i2cset -y 1 0x50 0 1; vi2c fault brown-out rom >/dev/null
+            i2cget -y 1 0x50 0 || i2cget -y 1 0x50 0""", *flags, *self.board("chip = 24c02"))
+        self.assertEqual(done.stdout, "0xff\n")
+        self.shell("vi2c fault nack-byte 2 rom 0x1234; ! vi2c xfer w2@0x50 0x12 0x34 r1", *flags,
+                   *self.board("chip = 24c256"))
+
+    def test_a_fault_at_an_address_knows_its_block(self):
+        done = self.shell("""vi2c fault nack-byte 1 rom 0x321; i2cget -y 1 0x50 0x21
+            ! i2cget -y 1 0x53 0x21; i2cget -y 1 0x50 0x21; ! vi2c fault flip 1 rom 0x800""",
+                          *self.board("chip = 24c16"))
+        self.assertEqual(done.stdout, "1\n0xff\n0xff\n")
+        self.assertRegex(done.stderr, "(?s)Read failed.*has no register 800h")
+
+    def test_a_state_brings_its_page_and_addresses_but_not_another_segment(self):
+        others = "[pca9548]\n[registers]\naddress = "
+        self.shell("vi2c save s", *self.board(f"chip = 24c02\npage = 16\n{others}0x20"))
+        done = self.shell("vi2c load s; vi2c status; i2cget -y 1 0x20 0",
+                          *self.board(f"chip = 24c02\naddress = 0x51\n{others}0x50"))
+        self.assertIn("in pages of 16", done.stdout)
+        done = self.shell("vi2c load s",
+                          *self.board(f"chip = 24c02\nbus = pca9548.1\n{others}0x20"),
+                          status=1)
+        self.assertIn("rom is behind no mux", done.stderr)
 
     def test_on_the_real_clock_a_sleep_is_enough(self):
         done = self.shell("i2cset -y 1 0x50 0 0x12; sleep 0.005; i2cget -y 1 0x50 0", "--strict",

@@ -29,7 +29,7 @@ class Boards(Case):
         mux = "[mux]\nchip = pca9548\n"
         for text, cause in [
                 (mux + "[ml86640]\nbus = mux.8", "b.ini:4: .*segment from 0 to 7"),
-                (mux + "[ml86640]\nbus = max.1", 'b.ini:4: unknown chip "max"'),
+                (mux + "[ml86640]\nbus = max.1", 'b.ini:4: no section has the name in "max.1"'),
                 ("[msm7650]\n[ml86640]\nbus = msm7650.1", "b.ini:3: .*no mux"),
                 (mux + "bus = mux.1", 'b.ini:3: "mux" would be behind itself'),
                 (mux + "bus = pca9548.1\n[pca9548]\nbus = mux.2", "would be behind itself"),
