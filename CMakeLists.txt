@@ -67,6 +67,9 @@ sources_in(pixel_sources devices/video daemon/media)
 set_source_files_properties(${pixel_sources} PROPERTIES COMPILE_OPTIONS -O3)
 set_source_files_properties(devices/core/wires.c PROPERTIES COMPILE_OPTIONS
                             "-O3;-fno-semantic-interposition") # each edge passes many small functions
+# A set of chips that is stored by halves and loaded whole would stall the processor.
+set_source_files_properties(devices/core/bus.c PROPERTIES COMPILE_OPTIONS
+                            "-fno-tree-slp-vectorize;-fno-semantic-interposition")
 if(VI2C_FUZZ)
   # Tracing each pixel's comparisons would leave time for few renders.
   sources_in(render_sources devices/video)

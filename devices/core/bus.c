@@ -164,9 +164,10 @@ static void address_chips(struct vi2c_board *board, struct chip_set joined)
                          bus->address & ADDRESS_MASK);
         first = chip;
         set_add(&bus->selected, set_of(set_first(rest)));
+        set_add(&bus->answered, set_of(set_first(rest)));
     }
     if (bus->failure)
-        bus->selected = (struct chip_set){0};
+        bus->selected = bus->answered = (struct chip_set){0};
     else
         TELL(board, first ? first : bus->refuser, ADDRESSED,
              (uint8_t)(bus->address << 1 | bus->reading), set_any(bus->selected));
@@ -199,7 +200,7 @@ bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t s
         return false;
     clock_byte(board);
     board_report_address(board, address);
-    bus->selected = (struct chip_set){0};
+    bus->selected = bus->answered = (struct chip_set){0};
     note_refusal(bus, NULL, NULL);
 
     /* An adapter shifts the address up for the R/W bit, so an eighth bit falls off. */
@@ -209,7 +210,6 @@ bool bus_start(struct vi2c_board *board, unsigned address, bool read, uint64_t s
         refuse_for_mux(board, there);
     else
         address_chips(board, joined);
-    bus->answered = bus->selected;
     set_add(&bus->addressed, bus->selected);
     return set_any(bus->selected);
 }

@@ -13,6 +13,14 @@ bool model_is_called(const struct model *model, const char *name)
     return name_matches(name, model->name, model->aliases) || name_equal(model->part, name);
 }
 
+uint32_t model_min_ns(const struct model *model, enum interval interval)
+{
+    if (interval == T_PERIOD)
+        return (uint32_t)(NS_PER_S / model->max_speed_hz);
+    return (model->bus_timing ? model->bus_timing : bus_timing_for(model->max_speed_hz))
+        ->min_ns[interval];
+}
+
 void chip_init(struct chip *chip, const struct model *model, const char *name)
 {
     assert(model->pins.count <= CHIP_MAX_PINS);

@@ -127,6 +127,9 @@ static inline bool chip_has_half_a_subaddress(const struct chip *chip)
 /* Whether `other` is this chip, or feeds it through any others. */
 bool chip_follows(const struct chip *chip, const struct chip *other);
 
+/* The shortest that the chip allows an interval on the wires to be. */
+uint32_t model_min_ns(const struct model *model, enum interval interval);
+
 /* By short name or part number, in any letter case. */
 bool model_is_called(const struct model *model, const char *name);
 

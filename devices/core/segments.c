@@ -50,6 +50,10 @@ void segments_survey(struct vi2c_board *board)
             set_add(&segments->slow, set_of(place));
         if (model->run || model->vsync_hz)
             set_add(&segments->timed, set_of(place));
+        for (enum interval i = 0; i < INTERVALS; i++) {
+            if (model_min_ns(model, i) > segments->strictest_ns[i])
+                segments->strictest_ns[i] = model_min_ns(model, i);
+        }
     }
     join(board);
 }

@@ -60,8 +60,9 @@ struct segments {
     struct chip_set at[ADDRESSES];
     struct chip_set trunk; /* behind no mux */
     struct chip_set muxes;
-    struct chip_set slow;  /* for the bus's speed */
-    struct chip_set timed; /* time alone can change them */
+    struct chip_set slow;             /* for the bus's speed */
+    struct chip_set timed;            /* time alone can change them */
+    uint32_t strictest_ns[INTERVALS]; /* of any chip's minimums */
     struct chip_set behind[BOARD_MAX_CHIPS][MUX_SEGMENTS];
 };
 

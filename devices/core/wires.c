@@ -43,12 +43,10 @@ static void judge_timing(struct vi2c_board *board, const struct chip *chip,
                          const struct stopwatch *watch, uint64_t doubt_ns)
 {
     const struct model *model = chip->model;
-    const struct bus_timing *timing =
-        model->bus_timing ? model->bus_timing : bus_timing_for(model->max_speed_hz);
 
     for (enum interval i = 0; i < INTERVALS; i++) {
         uint64_t was_ns = watch->shortest_ns[i];
-        uint64_t min_ns = i == T_PERIOD ? NS_PER_S / model->max_speed_hz : timing->min_ns[i];
+        uint64_t min_ns = model_min_ns(model, i);
 
         if (was_ns < min_ns && min_ns - was_ns > doubt_ns)
             board_report(
@@ -60,6 +58,12 @@ static void judge_timing(struct vi2c_board *board, const struct chip *chip,
 
 void wires_judge_timing(struct vi2c_board *board, const struct stopwatch *watch, uint64_t doubt_ns)
 {
+    bool suits_all = true;
+
+    for (enum interval i = 0; i < INTERVALS; i++)
+        suits_all &= watch->shortest_ns[i] >= board->segments.strictest_ns[i];
+    if (suits_all)
+        return;
     EACH_OF (rest, board->segments.joined) {
         if (!board->chips[set_first(rest)].halted)
             judge_timing(board, &board->chips[set_first(rest)], watch, doubt_ns);
