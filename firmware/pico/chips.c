@@ -91,6 +91,8 @@ void chip_set_tables(struct chip *chip, const struct pico_tables *tables)
     chip->tables = *tables;
     chip->select = tables->select;
     chip->subaddress_size = tables->subaddress_size;
+    for (unsigned bit = 0; bit < 7; bit++)
+        chip->strap_lines |= tables->strap_lines[bit];
     point(chip, 0);
     directory.by_hash[hash_of_bit(chip->bit)] = chip;
     chip_count = index < chip_count ? chip_count : index + 1;
@@ -255,7 +257,7 @@ void chip_place(struct chip *chip, uint32_t levels)
     unsigned address = chip->base_address;
 
     chip->unplaced = false;
-    for (unsigned bit = 0; bit < 7; bit++) {
+    for (unsigned bit = 0; bit < 7 && (chip->strap_lines & levels); bit++) {
         if (chip->tables.strap_lines[bit] & levels)
             address ^= 1U << bit;
     }

@@ -23,7 +23,8 @@ struct chip {
     uint32_t was_reset;
     uint32_t touched[PICO_SLOTS];
 
-    uint32_t bit; /* in masks of chips */
+    uint32_t bit;         /* in masks of chips */
+    uint32_t strap_lines; /* all of those in its tables */
 
     /* From the latest state. */
     uint8_t base_address;

@@ -84,11 +84,7 @@ void inputs_poll(void)
 static struct chip *chip_on(uint32_t bit)
 {
     for (struct chip *chip = chips; chip < chips + chip_count; chip++) {
-        uint32_t lines = chip->tables.reset_lines;
-
-        for (unsigned i = 0; i < 7; i++)
-            lines |= chip->tables.strap_lines[i];
-        if (lines & bit)
+        if ((chip->tables.reset_lines | chip->strap_lines) & bit)
             return chip;
     }
     return 0;

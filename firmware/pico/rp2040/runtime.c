@@ -6,11 +6,6 @@
 
 typedef uint32_t __attribute__((may_alias)) word;
 
-/* One instruction loads it, and one stores it. */
-struct __attribute__((may_alias)) block {
-    uint32_t words[4];
-};
-
 void __aeabi_memset(void *to, size_t size, int value);
 void __aeabi_memclr(void *to, size_t size);
 uint64_t __aeabi_lmul(uint64_t a, uint64_t b);
@@ -20,18 +15,28 @@ static bool is_aligned(const void *address)
     return (uintptr_t)address % sizeof(word) == 0;
 }
 
+/*
+ * A chip that is reset must have its registers back before the next address ends. The compiler's
+ * own loop takes three times as long as one that moves four words with each instruction.
+ */
 static void copy_upwards(uint8_t *to, const uint8_t *from, size_t size)
 {
-    size_t done = 0;
+    const uint8_t *end = from + size;
 
     if (is_aligned(to) && is_aligned(from)) {
-        for (; size - done >= sizeof(struct block); done += sizeof(struct block))
-            *(struct block *)(to + done) = *(const struct block *)(from + done);
-        for (; size - done >= sizeof(word); done += sizeof(word))
-            *(word *)(to + done) = *(const word *)(from + done);
+#pragma nounroll
+        for (const uint8_t *last = end - size % (4 * sizeof(word)); from != last;)
+            __asm__ volatile("ldm %1!, {r3-r6}\n\tstm %0!, {r3-r6}"
+                             : "+l"(to), "+l"(from)
+                             :
+                             : "r3", "r4", "r5", "r6", "memory");
+#pragma nounroll
+        for (; (size_t)(end - from) >= sizeof(word); to += sizeof(word), from += sizeof(word))
+            *(word *)to = *(const word *)from;
     }
-    for (; done < size; done++)
-        to[done] = from[done];
+#pragma nounroll
+    while (from != end)
+        *to++ = *from++;
 }
 
 void *memcpy(void *restrict to, const void *restrict from, size_t size)

@@ -1,7 +1,7 @@
 """The chips' pins on the Pico's GPIOs."""
 
 from pico import steps
-from pico.case import LC74950, ML86640, MSM7650, TC90A58, PicoCase
+from pico.case import FIVE_CHIPS, LC74950, ML86640, MSM7650, TC90A58, PicoCase
 
 NTSC_FIELD_US = 1e6 * 1001 / 60000
 
@@ -24,6 +24,16 @@ class Inputs(PicoCase):
                          [b"", False, b"\x80", b"", b"\x80"])
         self.assertEqual(self.get("ml86640", "CVBSGAINY"), 0x80)
         self.assertEqual(list(self.findings()), ["ml86640.not-running"])
+
+    def test_a_chip_answers_the_first_address_after_its_shortest_reset_at_every_timing(self):
+        self.serve(FIVE_CHIPS + "[gpio]\n6 = ml86640.RESET\n7 = lc74950.RESET\n8 = tc90a58.TES1")
+        for timing in steps.TIMINGS:
+            with self.subTest(timing):
+                self.pico.timing(timing)
+                done = self.pico.run([steps.transfer([(ML86640, [0x09, 0x66])]), steps.drive(6, 0),
+                                      steps.wait(0.25), steps.drive(6, 1), read(ML86640, 0x09)])
+                self.assertEqual([each.acked and each.data for each in done], [b"", b"\x80"])
+        self.assert_faithful()
 
     def test_a_reset_frees_sda_in_mid_read(self):
         self.serve("[ml86640]\n[gpio]\n6 = ml86640.RESET")

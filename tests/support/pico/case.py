@@ -103,5 +103,7 @@ class PicoCase(Case):
         return done.data.hex() if done.acked else "nack"
 
     def change(self, *words):
+        """After all that has been on the wires, and before all that follows."""
+        self.catch_up()
         self.vi2c(*words)
         self.settle()
