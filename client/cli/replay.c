@@ -2,11 +2,13 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "client/cli/cli.h"
 #include "client/cli/output.h"
 #include "client/recordings/hearing.h"
 #include "client/script/target.h"
+#include "common/clock.h"
 #include "common/text/json_members.h"
 #include "common/text/printable.h"
 #include "common/text/quantity.h"
@@ -23,6 +25,16 @@ struct replay {
     struct statement statement;
     struct hearing hearing;
     bool prints;
+
+    /* From the board's status, which is fetched again only when something may have changed it. */
+    bool surveyed;
+    bool is_ours[ADDRESSES];
+    uint8_t eeprom_at[ADDRESSES]; /* its first address, or 0 */
+    uint64_t now_ns;
+
+    bool shows_progress;
+    uint64_t progress_ns; /* on the wall: when it is next shown */
+    bool progress_shown;
 
     bool aligned;
     uint64_t offset_ns; /* board time, less the recording's; it may have wrapped */
@@ -52,29 +64,64 @@ static size_t pass_read(struct statement *statement, const struct vi2c_message *
     return at;
 }
 
-static const json_t *find_eeprom(const json_t *status, unsigned address)
+static bool survey(struct replay *replay)
 {
+    json_t *status = target_status(&replay->target);
     const json_t *chip = NULL;
 
+    memset(replay->is_ours, 0, sizeof replay->is_ours);
+    memset(replay->eeprom_at, 0, sizeof replay->eeprom_at);
     FOR_EACH (chip, json_object_get(status, "chips")) {
-        if (integer_of(chip, "size") && status_chip_answers_at(chip, address))
-            return chip;
+        uint64_t first = integer_of(chip, "address");
+
+        for (uint64_t at = first; at < ADDRESSES && status_chip_answers_at(chip, (unsigned)at);
+             at++) {
+            replay->is_ours[at] = true;
+            if (integer_of(chip, "size") && !replay->eeprom_at[at])
+                replay->eeprom_at[at] = (uint8_t)first;
+        }
     }
-    return NULL;
+    replay->now_ns = integer_of(status, "time_ns");
+    replay->surveyed = status != NULL;
+    json_decref(status);
+    return replay->surveyed;
+}
+
+/* Anything else that is printed wipes it first. */
+static void wipe_progress(struct replay *replay)
+{
+    if (replay->progress_shown)
+        fputs("\r\033[K", stderr);
+    replay->progress_shown = false;
+}
+
+static void show_progress(struct replay *replay)
+{
+    enum { EVERY_NS = 250000000 };
+
+    if (!replay->shows_progress || monotonic_ns() < replay->progress_ns)
+        return;
+    if (replay->progress_ns) {
+        wipe_progress(replay);
+        fprintf(stderr, "%lu transfers played, %lu differed", replay->transfers,
+                replay->differences);
+        replay->progress_shown = true;
+    }
+    replay->progress_ns = monotonic_ns() + EVERY_NS;
 }
 
 /*
  * A real EEPROM's address counter powers up anywhere. So of a probe that comes before any address,
  * only the ACK can be compared.
  */
-static void mask_probes(struct replay *replay, const json_t *status)
+static void mask_probes(struct replay *replay)
 {
     struct statement *statement = &replay->statement;
 
     for (size_t i = 0, at = 0; i < statement->transfer.count; i++) {
         const struct vi2c_message *message = &statement->transfer.messages[i];
-        const json_t *eeprom = find_eeprom(status, message->address);
-        bool *pointed = eeprom ? &replay->pointed[integer_of(eeprom, "address") % ADDRESSES] : NULL;
+        unsigned eeprom = message->address < ADDRESSES ? replay->eeprom_at[message->address] : 0;
+        bool *pointed = eeprom ? &replay->pointed[eeprom] : NULL;
 
         if (!(message->flags & VI2C_READ)) {
             if (pointed && message->length > 0)
@@ -93,7 +140,7 @@ static void mask_probes(struct replay *replay, const json_t *status)
  * A real board has other chips, which answered there and would not here. This takes their messages
  * out of the transfer, and returns whether any is for a chip of ours.
  */
-static bool keep_our_part(struct replay *replay, const json_t *status)
+static bool keep_our_part(struct replay *replay)
 {
     struct statement *statement = &replay->statement;
     struct transfer *transfer = &statement->transfer;
@@ -104,7 +151,7 @@ static bool keep_our_part(struct replay *replay, const json_t *status)
     for (size_t i = 0, at = 0; i < transfer->count; i++) {
         struct vi2c_message message = transfer->messages[i];
         bool is_last = i + 1 == transfer->count;
-        bool is_ours = status_has_chip(status, "", message.address);
+        bool is_ours = message.address < ADDRESSES && replay->is_ours[message.address];
         bool is_stranger = !is_ours && !statement->lenient && message.address < ADDRESSES &&
                            !(is_last && statement->outcome == ADDRESS_NACKED);
 
@@ -121,7 +168,7 @@ static bool keep_our_part(struct replay *replay, const json_t *status)
             statement->outcome = ACKED;
     }
     transfer->count = kept;
-    mask_probes(replay, status);
+    mask_probes(replay);
     return has_ours;
 }
 
@@ -133,14 +180,16 @@ static void align(struct replay *replay, uint64_t now_ns, uint64_t at_ns)
     replay->aligned = true;
 }
 
-static int keep_time(struct replay *replay, uint64_t now_ns)
+static int keep_time(struct replay *replay, bool by_transfer)
 {
     uint64_t at_ns = replay->statement.at_ns;
 
-    align(replay, now_ns, at_ns);
+    align(replay, replay->now_ns, at_ns);
 
-    int64_t ahead_ns = (int64_t)(at_ns + replay->offset_ns - now_ns);
-    return ahead_ns > 0 ? target_wait(&replay->target, (uint64_t)ahead_ns) : 0;
+    int64_t ahead_ns = (int64_t)(at_ns + replay->offset_ns - replay->now_ns);
+    if (ahead_ns > 0 && by_transfer)
+        target_schedule(&replay->target, at_ns + replay->offset_ns);
+    return ahead_ns > 0 && !by_transfer ? target_wait(&replay->target, (uint64_t)ahead_ns) : 0;
 }
 
 static void print_answer(const struct statement *statement)
@@ -194,6 +243,7 @@ static void tell_difference(struct replay *replay, const struct verdict *verdict
     if (verdict->kind != FAILED)
         return;
     replay->differences++;
+    wipe_progress(replay);
     snprintf(line, sizeof line, "%s%.1024s:%lu: recorded %s, got %s", margin(replay), replay->path,
              replay->recording.place, verdict->expected, verdict->got);
     puts(make_printable(line));
@@ -209,15 +259,18 @@ static int play(struct replay *replay)
     if (replay->prints && statement->verb == TRANSFER)
         print_transfer(statement);
 
-    json_t *status = target_status(&replay->target);
-    bool has_ours = statement->verb == TRANSFER && keep_our_part(replay, status);
-    int result = !status            ? -ENODEV
-                 : statement->timed ? keep_time(replay, integer_of(status, "time_ns"))
-                                    : 0;
+    /* On the manual clock, a run of transfers takes one request each. */
+    bool is_transfer = statement->verb == TRANSFER;
+    bool is_plain =
+        is_transfer && replay->target.manual && statement->at_ns + replay->offset_ns < YEAR_NS;
+    bool reached = (is_plain && replay->surveyed) || survey(replay);
+    bool has_ours = is_transfer && keep_our_part(replay);
 
-    json_decref(status);
-    if (result < 0)
+    replay->surveyed = is_plain;
+    if (!reached || (statement->timed && keep_time(replay, is_plain) < 0)) {
+        wipe_progress(replay);
         return FAIL_WITH(EXIT_FAILURE, "%s", vi2c_client_error(replay->target.client));
+    }
     if (statement->verb <= NEEDS || (statement->verb == TRANSFER && statement->transfer.count == 0))
         return EXIT_SUCCESS;
 
@@ -225,46 +278,48 @@ static int play(struct replay *replay)
     target_run(&replay->target, statement, &verdict);
     replay->reached += has_ours && !(statement->lenient && verdict.nacked);
     replay->cut += has_ours && replay->recording.is_cut;
-    if (verdict.kind == BROKEN)
+    if (verdict.kind == BROKEN) {
+        wipe_progress(replay);
         return FAIL_WITH(EXIT_FAILURE, "%s", verdict.got);
+    }
     tell_difference(replay, &verdict);
+    show_progress(replay);
     return EXIT_SUCCESS;
 }
 
 /* The chips have answered by the time that a transfer is known, so it is only judged. */
-static void judge_heard(struct replay *replay, const json_t *status)
+static void judge_heard(struct replay *replay)
 {
     struct statement *statement = &replay->statement;
     struct verdict verdict = {PASSED};
 
     if (replay->prints)
         print_transfer(statement);
-    replay->reached += keep_our_part(replay, status);
+    replay->reached += keep_our_part(replay);
     if (statement->transfer.count == 0)
         return;
     replay->transfers++;
     judge_transfer(statement, replay->hearing.assembler.our_outcome, &verdict);
     tell_difference(replay, &verdict);
+    show_progress(replay);
 }
 
 static int play_waveform(struct replay *replay)
 {
     struct hearing *hearing = &replay->hearing;
     uint64_t first_ns = hearing_begin(hearing, &replay->recording, &replay->statement);
-    json_t *status = target_status(&replay->target);
 
-    if (!status)
+    if (!survey(replay))
         return FAIL_WITH(EXIT_FAILURE, "%s", vi2c_client_error(replay->target.client));
-    if (text_is(status, "clock", "real"))
+    if (replay->target.real)
         replay->recording.note = "the board is on the real clock, so the waveform's timing was "
                                  "neither kept nor checked; use --clock manual";
-    align(replay, integer_of(status, "time_ns"), first_ns);
+    align(replay, replay->now_ns, first_ns);
     hearing->client = replay->target.client;
     hearing->offset_ns = replay->offset_ns;
     while (hearing_next(hearing, &replay->recording, &replay->statement))
-        judge_heard(replay, status);
+        judge_heard(replay);
     hearing_end(hearing);
-    json_decref(status);
     return EXIT_SUCCESS;
 }
 
@@ -318,6 +373,7 @@ static int play_all(struct replay *replay, bool strict)
     int status = recording->next ? EXIT_SUCCESS : play_waveform(replay);
     while (status == EXIT_SUCCESS && recording->next && recording->next(recording, statement))
         status = play(replay);
+    wipe_progress(replay);
     if (status == EXIT_SUCCESS && *statement->problem)
         return FAIL_WITH(EXIT_FAILURE, "%s:%lu: %s; %lu transfers before it were played",
                          replay->path, replay->recording.place, statement->problem,
@@ -387,6 +443,7 @@ static int open_and_play(const struct invocation *call, struct replay *replay)
     if (status != EXIT_SUCCESS || (status = open_file(call, replay)) != EXIT_SUCCESS)
         return status;
     replay->prints = call->options[OPTION_PRINT];
+    replay->shows_progress = isatty(STDERR_FILENO) && !(replay->prints && isatty(STDOUT_FILENO));
     status = target_open(&replay->target, (struct target_choice){NULL, call->options[OPTION_BOARD],
                                                                  call->options[OPTION_SOCKET]});
     if (status == EXIT_SUCCESS)

@@ -52,6 +52,9 @@ int vi2c_client_transfer(struct vi2c_client *client, struct vi2c_message *messag
             return connection_fail(client, EFAULT, "a message has a length but no buffer");
         put_message(&payload, &message);
     }
+    if (client->not_before_ns)
+        put_uint(&payload, client->not_before_ns, 8);
+    client->not_before_ns = 0;
 
     result = connection_call(client, PROTO_TRANSFER, &payload);
     if (result < 0)

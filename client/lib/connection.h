@@ -20,9 +20,10 @@ struct vi2c_client {
     struct spin spin;
     uint64_t transfers; /* on this connection */
     struct mailbox *mailbox;
-    int enclosed_fd; /* to go with the next request, or -1 */
-    int received_fd; /* what came with the last reply, or -1 */
-    int verdict_fd;  /* on which the daemon says whether the last trace or save is whole, or -1 */
+    uint64_t not_before_ns; /* for the next transfer: a board time to step to first, or 0 */
+    int enclosed_fd;        /* to go with the next request, or -1 */
+    int received_fd;        /* what came with the last reply, or -1 */
+    int verdict_fd; /* on which the daemon says whether the last trace or save is whole, or -1 */
     char error[2560];
     uint8_t frame[PROTO_MAX_FRAME + 1]; /* the request, then the reply with a NUL after it */
 };

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "client/i2cdev/adapter.h"
+#include "client/lib/connection.h"
 #include "common/text/json_members.h"
 #include "common/text/log.h"
 #include "common/text/quantity.h"
@@ -62,6 +63,7 @@ int target_open(struct target *target, struct target_choice choice)
         return FAIL_WITH(EXIT_FAILURE, "out of memory");
 
     json_t *status = target_status(target);
+    target->real = text_is(status, "clock", "real");
     target->manual = text_is(status, "clock", "manual") ||
                      (text_is(status, "clock", "virtual") && !getenv(ENV_CLOCK));
     json_decref(status);
@@ -88,6 +90,11 @@ int target_wait(const struct target *target, uint64_t duration_ns)
     while (nanosleep(&left, &left) < 0 && errno == EINTR)
         continue;
     return 0;
+}
+
+void target_schedule(const struct target *target, uint64_t time_ns)
+{
+    target->client->not_before_ns = time_ns;
 }
 
 /* A pin such as CKSEL3 is listed only as part of its group, so all are noted. */

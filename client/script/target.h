@@ -14,6 +14,7 @@ struct target {
     struct stage stage;
     bool has_own_daemon;
     bool manual; /* a wait steps the clock. Inside a command on the virtual clock, it sleeps */
+    bool real;
     bool warned; /* of a condition that `findings` passed over */
 
     /*
@@ -68,6 +69,9 @@ void judge_transfer(const struct statement *statement, enum outcome outcome,
 
 /* Steps the manual clock, and otherwise sleeps. */
 int target_wait(const struct target *target, uint64_t duration_ns);
+
+/* On the manual clock: the next transfer first steps to that board time, if it is still to come. */
+void target_schedule(const struct target *target, uint64_t time_ns);
 
 /* A case sees only its own findings, and its pins and faults are put back at its end. */
 void target_begin_case(struct target *target);

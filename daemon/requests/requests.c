@@ -60,6 +60,9 @@ static int transfer(struct call *call)
     struct cursor empty = call->reply;
     int result = -EAGAIN;
 
+    if (call->live->clock != REAL_CLOCK && call->number > call->board->time_ns &&
+        vi2c_board_step(call->board, call->number - call->board->time_ns) < 0)
+        return -ERANGE;
     bus->pays_for_eeproms = call->live->clock == REAL_CLOCK;
     for (uint32_t tries = 0; result == -EAGAIN && tries <= faults->retries; tries++) {
         call->reply = empty;
@@ -282,6 +285,8 @@ static const char *decode(struct call *call, unsigned type, struct cursor *reque
         if (problem)
             return problem;
     }
+    if (type == PROTO_TRANSFER && request->end - request->at == 8)
+        call->number = get_uint(request, 8);
     return cursor_finished(request) ? NULL : "the payload does not fit the request's type";
 }
 

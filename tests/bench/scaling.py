@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from measure import daemon, medians, numbers, process_figures, report, seconds_for_bytes
+from measure import ROUNDS, daemon, medians, numbers, process_figures, report, seconds_for_bytes
 
 BURST = 2000
 READ = "w1@0x44 0x3a r2 -> 0x86 0x64\n"
@@ -73,4 +73,14 @@ def ten_times(build: Path) -> bool:
                 compare(build, capture, 300, "frames", True)])
 
 
-BENCHES = [ten_times]
+def replay_cost(build: Path) -> bool:
+    size = 100_000
+    seconds, read_ns = medians([replay(build, size)[:1] + numbers(
+        build / "bin/vi2c", "run", "--", build / "tests/bench_dev_reads") for _ in range(ROUNDS)])
+    each_ns = seconds * 1e9 / size
+    return report("a transfer of vi2c replay",
+                  f"{each_ns / 1e3:.1f} us; a live read {read_ns / 1e3:.1f} us; "
+                  f"ratio {each_ns / read_ns:.2f}", "2 reads", each_ns <= 2 * read_ns)
+
+
+BENCHES = [ten_times, replay_cost]

@@ -120,6 +120,19 @@ class Protocol(Case):
         self.assertEqual(json.loads(wire.call(STATUS)[1])["time_ns"], 90005)
         self.assertEqual(wire.call(200)[0], UNKNOWN_TYPE)
 
+    def test_a_transfer_may_name_its_time_and_board_time_never_goes_back(self):
+        def time_after(time_ns, expected=ID):
+            self.assertEqual(wire.call(TRANSFER, READ_ID + struct.pack("<Q", time_ns))[0],
+                             expected[0])
+            return json.loads(wire.call(STATUS)[1])["time_ns"]
+
+        wire = self.wire()
+        first = time_after(10**9)
+        self.assertTrue(10**9 < first < 10**9 + 500_000, first)  # 5 bytes at 100 kHz
+        second = time_after(5)
+        self.assertEqual(second - first, first - 10**9)
+        self.assertEqual(time_after(2**64 - 1, [5]), second)
+
     def test_requests_may_be_split_or_run_together(self):
         wire = self.wire()
         for byte in frame(TRANSFER, READ_ID):

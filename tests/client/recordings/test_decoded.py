@@ -1,11 +1,14 @@
 """vi2c replay of what other decoders made: PulseView's annotations, Saleae's CSVs and ftrace."""
 
+import pty
 import random
 import re
 import shutil
+import subprocess
 
 from recordings.captures import SCRIPT, TRAFFIC, vcd, waveform
 from recordings.replaying import ReplayCase
+from support import VI2C
 
 EXPORT = """Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK
 0.001000,0,0x44,0x01,Write,ACK
@@ -181,3 +184,15 @@ class Ftrace(ReplayCase):
                             ("i2c_write: i2c-1 #0 a=044 f=0000 l=2 [01", "file:14: the event is")]:
             self.assertIn(cause, self.refusal(FTRACE + more))
         self.assertIn("smbus_* events", self.refusal("a-1 [000] 1.0: smbus_result: i2c-0 a=044"))
+
+
+class Progress(ReplayCase):
+    def test_it_shows_on_a_terminal_only_and_is_wiped_before_the_verdict(self):
+        (self.folder / "file").write_text("w0@0x44\nwait 300ms\nw0@0x44\n")
+        self.daemon("--clock", "real")
+        ours, theirs = pty.openpty()
+        subprocess.run([VI2C, "replay", "file", "--socket", self.socket], stdout=theirs,
+                       stderr=theirs, cwd=self.folder, env=self.env, check=True)
+        with open(ours, "rb") as terminal, open(theirs, "wb"):
+            self.assertRegex(terminal.readline(), rb"^1 transfers played, 0 differed\r\x1b\[K2 ")
+        self.assertEqual(self.vi2c("replay", "file", "--socket", self.socket).stderr, "")
