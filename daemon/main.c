@@ -115,9 +115,10 @@ static bool serve_clients(struct event_base *base, struct live_board *live,
         log_line("the event loop failed");
         served = false;
     }
-    web_free(web);
     usbip_free(usbip);
     server_free(server);
+    web_finish(served ? web : NULL, base, options->ready_fd >= 0);
+    web_free(web);
     return served;
 }
 

@@ -12,7 +12,7 @@
 const struct command commands[] = {
     {"run", command_run, 1, INT_MAX,
      TAKES(BOARD) | TAKES(CLOCK) | TAKES(BUS) | TAKES(ADAPTER) | TAKES(STRICT) | TAKES(REAL_BUSES) |
-         TAKES(TRAP) | TAKES(GPIOCHIP) | TAKES(TRACE) | TAKES(HTTP),
+         TAKES(TRAP) | TAKES(GPIOCHIP) | TAKES(TRACE) | TAKES(HTTP) | TAKES(WAIT),
      "[OPTIONS] -- COMMAND...", "run a program with the virtual bus at /dev/i2c-1",
      "Starts a private daemon, or joins the one at --socket. Findings go to standard error when\n"
      "COMMAND ends, and the exit status is COMMAND's.\n\n"
@@ -28,6 +28,7 @@ const struct command commands[] = {
      "                     smbus: SMBus calls only; I2C_RDWR, read and write are EOPNOTSUPP\n"
      "  --trace FILE       write all that happens: as text, or .jsonl, .pcap or .vcd by its name\n"
      "  --http[=HOST:PORT] serve a live bench for a browser, and print its address\n"
+     "  --wait             keep the board up after COMMAND, until Ctrl-C\n"
      "  --strict           exit 3 if COMMAND succeeds but leaves findings\n"
      "  --trap             catch system calls in place of libc's functions, which reaches static "
      "and\n"

@@ -34,14 +34,21 @@ static int print_help(const struct command *command)
     return EXIT_SUCCESS;
 }
 
-/* Takes the options from argv[1] on. With `in_order` the first other word ends them. */
-static int take_options(int argc, char **argv, bool in_order, struct invocation *call)
+/* Takes the options from argv[1] on: a command's, or with NULL those that come before it. */
+static int take_options(int argc, char **argv, const struct command *command,
+                        struct invocation *call)
 {
+    bool in_order = !command || command->run == command_run;
+    struct option known[OPTION_COUNT + 1];
     int index = 0;
 
+    /* `pin --wait` names an edge, and `run --wait` must leave the next word to be the command. */
+    memcpy(known, options, sizeof known);
+    if (command && command->run == command_run)
+        known[OPTION_WAIT].has_arg = no_argument;
     optind = 0;
     for (int got = 0;
-         (got = getopt_long(argc, argv, in_order ? "+:h" : ":h", options, &index)) != -1;) {
+         (got = getopt_long(argc, argv, in_order ? "+:h" : ":h", known, &index)) != -1;) {
         if (got == ':')
             return FAIL_WITH(EXIT_USAGE, "%s needs a value", argv[optind - 1]);
         if (got == '?' && optopt)
@@ -50,7 +57,7 @@ static int take_options(int argc, char **argv, bool in_order, struct invocation 
             return FAIL_WITH(EXIT_USAGE, "unknown option \"%s\"; see vi2c --help",
                              argv[optind - 1]);
         index = got == 'h' ? OPTION_HELP : index;
-        if (!option_take_value(&options[index], argv, true, &call->options[index]))
+        if (!option_take_value(&known[index], argv, true, &call->options[index]))
             return EXIT_USAGE;
     }
     call->words = argv + optind;
@@ -74,8 +81,7 @@ static int dispatch(const struct command *command, struct invocation *call)
 {
     int negative = command->run == command_pin ? count_negative_words(call) : 0;
 
-    if (take_options(call->word_count - negative, call->words, command->run == command_run, call) !=
-        0)
+    if (take_options(call->word_count - negative, call->words, command, call) != 0)
         return EXIT_USAGE;
     call->word_count += negative;
     if (call->options[OPTION_HELP])
@@ -127,7 +133,7 @@ int main(int argc, char **argv)
 
     output_hold_closed_streams();
 
-    int status = take_options(argc, argv, true, &call);
+    int status = take_options(argc, argv, NULL, &call);
     if (status == 0)
         status = choose_command(&call);
     if (fflush(stdout) != 0)

@@ -36,10 +36,13 @@ static int make_plan(const struct invocation *call, struct stage_plan *plan,
     if (gpiochip && (!parse_integer(gpiochip, &chip) || chip > GPIOCHIP_MAX))
         return FAIL_WITH(EXIT_USAGE, "--gpiochip is a number from 0 to %d, not \"%s\"",
                          GPIOCHIP_MAX, gpiochip);
-    if (options[OPTION_SOCKET] && (options[OPTION_BOARD] || options[OPTION_CLOCK] ||
-                                   options[OPTION_TRACE] || options[OPTION_HTTP]))
-        return FAIL_WITH(EXIT_USAGE, "--socket joins a daemon that has its own board and clock; "
-                                     "give --board, --clock, --trace and --http to vi2cd");
+    if (options[OPTION_SOCKET] &&
+        (options[OPTION_BOARD] || options[OPTION_CLOCK] || options[OPTION_TRACE] ||
+         options[OPTION_HTTP] || options[OPTION_WAIT]))
+        return FAIL_WITH(
+            EXIT_USAGE,
+            "--socket joins a daemon that has its own board and clock; "
+            "give --board, --clock, --trace and --http to vi2cd, which needs no --wait");
     *plan = (struct stage_plan){options[OPTION_SOCKET], options[OPTION_BOARD], clock_name(clock),
                                 options[OPTION_TRACE],  options[OPTION_HTTP],  gpiochip != NULL};
     *scenery = (struct scenery){{.adapter = adapter, .guarded = !options[OPTION_REAL_BUSES]},
@@ -165,6 +168,8 @@ static struct child_end run_on_stage(const struct invocation *call, struct scene
         if (end.status == EXIT_SUCCESS && call->options[OPTION_STRICT] && count != 0)
             end.status = count > 0 ? EXIT_FINDINGS : EXIT_FAILURE;
         scenery_strike(scenery);
+        if (call->options[OPTION_WAIT] && !end.interrupted)
+            child_await_interrupt(call->words[0], stage->socket);
     }
     vi2c_client_free(client);
     return end;
@@ -181,7 +186,7 @@ int command_run(struct invocation *call)
     reach_tools();
     if (status == EXIT_SUCCESS)
         status = check_trace(call);
-    if (status == EXIT_SUCCESS && plan.trace)
+    if (status == EXIT_SUCCESS && (plan.trace || call->options[OPTION_WAIT]))
         status = child_check(call->words[0]);
     if (status == EXIT_SUCCESS)
         status = choose_route(call, &scenery);

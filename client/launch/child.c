@@ -130,6 +130,21 @@ struct child_end child_run(char **words, const struct trap_plan *plan, bool trap
     return end;
 }
 
+void child_await_interrupt(const char *name, const char *socket)
+{
+    sigset_t ends;
+
+    sigemptyset(&ends);
+    sigaddset(&ends, SIGINT);
+    sigaddset(&ends, SIGTERM);
+    sigaddset(&ends, SIGHUP);
+    sigaddset(&ends, SIGQUIT);
+    sigprocmask(SIG_BLOCK, &ends, NULL);
+    log_line("%s has ended, and the board stays up at %s until Ctrl-C", name, socket);
+    while (sigwaitinfo(&ends, NULL) < 0)
+        continue;
+}
+
 void child_pass_interrupt(void)
 {
     sigset_t interrupt;

@@ -19,4 +19,7 @@ struct child_end child_run(char **words, const struct trap_plan *plan, bool trap
 /* Ends this process by SIGINT, so that a calling shell stops too. */
 void child_pass_interrupt(void);
 
+/* Says that the command has ended, and waits for Ctrl-C or another signal that asks us to end. */
+void child_await_interrupt(const char *name, const char *socket);
+
 #endif

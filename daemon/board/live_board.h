@@ -30,6 +30,7 @@ struct live_board {
     struct journal *journal; /* while anyone traces */
     uint64_t changes;        /* to the board, other than by transfers and time */
     uint64_t fresh_starts;   /* of a trace, or of the board from a saved state */
+    bool ending;             /* nothing more will happen on the board */
     uint64_t traffic;        /* counts what the socket does; for the event loop's thread */
     TAILQ_HEAD(, bus_waiter) waiters;
     const void *wire_master; /* the client that last set the wires, if one did */

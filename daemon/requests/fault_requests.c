@@ -1,6 +1,7 @@
 /* The requests about faults, and the adapter's settings that meet them. */
 #include "daemon/board/fault_text.h"
 #include "daemon/requests/call.h"
+#include "daemon/requests/reports.h"
 
 /* Linux bounds its retries by the time-out. Here they take no time, so a count must. */
 enum { MAX_RETRIES = 1000 };
@@ -15,24 +16,7 @@ int handle_add_fault(struct call *call)
 
 int handle_faults(struct call *call)
 {
-    const struct faults *faults = &call->board->faults;
-    json_t *list = json_array();
-    char text[FAULT_TEXT_SIZE];
-
-    for (const struct fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
-        bool spent = fault->plan.times && fault->fired >= fault->plan.times;
-
-        json_array_append_new(list,
-                              json_pack("{sI ss ss ss sI ss}", "id", (json_int_t)fault->id, "kind",
-                                        fault_kind_names[fault->plan.kind], "chip",
-                                        call->board->chips[fault->chip].name, "words",
-                                        fault_text_describe(call->board, fault, text), "fired",
-                                        (json_int_t)fault->fired, "state",
-                                        fault == faults_holding_bus(call->board) ? "holding the bus"
-                                        : spent                                  ? "spent"
-                                                                                 : "armed"));
-    }
-    return reply_json(call, list);
+    return reply_json(call, report_faults(call->board));
 }
 
 int handle_clear_fault(struct call *call)

@@ -3,11 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "daemon/board/fault_text.h"
 #include "daemon/media/clip_store.h"
 #include "devices/chips/models.h"
 #include "devices/core/pins.h"
 #include "devices/core/registers.h"
-#include "devices/video/sources/source.h"
+#include "devices/video/sources/chip_video.h"
 
 static json_t *number(double value)
 {
@@ -40,6 +41,9 @@ static json_t *report_chip(const struct chip *chip)
                                             : source.clip ? "file"
                                                           : pattern_name(source.pattern),
                                             "input", input ? input->name : NULL, "format", format));
+    json_object_update_new(entry,
+                           json_pack("{ss ss}", "takes", medium_name(chip->model->video->takes),
+                                     "gives", medium_name(chip->model->video->gives)));
     if (source.clip && *clip_name(source.clip))
         json_object_set_new(entry, "file", json_string(clip_name(source.clip)));
     if (*summary.no_signal)
@@ -206,6 +210,27 @@ json_t *report_pins(const struct chip *chip)
                                         pin_unit(row, pin_value(chip, pin)), "auto",
                                         pin_is_auto(chip, pin), "output", row->kind == PIN_OUTPUT,
                                         "description", row->doc ? row->doc : ""));
+    }
+    return list;
+}
+
+json_t *report_faults(const struct vi2c_board *board)
+{
+    const struct faults *faults = &board->faults;
+    json_t *list = json_array();
+    char text[FAULT_TEXT_SIZE];
+
+    for (const struct fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
+        bool spent = fault->plan.times && fault->fired >= fault->plan.times;
+
+        json_array_append_new(list, json_pack("{sI ss ss ss sI ss}", "id", (json_int_t)fault->id,
+                                              "kind", fault_kind_names[fault->plan.kind], "chip",
+                                              board->chips[fault->chip].name, "words",
+                                              fault_text_describe(board, fault, text), "fired",
+                                              (json_int_t)fault->fired, "state",
+                                              fault == faults_holding_bus(board) ? "holding the bus"
+                                              : spent                            ? "spent"
+                                                                                 : "armed"));
     }
     return list;
 }

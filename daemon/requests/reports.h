@@ -9,6 +9,7 @@
 
 json_t *report_status(const struct live_board *live);
 json_t *report_findings(struct vi2c_board *board);
+json_t *report_faults(const struct vi2c_board *board);
 json_t *report_pins(const struct chip *chip);
 
 /* All but `contents`, which can be large. */

@@ -25,6 +25,10 @@ static void walk_registers(struct codec *codec, json_t *object, struct chip *chi
 {
     json_t *written = codec_object(codec, MEMBER(object, "registers"));
     json_t *active = codec_object(codec, MEMBER(object, "in_effect_until_latched"));
+    json_t *unedited = codec_has(codec, MEMBER(object, "before_edits"), chip_has_edits(chip))
+                           ? codec_object(codec, MEMBER(object, "before_edits"))
+                           : NULL;
+    uint64_t edited[COUNT_OF(chip->edited)] = {0};
     char key[8];
 
     for (unsigned at = 0; at < REGISTER_SPACE; at++) {
@@ -43,7 +47,12 @@ static void walk_registers(struct codec *codec, json_t *object, struct chip *chi
             codec_bytes(codec, MEMBER(active, key), &chip->active[at], 1);
         else
             chip->active[at] = chip->written[at];
+        if (codec_has(codec, MEMBER(unedited, key), chip_is_edited(chip, at))) {
+            codec_bytes(codec, MEMBER(unedited, key), &chip->unedited[at], 1);
+            edited[at / 64] |= UINT64_C(1) << at % 64;
+        }
     }
+    memcpy(chip->edited, edited, sizeof edited);
     chip->waiting = memcmp(chip->active, chip->written, sizeof chip->active) != 0;
     chip_set_pointer(chip, (unsigned)codec_whole(codec, MEMBER(object, "pointer"),
                                                  chip_pointer(chip), last_pointer(chip->model)));

@@ -93,11 +93,13 @@ static void add_to_transfer(json_t *transfer, const struct happening *happening)
     case FAULT_FIRED:
         json_array_append_new(list_in(transfer, "faults"),
                               json_string(fault_kind_names[happening->index]));
-        if (happening->from)
-            json_object_set_new(transfer, "error",
-                                json_string(happening->from == EAGAIN  ? "arbitration"
-                                            : happening->from == EBUSY ? "busy"
-                                                                       : "timeout"));
+        if (!happening->from)
+            break;
+        json_object_set_new(transfer, "chip", json_string(happening->chip->name));
+        json_object_set_new(transfer, "error",
+                            json_string(happening->from == EAGAIN  ? "arbitration"
+                                        : happening->from == EBUSY ? "busy"
+                                                                   : "timeout"));
         break;
     default:
         add_field(message, happening);

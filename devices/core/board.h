@@ -24,7 +24,7 @@ struct bus {
     bool by_bridge; /* it is a real master's, with times and a speed of its own */
     bool shut_out;  /* a byte-level master found a wire low */
     bool reading;
-    bool by_viewer; /* for the trace: the master is the bench page */
+    bool by_viewer; /* the master is the bench page */
     unsigned address;
     struct chip_set selected;  /* have ACKed this message so far */
     struct chip_set answered;  /* have ACKed its address */

@@ -150,6 +150,7 @@ static void address_chips(struct vi2c_board *board, struct chip_set joined)
 
         board_touch(board, chip);
         board->findings.muted = is_scan(bus);
+        chip->by_viewer = bus->by_viewer;
         chip->uncounted_ns = bus->uncounted_ns;
 
         const char *refusal = intercept(board, chip, AT_ADDRESS, &(uint8_t){0});

@@ -39,6 +39,7 @@ void chip_reset(struct chip *chip)
     registers_reset(chip);
     memset(chip->state, 0, sizeof chip->state);
     memset(chip->raised, 0xff, sizeof chip->raised);
+    memset(chip->edited, 0, sizeof chip->edited);
     chip->visits++;
     chip_set_pointer(chip, 0);
     chip->configured = false;
@@ -161,28 +162,55 @@ static void judge_common(const struct chip *chip)
                     chip->model->part);
 }
 
+bool chip_has_edits(const struct chip *chip)
+{
+    uint64_t any = 0;
+
+    for (size_t i = 0; i < COUNT_OF(chip->edited); i++)
+        any |= chip->edited[i];
+    return any != 0;
+}
+
+static void undo_edits(struct chip *copy)
+{
+    if (!chip_has_edits(copy))
+        return;
+    for (unsigned slot = 0; slot < REGISTER_SPACE; slot++) {
+        if (chip_is_edited(copy, slot))
+            copy->written[slot] = copy->active[slot] = copy->unedited[slot];
+    }
+}
+
+static void judge_copy(const struct chip *chip)
+{
+    struct snapshot copy;
+    struct outage why;
+
+    snapshot_take(&copy, chip);
+    for (int i = 0; i < copy.count; i++)
+        undo_edits(&copy.chips[i]);
+    copy.chips->findings = chip->findings;
+    judge_common(copy.chips);
+
+    /* A value that will never be latched cannot bring the signal back. */
+    bool stalled = latch_is_stalled(copy.chips);
+    bool is_out = stalled && chip_outage(copy.chips, &why);
+    for (int i = 0; i < copy.count; i++)
+        registers_latch(&copy.chips[i]);
+    if (chip->model->judge)
+        chip->model->judge(copy.chips);
+    if (stalled ? is_out : chip_outage(copy.chips, &why))
+        outage_report(chip, &why);
+}
+
 void chip_judge(const struct chip *chip)
 {
     if (!chip->findings)
         return;
 
     uint64_t serial = chip->findings->serial;
-    if (chip->configured) {
-        struct snapshot latched;
-        struct outage why;
-
-        snapshot_take(&latched, chip);
-        for (int i = 0; i < latched.count; i++)
-            registers_latch(&latched.chips[i]);
-        latched.chips[0].findings = chip->findings;
-        judge_common(chip);
-        if (chip->model->judge)
-            chip->model->judge(latched.chips);
-
-        /* A value that will never be latched cannot bring the signal back. */
-        if (chip_outage(latch_is_stalled(chip) ? chip : latched.chips, &why))
-            outage_report(chip, &why);
-    }
+    if (chip->configured)
+        judge_copy(chip);
     findings_expire(chip->findings, chip->name, serial);
 }
 

@@ -46,6 +46,11 @@ struct chip {
         uncounted_ns; /* for start() and stop(): the transfer's time that board time left out */
     char refusal[48]; /* room for a reason that is not constant */
 
+    /* The viewer's writes are not the driver's, so the chip is judged as if they were undone. */
+    bool by_viewer; /* the message in hand is */
+    uint64_t edited[REGISTER_SPACE / 64];
+    uint8_t unedited[REGISTER_SPACE]; /* what each edited register held before */
+
     /* For a read that is replayed late; see relay.h. */
     unsigned visits;                /* counts messages and resets */
     uint8_t raised[REGISTER_SPACE]; /* read-clear bits set since the read was prepared */
@@ -111,6 +116,11 @@ static inline void chip_set_pointer(struct chip *chip, unsigned pointer)
     chip->pointer = (uint8_t)pointer;
 }
 
+static inline bool chip_is_edited(const struct chip *chip, unsigned slot)
+{
+    return chip->edited[slot / 64] >> slot % 64 & 1;
+}
+
 /* How many bytes of a write come before its data. */
 static inline unsigned model_subaddress_size(const struct model *model)
 {
@@ -152,6 +162,8 @@ uint64_t chip_next_vsync_ns(const struct chip *chip);
 const char *chip_bus_start(struct chip *chip, unsigned address, bool read);
 const char *chip_bus_write(struct chip *chip, uint8_t byte);
 uint8_t chip_bus_read(struct chip *chip);
+
+bool chip_has_edits(const struct chip *chip);
 
 /* Brings the chip's conditions in the findings up to date. */
 void chip_judge(const struct chip *chip);

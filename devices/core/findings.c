@@ -68,6 +68,9 @@ static void count_overflow(struct findings *findings, uint64_t time_ns)
 void findings_record(struct findings *findings, const struct sighting *sighting, const char *format,
                      va_list arguments)
 {
+    if (findings->aside && sighting->rule->kind == EVENT)
+        findings = findings->aside;
+
     struct finding *entry = find(findings, sighting);
 
     /* The last place is kept for the finding that says so. */

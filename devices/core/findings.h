@@ -28,7 +28,8 @@ struct findings {
     size_t count;
     uint64_t transfer;
     uint64_t serial;
-    bool muted; /* while the bus is being scanned */
+    bool muted;             /* while the bus is being scanned */
+    struct findings *aside; /* takes the events in this one's place, if not NULL */
 };
 
 extern const struct rule overflow_rule;

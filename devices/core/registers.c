@@ -328,6 +328,17 @@ static bool check_write(const struct chip *chip, const struct reg_masks *masks, 
     return !masks->read_only;
 }
 
+static void note_writer(struct chip *chip, unsigned slot, uint8_t old)
+{
+    uint64_t bit = UINT64_C(1) << slot % 64;
+
+    if (chip->by_viewer && !chip_is_edited(chip, slot))
+        chip->unedited[slot] = old;
+    chip->edited[slot / 64] =
+        chip->by_viewer ? chip->edited[slot / 64] | bit : chip->edited[slot / 64] & ~bit;
+    chip->configured |= !chip->by_viewer;
+}
+
 void registers_write(struct chip *chip, unsigned subaddress, uint8_t value)
 {
     int slot = register_slot(chip, subaddress);
@@ -347,7 +358,7 @@ void registers_write(struct chip *chip, unsigned subaddress, uint8_t value)
     chip->written[slot] = value;
     chip->active[slot] = merge(held, chip->active[slot], value);
     chip->waiting |= chip->active[slot] != value;
-    chip->configured = true;
+    note_writer(chip, (unsigned)slot, old);
     if (old != value && is_observed(chip))
         tell_write(chip, (uint8_t)slot, old);
     check_values(chip, (unsigned)slot);

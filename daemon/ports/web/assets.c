@@ -6,8 +6,8 @@
 // clang-format off
 #define ASSETS(ASSET) \
     ASSET(index, html) ASSET(bench, css) ASSET(api, js) ASSET(board, js) ASSET(chip, js) \
-    ASSET(contents, js) ASSET(dom, js) ASSET(main, js) ASSET(monitor, js) ASSET(trace, js) \
-    ASSET(vbi, js) ASSET(waveform, js)
+    ASSET(contents, js) ASSET(dom, js) ASSET(faults, js) ASSET(main, js) ASSET(monitor, js) \
+    ASSET(trace, js) ASSET(vbi, js) ASSET(waveform, js)
 // clang-format on
 
 #define EMBED(name, kind)                                                                          \

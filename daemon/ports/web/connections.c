@@ -17,6 +17,7 @@ struct connection {
     struct bufferevent *stream;
     struct evhttp_connection *http;
     bool trusted;
+    bool is_page; /* it has asked for an endless stream */
 
     struct evhttp_request *request; /* whose reply a job is writing */
     struct event *readable;
@@ -26,6 +27,7 @@ struct connections {
     TAILQ_HEAD(, connection) all;
     TAILQ_HEAD(, connection) newcomers;
     unsigned count;
+    bool served_page;
     struct event *admit;
     struct jobs *pools[2]; /* endless jobs cannot crowd the others out */
 };
@@ -162,6 +164,23 @@ struct connection *connections_trust(struct connections *connections,
     return connection;
 }
 
+bool connections_have_served_page(const struct connections *connections)
+{
+    return connections->served_page;
+}
+
+bool connections_are_serving_page(const struct connections *connections)
+{
+    for (const struct connection *connection = TAILQ_FIRST(&connections->all); connection;
+         connection = TAILQ_NEXT(connection, link)) {
+        if (connection->is_page &&
+            (connection->request ||
+             evbuffer_get_length(bufferevent_get_output(connection->stream))))
+            return true;
+    }
+    return false;
+}
+
 static void on_sent(struct evhttp_connection *http, void *context)
 {
     const struct connection *connection = context;
@@ -213,6 +232,8 @@ void reply_stream(const struct exchange *exchange, struct job *job, const char *
             reply_error(exchange->request, HTTP_SERVUNAVAIL, "%s", strerror(fd < 0 ? -fd : ENOMEM));
         return;
     }
+    connection->is_page |= endless;
+    connection->owner->served_page |= endless;
     if (endless)
         bufferevent_set_timeouts(connection->stream, NULL, &(struct timeval){.tv_sec = STALL_S});
     evhttp_add_header(evhttp_request_get_output_headers(exchange->request), "Content-Type", type);

@@ -17,4 +17,8 @@ void connections_free(struct connections *connections);
 struct connection *connections_trust(struct connections *connections,
                                      struct evhttp_request *request);
 
+/* A page is one that takes an endless stream. It is served until the last of that has gone out. */
+bool connections_have_served_page(const struct connections *connections);
+bool connections_are_serving_page(const struct connections *connections);
+
 #endif

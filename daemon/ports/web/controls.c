@@ -13,8 +13,7 @@ enum { PAYLOAD_SIZE = 32768 };
 
 enum { CONTENTS_AT_ONCE = 1024 };
 
-/* An argument as text, whether it came as that or as a number. */
-static const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
+const char *argument_text(const struct exchange *exchange, const char *name, char number[32])
 {
     const json_t *value = json_object_get(exchange->arguments, name);
 
@@ -54,9 +53,10 @@ static void forward(const struct exchange *exchange, unsigned type, uint8_t *pay
     if (header.status != PROTO_OK)
         reply_error(exchange->request, http_status(header.status), "%.*s", (int)header.length,
                     text);
+    else if (header.length == 0 || type == PROTO_ADD_FAULT)
+        reply_bytes(exchange->request, HTTP_OK, "application/json", "{}", 2);
     else
-        reply_bytes(exchange->request, HTTP_OK, "application/json", header.length ? text : "{}",
-                    header.length ? header.length : 2);
+        reply_bytes(exchange->request, HTTP_OK, "application/json", text, header.length);
     free(reply);
 }
 
@@ -99,6 +99,22 @@ void answer_step(const struct exchange *exchange)
     else
         put_uint(&cursor, duration_ns, 8);
     forward(exchange, *chip ? PROTO_STEP_VSYNC : PROTO_STEP, payload, &cursor);
+}
+
+void answer_clear_fault(const struct exchange *exchange)
+{
+    uint8_t payload[4];
+    struct cursor cursor = cursor_over(payload, sizeof payload);
+    uint64_t id = 0;
+    char number[32];
+
+    if (json_object_get(exchange->arguments, "id") &&
+        (!parse_integer(argument_text(exchange, "id", number), &id) || id < 1 || id > UINT32_MAX)) {
+        reply_error(exchange->request, HTTP_BADREQUEST, "id must be a fault's number");
+        return;
+    }
+    put_uint(&cursor, id, 4);
+    forward(exchange, PROTO_CLEAR_FAULT, payload, &cursor);
 }
 
 void answer_set(const struct exchange *exchange)
@@ -152,77 +168,4 @@ void answer_contents(const struct exchange *exchange)
     else
         reply_contents(exchange, chip, (size_t)from);
     live_board_unlock(exchange->live);
-}
-
-/* A message for each register of the field, with its other bits as they were last written. It
- * clears no other flag. */
-static void put_field(struct cursor *cursor, const struct chip *chip, const struct field *field,
-                      unsigned value)
-{
-    uint8_t registers[REGISTER_SPACE];
-
-    for (unsigned slot = 0; slot < REGISTER_SPACE; slot++)
-        registers[slot] = chip->written[slot] & (uint8_t)~chip->map[slot].one_clears;
-    field_insert(field, registers, value);
-    put_uint(cursor, field_part_count(field), 1);
-    for (unsigned part = 0; part < field_part_count(field); part++) {
-        unsigned slot = field->parts[part].reg;
-        unsigned at = register_subaddress(chip->model, slot);
-        unsigned size = model_subaddress_size(chip->model);
-        uint8_t bytes[] = {(uint8_t)(at >> 8), (uint8_t)at, registers[slot]};
-
-        put_message(cursor, &(struct proto_message){chip->address, 0, (uint16_t)(size + 1),
-                                                    bytes + 2 - size});
-    }
-}
-
-/* With the board locked. Returns an HTTP status, with the board's error set unless it is OK. */
-static int plan_field(const struct exchange *exchange, struct cursor *cursor)
-{
-    struct vi2c_board *board = exchange->live->board;
-    const struct chip *chip = board_chip(board, text_of(exchange->arguments, "chip"));
-    const char *name = text_of(exchange->arguments, "field");
-    uint64_t value = 0;
-    char number[32];
-
-    if (!chip)
-        return HTTP_NOTFOUND;
-    for (size_t i = 0; i < chip->model->fields.count; i++) {
-        const struct field *field = &chip->model->fields.rows[i];
-        unsigned max = field_all_ones(field);
-
-        if (!name_matches(name, field->name, field->aliases))
-            continue;
-        if (!parse_integer(argument_text(exchange, "value", number), &value) || value > max)
-            return -board_fail(board, HTTP_BADREQUEST, "%s takes 0 to %u", field->name, max);
-        if (board->bus.busy)
-            return -board_fail(board, HTTP_CONFLICT, "another master has the bus; try again");
-        if (!set_any(set_both(board->segments.joined, set_of((unsigned)(chip - board->chips)))))
-            return -board_fail(board, HTTP_CONFLICT,
-                               "%s is behind %s, which is closed; open it first", chip->name,
-                               segment_name(segments_cut_off(chip), (char[SEGMENT_NAME_SIZE]){0}));
-        put_field(cursor, chip, field, (unsigned)value);
-        board->bus.by_viewer = true;
-        return HTTP_OK;
-    }
-    return -board_fail(board, HTTP_NOTFOUND, "%s has no field \"%.64s\"", chip->name, name);
-}
-
-void answer_field(const struct exchange *exchange)
-{
-    struct live_board *live = exchange->live;
-    uint8_t payload[64];
-    struct cursor cursor = cursor_over(payload, sizeof payload);
-
-    live_board_lock(live);
-
-    int status = plan_field(exchange, &cursor);
-    if (status != HTTP_OK)
-        reply_error(exchange->request, status, "%s", live->board->error);
-    live_board_unlock(live);
-    if (status == HTTP_OK)
-        forward(exchange, PROTO_TRANSFER, payload, &cursor);
-    live_board_lock(live);
-    live->board->bus.by_viewer = false;
-    live_board_unlock(live);
 }

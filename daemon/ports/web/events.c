@@ -14,12 +14,16 @@
 /* A page gets at most BATCH happenings in a tick, which is more than a real bus could carry. */
 enum { TICK_NS = 20000000, TICKS_FOR_TIME = 10, TICKS_FOR_LIFE = 50, BATCH = 2048 };
 
+/* It may be so far behind, which is enough for the 5000 records that it keeps. */
+enum { BACKLOG = 24 * BATCH };
+
 struct viewer {
     const struct job *job;
     uint64_t place;
     struct recorder recorder;
     uint64_t changes;
-    json_t *sent;                      /* the last of each event */
+    bool finished; /* it has all that there will be */
+    json_t *sent;  /* the last of each event, by its chip's name or by one that no chip can have */
     uint64_t digests[BOARD_MAX_CHIPS]; /* of each chip, when it was last reported */
     struct happening batch[BATCH];
 };
@@ -104,10 +108,12 @@ static bool send_board(struct viewer *viewer)
     struct live_board copy = {live_board_copy(viewer->job->live), viewer->job->live->clock,
                               .wiring = viewer->job->live->wiring};
     bool fine = copy.board && send_event(viewer, "status", report_status(&copy)) &&
-                send_if_changed(viewer, "findings", "", report_findings(copy.board));
+                send_if_changed(viewer, "findings", "", report_findings(copy.board)) &&
+                send_if_changed(viewer, "faults", "\nfaults", report_faults(copy.board));
 
     for (unsigned i = 0; fine && i < copy.board->chip_count; i++)
         fine = send_chip(viewer, &copy.board->chips[i], &viewer->digests[i]);
+    fine = fine && send_if_changed(viewer, "edits", "\nedits", report_edits(copy.board));
     board_free_with_clips(copy.board);
     return fine;
 }
@@ -120,9 +126,11 @@ static bool tick(struct viewer *viewer, unsigned long ticks)
 
     live_board_lock(live);
 
-    bool behind = journal_skip(live, &viewer->place, BATCH);
+    bool behind = journal_skip(live, &viewer->place, BACKLOG);
     size_t count = journal_read(live, &viewer->place, viewer->batch, BATCH, &overtaken);
-    bool changed = count > 0 || live->changes != viewer->changes;
+    viewer->finished = live->ending && count < BATCH;
+
+    bool changed = count > 0 || viewer->finished || live->changes != viewer->changes;
     viewer->changes = live->changes;
     live_board_unlock(live);
 
@@ -147,8 +155,11 @@ static void job_events(const struct job *job)
     viewer->job = job;
     viewer->recorder.wiring = job->live->wiring;
     viewer->sent = json_object();
-    for (unsigned long ticks = 0; tick(viewer, ticks) && stream_sleep(&job->leash, TICK_NS);)
+    for (unsigned long ticks = 0;
+         tick(viewer, ticks) && !viewer->finished && stream_sleep(&job->leash, TICK_NS);)
         ticks++;
+    if (viewer->finished)
+        send_event(viewer, "end", json_object());
     recorder_reset(&viewer->recorder, false);
     json_decref(viewer->sent);
     free(viewer);

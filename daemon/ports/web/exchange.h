@@ -40,12 +40,20 @@ void reply_error(struct evhttp_request *request, int status, const char *format,
  */
 void reply_stream(const struct exchange *exchange, struct job *job, const char *type, bool endless);
 
+/* An argument as text, whether it came as that or as a number. */
+const char *argument_text(const struct exchange *exchange, const char *name, char number[32]);
+
 /* controls.c */
 void answer_request(const struct exchange *exchange);
-void answer_field(const struct exchange *exchange);
 void answer_step(const struct exchange *exchange);
 void answer_set(const struct exchange *exchange);
 void answer_contents(const struct exchange *exchange);
+void answer_clear_fault(const struct exchange *exchange);
+
+/* edits.c. The second lists the conditions that hold only by the viewer's edits, and spoils the
+ * copy. */
+void answer_field(const struct exchange *exchange);
+json_t *report_edits(struct vi2c_board *copy);
 
 /* events.c */
 void answer_events(const struct exchange *exchange);

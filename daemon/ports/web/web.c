@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <event2/buffer.h>
+#include <event2/event.h>
 #include <event2/keyvalq_struct.h>
 #include <stdlib.h>
 
@@ -15,6 +16,9 @@
 
 enum { MAX_HEADER_BYTES = 16384, MAX_BODY_BYTES = 4096, IDLE_S = 10 };
 
+/* An open page tries for its daemon twice a second. One that has stalled is not waited for. */
+enum { AWAIT_PAGE_MS = 1200, FINISH_MS = 3000 };
+
 struct web {
     struct live_board *live;
     struct listener listener;
@@ -23,6 +27,7 @@ struct web {
     struct connections *connections;
     struct guard guard;
     bool observing;
+    uint64_t began_ns;
 };
 
 static const struct route routes[] = {
@@ -31,6 +36,7 @@ static const struct route routes[] = {
     {EVHTTP_REQ_GET, "/api/contents", answer_contents},
     {EVHTTP_REQ_GET, "/api/pins", answer_request, PROTO_PINS, {"chip"}},
     {EVHTTP_REQ_GET, "/api/findings", answer_request, PROTO_FINDINGS},
+    {EVHTTP_REQ_GET, "/api/faults", answer_request, PROTO_FAULTS},
     {EVHTTP_REQ_GET, "/api/events", answer_events},
     {EVHTTP_REQ_GET, "/api/transfer", answer_transfer},
     {EVHTTP_REQ_GET, "/api/picture", answer_picture},
@@ -41,6 +47,8 @@ static const struct route routes[] = {
     {EVHTTP_REQ_POST, "/api/source", answer_request, PROTO_SOURCE, {"chip", "source", "format"}},
     {EVHTTP_REQ_POST, "/api/reset", answer_request, PROTO_RESET, {"chip"}},
     {EVHTTP_REQ_POST, "/api/step", answer_step},
+    {EVHTTP_REQ_POST, "/api/fault", answer_request, PROTO_ADD_FAULT, {"words"}},
+    {EVHTTP_REQ_POST, "/api/clear-fault", answer_clear_fault},
     {EVHTTP_REQ_POST, "/api/clear-findings", answer_request, PROTO_CLEAR_FINDINGS},
 };
 
@@ -193,6 +201,7 @@ struct web *web_new(struct event_base *base, struct live_board *live,
     if (!web)
         return NULL;
     web->live = live;
+    web->began_ns = monotonic_ns();
     web->listener.turn_away = turn_away;
     if (!guard_init(&web->guard, given) ||
         !(tcp_listen(&web->listener, base, address, web->address) ||
@@ -208,6 +217,34 @@ struct web *web_new(struct event_base *base, struct live_board *live,
         log_line("warning: the bench is not encrypted, so its token can be read on the network");
     log_line("the bench is at http://%s/?token=%s", web->address, web->guard.token);
     return web;
+}
+
+static void on_turn(evutil_socket_t fd, short events, void *context)
+{
+    (void)fd;
+    (void)events;
+    (void)context;
+}
+
+void web_finish(struct web *web, struct event_base *base, bool awaits_page)
+{
+    struct event *turn = web ? event_new(base, -1, EV_PERSIST, on_turn, NULL) : NULL;
+
+    if (!turn)
+        return;
+    live_board_lock(web->live);
+    web->live->ending = true;
+    live_board_unlock(web->live);
+    event_add(turn, &(struct timeval){.tv_usec = 10000});
+    for (uint64_t until_ns = monotonic_ns() + FINISH_MS * NS_PER_MS; monotonic_ns() < until_ns;) {
+        bool may_come = awaits_page && !connections_have_served_page(web->connections) &&
+                        monotonic_ns() - web->began_ns < AWAIT_PAGE_MS * NS_PER_MS;
+
+        if (!may_come && !connections_are_serving_page(web->connections))
+            break;
+        event_base_loop(base, EVLOOP_ONCE);
+    }
+    event_free(turn);
 }
 
 void web_free(struct web *web)

@@ -19,6 +19,12 @@ struct web;
 struct web *web_new(struct event_base *base, struct live_board *live,
                     const struct tcp_address *address, const char *given);
 
+/*
+ * Runs the loop until each page has the board's last state. With `awaits_page`, a daemon that has
+ * only just begun also gives a page time to find it. Takes NULL.
+ */
+void web_finish(struct web *web, struct event_base *base, bool awaits_page);
+
 /* Takes NULL. */
 void web_free(struct web *web);
 

@@ -101,7 +101,7 @@ static void write_byte(struct chip *chip, uint8_t value)
     registers_write(chip, address, value);
     if (address >= REGISTER_COUNT)
         return; /* the pointer does not come round */
-    chip->state[WRITTEN_MASK] |= 1U << address;
+    chip->state[WRITTEN_MASK] |= (unsigned)!chip->by_viewer << address;
     if (!(chip->pointer & NO_INCREMENT))
         chip->pointer++;
     if (field_get(chip, v_latch_through))

@@ -115,6 +115,16 @@ print("from", first.si_pid, signal.sigtimedwait([signal.SIGINT], 0.2),
         self.expect(terminal, b"from 0 None 134")
         self.assertEqual(os.waitpid(child, 0)[1], 0)
 
+    def test_wait_keeps_the_board_until_ctrl_c_and_then_gives_the_commands_status(self):
+        script = 'ln -s "$VI2C_SOCKET" "$TMPDIR/kept"; vi2c set ml86640 9 7; exit 5'
+        child, terminal = self.on_terminal(VI2C, "run", *self.route, "--wait", "sh", "-c", script)
+        self.expect(terminal, b"until Ctrl-C")
+        self.assertEqual(self.vi2c("--socket", "kept", "get", "ml86640", 9).stdout, "7\n")
+        os.write(terminal, b"\x03")
+        self.assertEqual(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), 5)
+        self.vi2c("run", *self.route, "--wait", "no-such", status=127)
+        self.assertEqual(self.leftovers(), [])
+
     def test_ctrl_z_and_fg_work_in_a_shell(self):
         child, terminal = self.on_terminal("bash", "--norc", "+o", "history", "-i")
         os.write(terminal, b"vi2c run sh -c 'echo $((6*7)); read x; i2cget -y 1 0x44 $x'\n")

@@ -3,6 +3,8 @@ import { notify } from "./dom.js";
 
 const SILENCE_MS = 4000;
 const RETRY_MS = 500;
+const AWAY = "the daemon is away, and what is shown may be out of date; waiting for it";
+const ENDED = "the daemon has ended, and this is its last state; waiting for another";
 const token = new URLSearchParams(location.search).get("token") || "";
 
 /** @param {string} route @param {Record<string, any>} query */
@@ -15,27 +17,31 @@ export async function ask(route, query, options) {
   return response;
 }
 
-/** Shows why, if it fails. @param {string} route @param {object} body */
-export async function command(route, body = {}) {
+/**
+ * Shows why, if it fails, and any warning: in `place` if there is one, or else at the top.
+ * @param {string} route @param {object} body @param {Element} [place] @returns {Promise<boolean>} whether it worked
+ */
+export async function command(route, body = {}, place = undefined) {
   try {
-    await ask(route, {}, { method: "POST", body: JSON.stringify(body) });
-    notify("");
+    const { warnings = [] } = await (await ask(route, {}, { method: "POST", body: JSON.stringify(body) })).json();
+    notify(warnings.join("\n"), place);
+    return true;
   } catch (error) {
-    notify(error instanceof TypeError ? "The daemon did not answer." : error.message);
+    notify(error instanceof TypeError ? "The daemon did not answer." : error.message, place);
+    return false;
   }
 }
 
-/** An EventSource does not say why it failed, so this asks again. */
+/** An EventSource does not say why it failed, so this asks again. Gives nothing if no daemon answers. */
 async function explainLoss() {
   const patience = new AbortController();
 
   setTimeout(() => patience.abort(), SILENCE_MS);
   try {
-    const response = await ask("events", {}, { signal: patience.signal });
-    await response.body.cancel();
-    return "reconnecting";
+    await ask("findings", {}, { signal: patience.signal });
+    return "reconnecting; a daemon serves only so many pages at once";
   } catch (error) {
-    return error.name === "Error" ? error.message : "the daemon is away; waiting for it";
+    return error.name === "Error" ? error.message : "";
   }
 }
 
@@ -44,8 +50,9 @@ async function explainLoss() {
  * @param {Record<string, (data: any) => void>} handlers
  * @param {() => void} opened
  * @param {(why: string) => void} lost
+ * @param {string} absence what to say while no daemon answers
  */
-export function listen(handlers, opened, lost) {
+export function listen(handlers, opened, lost, absence = AWAY) {
   const source = new EventSource(address("events"));
   let watchdog = 0;
   let wasOpen = false;
@@ -53,9 +60,9 @@ export function listen(handlers, opened, lost) {
   async function fail() {
     clearTimeout(watchdog);
     source.close();
-    if (wasOpen) lost("the daemon is away; waiting for it");
-    lost(await explainLoss());
-    setTimeout(() => listen(handlers, opened, lost), RETRY_MS);
+    if (wasOpen) lost(absence);
+    if (!wasOpen) lost(await explainLoss() || absence);
+    setTimeout(() => listen(handlers, opened, lost, absence), RETRY_MS);
   }
   function heard() {
     clearTimeout(watchdog);
@@ -66,8 +73,13 @@ export function listen(handlers, opened, lost) {
   source.onerror = fail;
   source.onopen = () => {
     wasOpen = true;
+    absence = AWAY;
     opened();
   };
+  source.addEventListener("end", () => {
+    absence = ENDED;
+    fail();
+  });
   for (const [name, handle] of Object.entries(handlers)) {
     source.addEventListener(name, (event) => {
       heard();

@@ -23,7 +23,7 @@ function makeCards(chips) {
   cards.clear();
   for (const chip of chips) {
     const radio = make("input", { type: "radio", name: "chip", value: chip.name, checked: chip === first });
-    const parts = ["address figure", "name", "segment", "mode", "wiring"]
+    const parts = ["address figure", "name", "segment", "fault", "mode", "wiring"]
       .map((className) => make("span", { className }));
     cards.set(chip.name, make("label", {}, radio, ...parts));
   }
@@ -58,7 +58,8 @@ function showCard(chip, chips) {
 function showSource(chip, chips) {
   const select = byId("source");
   const current = chip.input || chip.source;
-  const others = chips.filter((other) => other !== chip && other.video).map((other) => other.name);
+  const follows = (other) => other === chip || (other && follows(chips.find(({ name }) => name === other.input)));
+  const others = chips.filter((other) => other.gives === chip.takes && !follows(other)).map((other) => other.name);
   const choices = [...PATTERNS, ...others, ...(chip.source === "file" ? ["file"] : [])];
 
   if (select.dataset.choices !== JSON.stringify(choices)) {
@@ -66,6 +67,20 @@ function showSource(chip, chips) {
     select.replaceChildren(...choices.map((choice) => make("option", { value: choice }, choice)));
   }
   if (!select.dataset.busy && select.value !== current) select.value = current;
+}
+
+/** A chip that holds the bus stops them all. @param {any[]} faults */
+export function markFaults(faults) {
+  const holder = faults.find((fault) => fault.state === "holding the bus");
+
+  for (const [name, card] of cards) {
+    const armed = faults.filter((fault) => fault.chip === name && fault.state === "armed");
+
+    setText(card.querySelector(".fault"), holder
+      ? (holder.chip === name ? "is holding the bus" : `cannot be reached: ${holder.chip} is holding the bus`)
+      : armed.length ? `fault: ${[...new Set(armed.map((fault) => fault.kind))].join(", ")}` : "");
+    card.classList.toggle("stuck", Boolean(holder));
+  }
 }
 
 /** @param {any} status */
@@ -96,7 +111,7 @@ byId("board-filter").oninput = ({ target }) => {
 };
 byId("source").onchange = async ({ target }) => {
   target.dataset.busy = "yes";
-  await command("source", { chip: chosenChip(), source: target.value });
+  await command("source", { chip: chosenChip(), source: target.value }, byId("source-notice"));
   delete target.dataset.busy;
 };
 byId("reset").onclick = byId("reset-listed").onclick = () => command("reset", { chip: chosenChip() });

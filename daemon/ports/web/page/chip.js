@@ -2,7 +2,7 @@
 // Rows change in place, so typing is not disturbed.
 import { command } from "./api.js";
 import { rowsOfContents } from "./contents.js";
-import { byId, flash, hex, make, matches, setText, withMeaning } from "./dom.js";
+import { byId, flash, hex, make, matches, notify, setText, withMeaning } from "./dom.js";
 
 /** @param {number} value @param {string} unit */
 function quantity(value, unit) {
@@ -18,7 +18,7 @@ const VIEWS = {
     detail: (field) => field.bits,
     value: (field) => withMeaning(field.value, field.meaning),
     setting: (field) => String("pending" in field ? field.pending : field.value),
-    send: (chip, field, value) => command("field", { chip, field: field.name, value }),
+    send: (chip, field, value, place) => command("field", { chip, field: field.name, value }, place),
   },
   contents: {
     title: "Contents",
@@ -37,7 +37,7 @@ const VIEWS = {
     detail: (register) => register.description,
     value: (register) => hex(register.value),
     setting: (register) => hex(register.value),
-    send: (chip, { name }, value) => command("set", { chip, name, value }),
+    send: (chip, { name }, value, place) => command("set", { chip, name, value }, place),
   },
   pins: {
     title: "Pins",
@@ -45,7 +45,7 @@ const VIEWS = {
     detail: (pin) => (pin.output ? "output" : pin.auto ? "auto" : ""),
     value: (pin) => quantity(pin.value, pin.unit),
     setting: (pin) => (pin.output ? "" : pin.auto ? "auto" : quantity(pin.value, pin.unit)),
-    send: (chip, pin, value) => command("pin", { chip, pin: pin.name, value }),
+    send: (chip, pin, value, place) => command("pin", { chip, pin: pin.name, value }, place),
   },
   measurements: {
     title: "Measurements",
@@ -61,8 +61,12 @@ let shownKey = "";
 let shownHasVideo = true;
 let wantedView = "fields";
 
-/** @param {any} view @param {any} item */
-function makeControl(view, item) {
+/**
+ * Enter sends what a control holds, changed or not, and so does a choice with the mouse. Escape, or
+ * leaving it, brings back the chip's value.
+ * @param {any} view @param {any} item @param {Element} notice
+ */
+function makeControl(view, item, notice) {
   const control = item.meanings && item.meanings.length === 2 ** item.width
     ? make("select", {}, ...item.meanings.map((meaning, value) =>
       make("option", { value }, meaning ? `${value}: ${meaning}` : `${value}`)))
@@ -70,11 +74,35 @@ function makeControl(view, item) {
 
   control.setAttribute("aria-label", `${view.head[3]} ${item.name}`);
   control.disabled = Boolean(item.read_only || item.output);
-  control.oninput = () => (control.dataset.edited = "yes");
-  control.onchange = async () => {
-    await view.send(shown.name, item, control.value);
+
+  let byKeys = false;
+  const cancel = () => {
     delete control.dataset.edited;
+    showAgain();
   };
+  const send = async () => {
+    const { value } = control;
+
+    control.dataset.edited = "yes";
+    if (await view.send(shown.name, item, value, notice) && control.value === value) delete control.dataset.edited;
+    if (control !== document.activeElement) cancel();
+  };
+
+  control.oninput = () => (control.dataset.edited = "yes");
+  control.onblur = cancel;
+  control.onkeydown = (event) => {
+    // A closed list changes while its key is being handled. An open one keeps its keys to itself.
+    byKeys = true;
+    setTimeout(() => (byKeys = false));
+    if (event.key === "Enter") {
+      event.preventDefault();
+      send();
+    } else if (event.key === "Escape") {
+      notify("");
+      cancel();
+    }
+  };
+  if (control.tagName === "SELECT") control.onchange = () => byKeys || send();
   return control;
 }
 
@@ -86,7 +114,11 @@ function makeRow(view, item) {
     make("td", {}, make("span", { className: "value" }), make("span", { className: "waiting" })));
 
   row.dataset.name = item.name;
-  if (view.send) row.append(make("td", {}, makeControl(view, item)));
+  if (view.send) {
+    const notice = make("div", { className: "notice", role: "alert" });
+
+    row.append(make("td", {}, makeControl(view, item, notice), notice));
+  }
   return row;
 }
 
@@ -125,7 +157,12 @@ const showAgain = () => showChip(shown, shownHasVideo);
 export function showChip(chip, hasVideo) {
   shown = chip;
   shownHasVideo = hasVideo;
-  if (!chip) return;
+  if (!chip) {
+    shownKey = "";
+    setText(byId("chip-title"), "Registers");
+    byId("chip-rows").replaceChildren();
+    return;
+  }
 
   const name = chooseView(chip, hasVideo);
   const view = VIEWS[name];

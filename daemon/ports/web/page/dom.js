@@ -33,5 +33,8 @@ export const hex = (number, digits = 2) => "0x" + number.toString(16).padStart(d
 /** @param {number} value @param {string} [meaning] */
 export const withMeaning = (value, meaning) => (meaning ? `${value} (${meaning})` : `${value}`);
 
-/** @param {string} text what went wrong, or nothing */
-export const notify = (text) => setText(byId("notice"), text);
+/** One message shows at a time. @param {string} text what went wrong, or nothing @param {Element} [place] */
+export function notify(text, place = byId("notice")) {
+  for (const notice of document.querySelectorAll(".notice")) setText(notice, notice === place ? text : "");
+  if (text) place.scrollIntoView({ block: "nearest" });
+}

@@ -2,9 +2,10 @@
 import { listen } from "./api.js";
 import { chosenChip, showBoard } from "./board.js";
 import { showChip } from "./chip.js";
-import { byId, setText } from "./dom.js";
+import { byId, notify, setText } from "./dom.js";
+import { showFaults, suggestFault } from "./faults.js";
 import { refreshMonitor } from "./monitor.js";
-import { addToTrace, clearTrace, showFindings } from "./trace.js";
+import { addToTrace, clearTrace, showEdits, showFindings } from "./trace.js";
 import { refreshWaveform } from "./waveform.js";
 
 const MOVING_FRAME_MS = 66;
@@ -15,39 +16,49 @@ const reports = new Map();
 
 /** @type {any} */
 let status = null;
+let away = true;
 
 const hasVideo = () => Boolean(status) && status.chips.find((chip) => chip.name === chosenChip()).video;
 
 /**
- * Gives a function that asks for a render. One is under way at a time, and none in a hidden tab.
- * @param {(chip: string) => Promise<void>} refresh
+ * Gives a function that asks for a render. One is under way at a time, and none in a hidden tab. The
+ * pane is marked stale for as long as it shows another chip, or has missed a change for good.
+ * @param {(chip: string) => Promise<void>} refresh @param {HTMLElement} pane
  */
-function paced(refresh) {
+function paced(refresh, pane) {
   let busy = false;
   let wanted = false;
   let timer = 0;
 
   async function request() {
     wanted = true;
+    if (away || pane.dataset.chip !== chosenChip()) pane.classList.add("stale");
     if (busy) return;
     busy = true;
-    while (wanted && status && !document.hidden) {
-      const { source, video } = status.chips.find((chip) => chip.name === chosenChip());
+    while (wanted && !away && status && !document.hidden) {
+      const { name, source, video } = status.chips.find((chip) => chip.name === chosenChip());
       const moves = status.clock === "real" && ["zoneplate", "file", "chip"].includes(source);
 
       wanted = false;
       clearTimeout(timer);
       if (!video) break;
       if (moves) timer = setTimeout(request, MOVING_FRAME_MS);
-      await refresh(chosenChip()).catch(() => (timer = setTimeout(request, RETRY_MS)));
+      try {
+        await refresh(name);
+        pane.dataset.chip = name;
+        pane.classList.toggle("stale", name !== chosenChip());
+      } catch (error) {
+        timer = setTimeout(request, RETRY_MS);
+      }
     }
+    if (wanted && away) pane.classList.add("stale");
     busy = false;
   }
   return request;
 }
 
-const renderMonitor = paced(refreshMonitor);
-const renderWaveform = paced(refreshWaveform);
+const renderMonitor = paced(refreshMonitor, byId("monitor"));
+const renderWaveform = paced(refreshWaveform, byId("scope"));
 
 function render() {
   renderMonitor();
@@ -61,6 +72,7 @@ function takeStatus(next) {
 
   status = next;
   showBoard(status);
+  suggestFault();
   showChip(reports.get(chosenChip()), hasVideo());
 
   const { captions } = status.chips.find((chip) => chip.name === chosenChip());
@@ -77,18 +89,23 @@ function takeChip(report) {
 
 /** @param {string} why empty while the daemon is there */
 function showLink(why) {
-  status = null;
+  away = Boolean(why);
   setText(byId("link"), why || "live");
-  document.body.classList.toggle("away", Boolean(why));
+  document.body.classList.toggle("away", away);
 }
 
-listen({ status: takeStatus, chip: takeChip, findings: showFindings, trace: addToTrace }, () => {
+listen({
+  status: takeStatus, chip: takeChip, findings: showFindings, edits: showEdits, faults: showFaults, trace: addToTrace,
+}, () => {
+  status = null;
   reports.clear();
+  notify("");
   clearTrace();
   showLink("");
 }, showLink);
 
 byId("board").addEventListener("change", () => {
+  notify("");
   if (status) takeStatus(status);
   render();
 });

@@ -3,7 +3,7 @@ import { ask, command } from "./api.js";
 import { byId, hex, make, matches, notify, setText, withMeaning } from "./dom.js";
 
 const MAX_KEPT = 5000;
-const MAX_SHOWN = 200;
+const SHOWN_WHILE_FOLLOWING = 200;
 const MAX_BYTES = 32;
 const COLUMN_STYLES = ["figure quiet", "figure quiet", "", "figure", ""];
 
@@ -29,7 +29,7 @@ function describe(record) {
 
   switch (record.type) {
     case "transfer":
-      return [[...new Set(messages.map((message) => message.chip || "nobody"))].join(" "),
+      return [[...new Set([...messages.map((message) => message.chip || "nobody"), chip])].join(" ").trim(),
         [...messages.map(describeMessage), record.error || ""].join(" "),
         [...(record.by ? [`by the ${record.by}`] : []),
           ...messages.flatMap((message) => message.fields || []).map(describeField),
@@ -70,19 +70,39 @@ function rowOf(entry) {
   return entry.row;
 }
 
-/** @param {number} end the entry that the rows stop before */
-function draw(end = entries.length) {
+let drawing = false;
+let followedTop = 0;
+
+/** While it follows, only the last rows are there, since each frame lays them all out. */
+function draw() {
   const filter = byId("trace-filter").value;
+  const following = byId("follow").checked;
+  const scroll = byId("trace-scroll");
   const rows = [];
 
-  for (let index = Math.min(end, entries.length) - 1; index >= 0 && rows.length < MAX_SHOWN; index--) {
-    if (matches(entries[index].cells.join(" "), filter)) rows.unshift(rowOf(entries[index]));
+  for (let index = entries.length - 1; index >= 0 && !(following && rows.length === SHOWN_WHILE_FOLLOWING); index--) {
+    if (matches(entries[index].cells.join(" "), filter)) rows.push(rowOf(entries[index]));
   }
-  byId("trace-rows").replaceChildren(...rows);
-  byId("trace-scroll").scrollTop = byId("trace-scroll").scrollHeight;
+  byId("trace-rows").replaceChildren(...rows.reverse());
+  if (following) scroll.scrollTop = scroll.scrollHeight;
+  followedTop = scroll.scrollTop;
 }
 
-let drawing = false;
+/** The rest of the rows come in above, and those in view stay where they are. */
+function stopFollowing() {
+  const anchor = byId("trace-rows").lastChild;
+  const top = anchor && anchor.getBoundingClientRect().top;
+
+  byId("follow").checked = false;
+  draw();
+  if (anchor && anchor.isConnected) byId("trace-scroll").scrollTop += anchor.getBoundingClientRect().top - top;
+}
+
+function hasScrolledUp() {
+  const { scrollTop, scrollHeight, clientHeight } = byId("trace-scroll");
+
+  return scrollTop < followedTop && scrollTop + clientHeight < scrollHeight - 2;
+}
 
 /** @param {any[]} records */
 export function addToTrace(records) {
@@ -91,12 +111,13 @@ export function addToTrace(records) {
   drawing = true;
   requestAnimationFrame(() => {
     drawing = false;
-    if (byId("follow").checked) draw();
+    if (byId("follow").checked) (hasScrolledUp() ? stopFollowing : draw)();
   });
 }
 
 export function clearTrace() {
   entries = [];
+  byId("follow").checked = true;
   draw();
 }
 
@@ -112,7 +133,7 @@ async function goToTransfer(number) {
   }
   byId("follow").checked = false;
   byId("trace-filter").value = "";
-  draw(index + MAX_SHOWN / 2);
+  draw();
   for (const { row } of entries) if (row) row.classList.toggle("marked", row === entries[index].row);
   entries[index].row.focus({ preventScroll: true });
   entries[index].row.scrollIntoView({ block: "center" });
@@ -141,6 +162,14 @@ export function showFindings(findings) {
   });
 }
 
-byId("trace-filter").oninput = () => draw();
-byId("follow").onchange = () => byId("follow").checked && draw();
+/** What the viewer's own writes break. None of it is held against the driver. @param {any[]} conditions */
+export function showEdits(conditions) {
+  byId("edit-rows").replaceChildren(...conditions.map(({ id, chip, message }) => make("li", {},
+    make("span", { className: "figure viewer" }, id),
+    make("span", { className: "quiet" }, ` on ${chip}, by your edits`), make("br"), message)));
+}
+
+byId("trace-filter").oninput = draw;
+byId("follow").onchange = ({ target }) => (target.checked ? draw : stopFollowing)();
+byId("trace-scroll").onscroll = () => byId("follow").checked && hasScrolledUp() && stopFollowing();
 byId("clear-findings").onclick = () => command("clear-findings");

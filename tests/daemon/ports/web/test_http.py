@@ -55,6 +55,57 @@ class Http(Case):
         refusal = self.api("field", {"chip": "ml86640", "field": "CBON", "value": "1"}, 409)
         self.assertIn("no ACK", refusal["error"])
 
+    def held(self):
+        return [finding["id"] for finding in self.listing("findings")]
+
+    def test_an_edit_is_not_held_against_the_driver_though_the_same_write_by_it_is(self):
+        self.vi2c("xfer", "w2@0x44", 9, 7)
+        for field in ["CBON", "BBON"]:
+            self.assertEqual(self.api("field", {"chip": "ml86640", "field": field, "value": 1}), {})
+        reply = self.api("field", {"chip": "msm7650", "field": "video_mode_select", "value": 7})
+        self.assertIn("must be 0, 1, 2, 4 or 5", reply["warnings"][0])
+        self.vi2c("save", "s.state")
+        self.vi2c("load", "s.state")
+        self.assertEqual((self.get("CBON"), self.held()), ("1", []))
+        self.vi2c("xfer", "w2@0x44", 3, self.get("0x03"))
+        self.assertEqual(self.held(), ["ml86640.pattern-conflict"])
+
+    def get(self, name):
+        return self.vi2c("get", "ml86640", name).stdout.strip()
+
+    def test_an_edit_hides_nothing_that_the_driver_did_or_forgot(self):
+        self.vi2c("xfer", "w2@0x46", 0, 1)
+        self.vi2c("xfer", "w2@0x42", 0, 0)
+        before = self.listing("findings")
+        self.assertEqual({finding["chip"] for finding in before}, {"msm7650", "an5394"})
+        self.api("field", {"chip": "msm7650", "field": "override", "value": 1})
+        for field in self.listing("regs", "an5394")["fields"]:
+            if not field["read_only"]:
+                self.api("field", {"chip": "an5394", "field": field["name"], "value": 0})
+        self.assertEqual([finding["message"] for finding in self.listing("findings")],
+                         [finding["message"] for finding in before])
+
+    def test_an_edit_spends_no_fault_and_leaves_the_drivers_pointer(self):
+        self.vi2c("xfer", "w1@0x44", "0x3a")
+        self.api("fault", {"words": "flip 0xff ml86640"})
+        self.api("fault", {"words": "nack-address ml86640"})
+        self.api("field", {"chip": "ml86640", "field": "CBON", "value": 1})
+        self.assertEqual([fault["state"] for fault in self.api("faults")], ["armed", "armed"])
+        self.api("clear-fault", {"id": 1})
+        self.assertEqual([fault["id"] for fault in self.api("faults")], [2])
+        self.assertIn("fault's number", self.api("clear-fault", {"id": 0}, 400)["error"])
+        self.api("clear-fault", {})
+        self.assertEqual(self.vi2c("xfer", "r1@0x44").stdout, "0x86\n")
+
+    def test_the_stream_ends_with_the_last_state(self):
+        _, events = self.open("/api/events")
+        self.next_event(events, "status")
+        self.wire().call(1, bytes.fromhex("01 4400 00 0200 05 01"))
+        self.process.terminate()
+        rest = events.read().decode()
+        self.assertIn("ml86640.reserved-bits", rest)
+        self.assertTrue(rest.endswith("event: end\ndata: {}\n\n"), rest[-200:])
+
     def test_set_and_contents_and_that_only_a_digest_of_them_is_pushed(self):
         self.stop_daemon(self.process)
         write_mixed_board(self.folder)

@@ -1,72 +1,16 @@
 """The bench, as a person uses it."""
 
-import shutil
 import signal
 from urllib.parse import urlsplit
 
 from boards.mixed import write_full_board, write_mixed_board
-from browser import start_browser
+from page.visitor import Visitor
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
-from support import Case, wait_until
+from support import wait_until
 
 
-class Page(Case):
-    browser = None
-
-    @classmethod
-    def tearDownClass(cls):
-        if cls.browser:
-            cls.browser.quit()
-
-    def visit(self, *flags):
-        self.require(shutil.which("chromedriver"), "Chromium and its driver")
-        Page.browser = Page.browser or start_browser(1280, 720)
-        self.process, self.address = self.bench(*(flags or ["--clock", "manual"]))
-        self.browser.get_log("browser")
-        self.browser.get(self.address)
-        self.addCleanup(self.leave)
-        self.expect("#chip-title", "Registers of")
-
-    def leave(self):
-        faults = [entry["message"] for entry in self.browser.get_log("browser")
-                  if entry["level"] == "SEVERE" and entry["source"] != "network"]
-        self.browser.get("about:blank")
-        self.assertEqual(faults, [])
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def js(self, script, *arguments):
-        return self.browser.execute_script(script, *arguments)
-
-    def text(self, selector):
-        return self.js("return document.querySelector(arguments[0])?.textContent ?? ''", selector)
-
-    def expect(self, selector, text):
-        try:
-            wait_until(lambda: text in self.text(selector))
-        except AssertionError:
-            self.assertIn(text, self.text(selector))
-
-    def pixel(self, canvas, x, y):
-        return self.js("return [...document.getElementById(arguments[0]).getContext('2d')"
-                       ".getImageData(arguments[1], arguments[2], 1, 1).data]", canvas, x, y)[:3]
-
-    def expect_colour(self, x, colour):
-        wait_until(lambda: all(abs(got - wanted) < 16 for got, wanted
-                               in zip(self.pixel("picture", x, 200), colour)))
-
-    def i2c(self, script):
-        self.shell(script, "--socket", self.socket)
-
-    def get(self, chip, name):
-        return self.vi2c("get", chip, name).stdout.strip()
-
-    def choose(self, chip):
-        self.find(f"#board label:has([value={chip}])").click()
-        self.expect("#chip-title", chip)
-
+class Page(Visitor):
     def test_a_dead_picture_shows_its_reason_until_it_is_mended(self):
         self.visit()
         self.vi2c("pin", "ml86640", "VSYNC_L", 1)
@@ -105,7 +49,7 @@ class Page(Case):
         self.assertEqual(self.get("ml86640", "NPSEL"), "1")
         self.find("[data-name=CCLN] input").send_keys(Keys.CONTROL, "a", Keys.NULL, "99",
                                                       Keys.ENTER)
-        self.expect("#notice", "CCLN takes 0 to 31")
+        self.expect("[data-name=CCLN] .notice", "CCLN takes 0 to 31")
 
         Select(self.find("#source")).select_by_value("black")
         self.expect_colour(135, [0, 0, 0])
@@ -158,7 +102,7 @@ class Page(Case):
 
     def test_the_trace_is_filtered_and_a_finding_leads_to_its_transfer_however_old(self):
         self.visit()
-        self.i2c("i2cset -y 1 0x44 5 1; for i in 1 2 3; do i2ctransfer -y 1 r1000@0x4c; done;"
+        self.i2c("i2cset -y 1 0x44 5 1; for i in $(seq 60); do i2ctransfer -y 1 r1000@0x4c; done;"
                  "i2cset -y 1 0x44 9 7; i2cset -y 1 0x4d 7 1")
         self.browser.refresh()
         self.expect("#trace-rows", "HDPW")
@@ -269,7 +213,7 @@ class Page(Case):
         ActionChains(self.browser).send_keys(Keys.ARROW_RIGHT).perform()
         self.expect("#chip-title", "msm7650")
         tab_to("[aria-label='write color_bar']")
-        ActionChains(self.browser).send_keys(Keys.ARROW_DOWN).perform()
+        ActionChains(self.browser).send_keys(Keys.ARROW_DOWN, Keys.ENTER).perform()
         wait_until(lambda: self.get("msm7650", "color_bar") == "1")
         self.assertEqual(self.js("""
             const page = document.documentElement;

@@ -7,6 +7,11 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
 
+def resize(browser, width, height):
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+        "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+
+
 def start_browser(width=1366, height=768):
     options = webdriver.ChromeOptions()
     for flag in ["headless=new", "disable-gpu", "disable-dev-shm-usage", "disable-quic",
@@ -17,6 +22,5 @@ def start_browser(width=1366, height=768):
         options.add_argument("--" + flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-        "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+    resize(browser, width, height)
     return browser
