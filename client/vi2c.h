@@ -168,6 +168,10 @@ int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const ch
 int vi2c_client_list_lines(struct vi2c_client *client, const char **json);
 int vi2c_client_list_findings(struct vi2c_client *client, const char **json);
 
+/* Likewise: the writes that give a chip its present settings, in "c", "sh" or "script". */
+int vi2c_client_export(struct vi2c_client *client, const char *chip, const char *language,
+                       const char **json);
+
 /*
  * A chip's input: a pattern ("bars", "white", "black", "ramp", "zoneplate") or in its place another
  * chip's name, or a PNG, JPEG or Y4M read from `fd`, which stays the caller's. `format` is as in a

@@ -36,6 +36,7 @@ _vi2c_choices() {
     'pin --wait') printf '%s\n' rising falling either ;;
     *' --adapter') printf '%s\n' default eremoteio smbus ;;
     *' --bridge') echo hyperdebug pico ;;
+    'regs --export') printf '%s\n' c sh script ;;
     'trace --format') printf '%s\n' text jsonl pcap vcd ;;
     *' --vsync' | regs/1 | [gs]et/1 | pin/1 | reset/1 | fault/[23]) _vi2c_chips ;;
     source/1 | snap/1 | capture/1 | watch/1) _vi2c_video_chips ;;

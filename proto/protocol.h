@@ -56,6 +56,7 @@ enum proto_type {
     PROTO_DRIVE = 37,
     PROTO_LOOK = 38,
     PROTO_SET = 39,
+    PROTO_EXPORT = 40,
 };
 
 /* In a PROTO_WIRES step, in place of a drive. */

@@ -44,8 +44,12 @@ const struct command commands[] = {
      "A byte that ends in =, +, - or p fills the rest of its message: the same, counting up,\n"
      "counting down or pseudo-random. Each read prints a line.\n\n"
      "  vi2c xfer w1@0x44 0x01 r1\n\n"},
-    {"regs", command_regs, 1, 1, TAKES(JSON), "CHIP [--json]",
-     "show a chip's registers, decoded, and what waits for a latch", JSON_HELP},
+    {"regs", command_regs, 1, 1, TAKES(JSON) | TAKES(EXPORT),
+     "CHIP [--json] [--export c|sh|script]",
+     "show a chip's registers, decoded, and what waits for a latch",
+     "  --export LANGUAGE  print the writes that give a chip these settings after a reset:\n"
+     "                     c, as an array; sh, as i2ctransfer lines; or script, for vi2c "
+     "replay\n" JSON_HELP},
     {"get", command_get, 2, 2, 0, "CHIP NAME", "print a value that is in effect",
      "NAME is a field (NPSEL), a register (0x03), some bits of either (CR[1:0]) or a measurement\n"
      "(clkout1_hz). It has no side effect, and works on write-only chips.\n\n"},
@@ -180,6 +184,7 @@ const struct option options[OPTION_COUNT + 1] = {
     [OPTION_LEVEL] = {"level", no_argument},
     [OPTION_WAIT] = {"wait", required_argument},
     [OPTION_TIMEOUT] = {"timeout", required_argument},
+    [OPTION_EXPORT] = {"export", required_argument},
     [OPTION_HELP] = {"help", no_argument},
     [OPTION_VERSION] = {"version", no_argument},
 };

@@ -219,10 +219,19 @@ static void print_registers(const json_t *chip)
     }
 }
 
+static void print_export(const json_t *listing)
+{
+    fputs(text_of(listing, "text"), stdout);
+}
+
 int command_regs(struct invocation *call)
 {
+    const char *language = call->options[OPTION_EXPORT];
     const char *json = NULL;
 
+    if (language)
+        return show(call, vi2c_client_export(call->client, call->words[0], language, &json), &json,
+                    print_export);
     return show(call, vi2c_client_list_registers(call->client, call->words[0], &json), &json,
                 print_registers);
 }

@@ -187,6 +187,16 @@ int vi2c_client_list_registers(struct vi2c_client *client, const char *chip, con
     return call_for_json(client, PROTO_REGISTERS, &chip, json);
 }
 
+int vi2c_client_export(struct vi2c_client *client, const char *chip, const char *language,
+                       const char **json)
+{
+    struct cursor reply;
+    int result = call_with_words(client, PROTO_EXPORT, (const char *[]){chip, language}, 2, &reply);
+
+    *json = result < 0 ? NULL : (const char *)reply.at;
+    return result;
+}
+
 int vi2c_client_list_pins(struct vi2c_client *client, const char *chip, const char **json)
 {
     return call_for_json(client, PROTO_PINS, &chip, json);

@@ -54,6 +54,7 @@ int handle_wires(struct call *call);
 int handle_hear(struct call *call);
 int handle_drive(struct call *call);
 int handle_look(struct call *call);
+int handle_export(struct call *call);
 
 /* On the virtual clock, each call about a line or wire takes a moment, so that polling ends. */
 void spend_tick(const struct call *call);

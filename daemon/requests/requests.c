@@ -261,6 +261,7 @@ static const struct handler {
     [PROTO_DRIVE] = {handle_drive, 2, 1, true},
     [PROTO_LOOK] = {handle_look, 2, 8},
     [PROTO_SET] = {set, 2, 4, true},
+    [PROTO_EXPORT] = {handle_export, 2, 0},
 };
 
 /* Returns what is wrong with the request, or NULL. */
