@@ -16,7 +16,7 @@ add_library(daemon STATIC ${daemon_sources} $<TARGET_OBJECTS:core> $<TARGET_OBJE
 target_link_libraries(daemon PUBLIC common PkgConfig::EVENT PkgConfig::INIH PkgConfig::JANSSON
                       PkgConfig::JPEG PkgConfig::PNG PkgConfig::USB PkgConfig::ZLIB
                       Threads::Threads m)
-file(GLOB page CONFIGURE_DEPENDS daemon/ports/web/page/*.*)
+file(GLOB_RECURSE page CONFIGURE_DEPENDS daemon/ports/web/page/*.*)
 set_source_files_properties(daemon/ports/web/assets.c PROPERTIES OBJECT_DEPENDS "${page}"
   COMPILE_DEFINITIONS VI2C_PAGE_FOLDER="${PROJECT_SOURCE_DIR}/daemon/ports/web/page")
 add_executable(vi2cd daemon/main.c)

@@ -200,7 +200,7 @@ add_suite(devices/described/test_copies.c LINK core devices)
 set(heavy docs/timeouts daemon/ports/bridge/guest packaging/install daemon/ports/usbip/guest
           docs/limits daemon/ports/socket/load daemon/ports/web/page docs/arm client/trap/go
           client/hdl/verilator firmware/pico/link firmware/pico/bus firmware/pico/lines
-          tools/pico_emulator daemon/ports/web/page_truth)
+          tools/pico_emulator daemon/ports/web/page_truth daemon/ports/web/page_tools)
 get_directory_property(all_tests TESTS)
 set(cost 1000)
 foreach(name ${heavy})

@@ -103,7 +103,8 @@ json_t *report_findings(struct vi2c_board *board)
     return list;
 }
 
-static json_t *report_field(const struct chip *chip, const struct field *field)
+static json_t *report_field(const struct chip *chip, const struct field *field,
+                            const uint8_t *fresh)
 {
     unsigned value = field_extract(field, chip->active);
     unsigned written = field_extract(field, chip->written);
@@ -123,6 +124,10 @@ static json_t *report_field(const struct chip *chip, const struct field *field)
                            json_pack("{si sb so*}", "width", field_width(field), "read_only",
                                      field->read_only || chip->map[field->parts[0].reg].read_only,
                                      "meanings", meanings));
+    json_object_update_new(
+        entry, json_pack("{sI sI sI}", "reset", (json_int_t)field_extract(field, fresh), "min",
+                         (json_int_t)field->min, "max",
+                         (json_int_t)(field->max ? field->max : field_all_ones(field))));
     if (written != value)
         json_object_update_new(entry, json_pack("{sI ss*}", "pending", (json_int_t)written,
                                                 "pending_meaning", field_meaning(field, written)));
@@ -135,10 +140,12 @@ json_t *report_registers(const struct chip *chip)
     json_t *registers = json_array();
     json_t *fields = json_array();
     json_t *measurements = json_array();
+    uint8_t fresh[REGISTER_SPACE];
 
     for (unsigned address = 0; address < REGISTER_SPACE; address++) {
         const struct reg_masks *masks = &chip->map[address];
 
+        fresh[address] = masks->reset;
         if (!masks->present)
             continue;
 
@@ -151,7 +158,7 @@ json_t *report_registers(const struct chip *chip)
         json_array_append_new(registers, entry);
     }
     for (size_t i = 0; i < model->fields.count; i++)
-        json_array_append_new(fields, report_field(chip, &model->fields.rows[i]));
+        json_array_append_new(fields, report_field(chip, &model->fields.rows[i], fresh));
     for (size_t i = 0; i < model->measurements.count; i++) {
         const struct measurement *row = &model->measurements.rows[i];
 
@@ -205,11 +212,12 @@ json_t *report_pins(const struct chip *chip)
         const struct pin *row = &chip->model->pins.rows[pin];
 
         json_array_append_new(list,
-                              json_pack("{ss so ss sb sb ss}", "name", row->name, "value",
+                              json_pack("{ss so ss sb sb ss so*}", "name", row->name, "value",
                                         number(pin_value(chip, pin)), "unit",
                                         pin_unit(row, pin_value(chip, pin)), "auto",
                                         pin_is_auto(chip, pin), "output", row->kind == PIN_OUTPUT,
-                                        "description", row->doc ? row->doc : ""));
+                                        "description", row->doc ? row->doc : "", "max",
+                                        row->kind == PIN_LOGIC ? number(fmax(row->max, 1)) : NULL));
     }
     return list;
 }

@@ -214,6 +214,7 @@ int board_attach_chip(struct vi2c_board *board, const struct chip *chip)
     placed->observer = &board->observer;
     placed->time_ns = board->time_ns;
     chip_power_cycle(placed);
+    chip_note_vsync(placed);
     board->chip_count++;
     segments_survey(board);
     return 0;
@@ -310,16 +311,22 @@ void board_touch(struct vi2c_board *board, struct chip *chip)
     chip->time_ns = board->time_ns;
 }
 
+static void judge(struct chip *chip)
+{
+    chip_note_vsync(chip);
+    chip_judge(chip);
+}
+
 void board_judge(struct vi2c_board *board, const struct chip *changed)
 {
     segments_follow(board, changed);
     if (!board->chained || !changed->model->video) {
-        chip_judge(changed);
+        judge(&board->chips[changed - board->chips]);
         return;
     }
     EACH_OF (rest, board->segments.timed) {
         if (chip_follows(&board->chips[set_first(rest)], changed))
-            chip_judge(&board->chips[set_first(rest)]);
+            judge(&board->chips[set_first(rest)]);
     }
 }
 

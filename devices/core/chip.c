@@ -51,6 +51,15 @@ void chip_power_cycle(struct chip *chip)
     chip_reset(chip);
 }
 
+void chip_note_vsync(struct chip *chip)
+{
+    double hz = chip->halted || !chip->model->vsync_hz ? 0 : chip->model->vsync_hz(chip);
+
+    if (hz != chip->vsync_hz || chip->vsync_since_ns > chip->time_ns)
+        chip->vsync_since_ns = chip->time_ns;
+    chip->vsync_hz = hz;
+}
+
 uint64_t chip_next_vsync_ns(const struct chip *chip)
 {
     return chip->halted || !chip->model->vsync_hz

@@ -72,6 +72,10 @@ struct chip {
     uint8_t *storage;
     uint64_t settings[CHIP_MAX_SETTINGS];
 
+    /* The rate of its vertical sync when it was last judged, and when that rate began. */
+    double vsync_hz;
+    uint64_t vsync_since_ns;
+
     bool seeded; /* power-on contents come from `seed` */
     uint64_t seed;
     uint64_t state[CHIP_STATE_WORDS]; /* the model's own; zero after reset */
@@ -154,6 +158,9 @@ void chip_power_cycle(struct chip *chip);
 
 /* Applies whatever fell due up to and including `now_ns`. */
 void chip_catch_up(struct chip *chip, uint64_t now_ns);
+
+/* Brings `vsync_hz` and `vsync_since_ns` up to date. */
+void chip_note_vsync(struct chip *chip);
 
 /* When the V-latch next applies, or TIME_NEVER. */
 uint64_t chip_next_vsync_ns(const struct chip *chip);

@@ -103,13 +103,28 @@ static bool send_chip(struct viewer *viewer, const struct chip *chip, uint64_t *
 }
 
 /* Status always goes, so that a page can tell a quiet daemon from a frozen one. */
+static json_t *report_vsyncs(struct vi2c_board *copy)
+{
+    json_t *list = json_array();
+
+    for (struct chip *chip = copy->chips; chip < copy->chips + copy->chip_count; chip++) {
+        chip_note_vsync(chip);
+        if (chip->model->vsync_hz)
+            json_array_append_new(list,
+                                  json_pack("{ss sf sI}", "chip", chip->name, "hz", chip->vsync_hz,
+                                            "since_ns", (json_int_t)chip->vsync_since_ns));
+    }
+    return list;
+}
+
 static bool send_board(struct viewer *viewer)
 {
     struct live_board copy = {live_board_copy(viewer->job->live), viewer->job->live->clock,
                               .wiring = viewer->job->live->wiring};
     bool fine = copy.board && send_event(viewer, "status", report_status(&copy)) &&
                 send_if_changed(viewer, "findings", "", report_findings(copy.board)) &&
-                send_if_changed(viewer, "faults", "\nfaults", report_faults(copy.board));
+                send_if_changed(viewer, "faults", "\nfaults", report_faults(copy.board)) &&
+                send_if_changed(viewer, "vsyncs", "\nvsyncs", report_vsyncs(copy.board));
 
     for (unsigned i = 0; fine && i < copy.board->chip_count; i++)
         fine = send_chip(viewer, &copy.board->chips[i], &viewer->digests[i]);

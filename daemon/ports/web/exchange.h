@@ -50,9 +50,12 @@ void answer_set(const struct exchange *exchange);
 void answer_contents(const struct exchange *exchange);
 void answer_clear_fault(const struct exchange *exchange);
 
-/* edits.c. The second lists the conditions that hold only by the viewer's edits, and spoils the
- * copy. */
+/* edits.c */
 void answer_field(const struct exchange *exchange);
+void answer_register(const struct exchange *exchange);
+void answer_xfer(const struct exchange *exchange);
+
+/* The conditions that hold only by the viewer's edits. It spoils the copy. */
 json_t *report_edits(struct vi2c_board *copy);
 
 /* events.c */

@@ -3,6 +3,7 @@
 import shutil
 
 from page.browser import start_browser
+from selenium.webdriver import ActionChains, Keys
 from support import Case, wait_until
 
 
@@ -69,3 +70,15 @@ class Visitor(Case):
     def choose(self, chip):
         self.find(f"#board label:has([value={chip}])").click()
         self.expect("#chip-title", chip)
+
+    def count(self, selector):
+        return self.js("return document.querySelectorAll(arguments[0]).length", selector)
+
+    def transfers(self):
+        return self.listing("status")["transfers"]
+
+    def type_into(self, name, *keys):
+        self.find(f"[data-name={name}] input").send_keys(Keys.CONTROL, "a", Keys.NULL, *keys)
+
+    def press(self, *keys):
+        ActionChains(self.browser).send_keys(*keys).perform()

@@ -19,16 +19,17 @@ export async function ask(route, query, options) {
 
 /**
  * Shows why, if it fails, and any warning: in `place` if there is one, or else at the top.
- * @param {string} route @param {object} body @param {Element} [place] @returns {Promise<boolean>} whether it worked
+ * @param {string} route @param {object} body @param {Element} [place]
+ * @returns {Promise<any>} the reply, or null if it failed
  */
 export async function command(route, body = {}, place = undefined) {
   try {
-    const { warnings = [] } = await (await ask(route, {}, { method: "POST", body: JSON.stringify(body) })).json();
-    notify(warnings.join("\n"), place);
-    return true;
+    const reply = await (await ask(route, {}, { method: "POST", body: JSON.stringify(body) })).json();
+    notify((reply.warnings || []).join("\n"), place);
+    return reply;
   } catch (error) {
     notify(error instanceof TypeError ? "The daemon did not answer." : error.message, place);
-    return false;
+    return null;
   }
 }
 

@@ -1,12 +1,15 @@
 // Joins what the daemon pushes to the parts of the page.
 import { listen } from "./api.js";
-import { chosenChip, showBoard } from "./board.js";
-import { showChip } from "./chip.js";
 import { byId, notify, setText } from "./dom.js";
-import { showFaults, suggestFault } from "./faults.js";
-import { refreshMonitor } from "./monitor.js";
-import { addToTrace, clearTrace, showEdits, showFindings } from "./trace.js";
-import { refreshWaveform } from "./waveform.js";
+import { chosenChip, showBoard } from "./panes/board.js";
+import { showChip } from "./panes/chip.js";
+import "./panes/code.js";
+import { showFaults, suggestFault } from "./panes/faults.js";
+import { refreshMonitor } from "./panes/monitor.js";
+import { clearTimeline, refreshTimeline, takeSpeed, takeVsyncs } from "./panes/timeline.js";
+import { addToTrace, clearTrace, showEdits, showFindings } from "./panes/trace.js";
+import { refreshWaveform } from "./panes/waveform.js";
+import { suggestTransfer } from "./panes/xfer.js";
 
 const MOVING_FRAME_MS = 66;
 const RETRY_MS = 300;
@@ -75,7 +78,9 @@ function takeStatus(next) {
   suggestFault();
   showChip(reports.get(chosenChip()), hasVideo());
 
-  const { captions } = status.chips.find((chip) => chip.name === chosenChip());
+  const { address, captions } = status.chips.find((chip) => chip.name === chosenChip());
+  suggestTransfer(address);
+  takeSpeed(status.speed_hz);
   setText(byId("monitor-title"), captions ? `Picture · captions: ${captions.odd} ${captions.even}` : "Picture");
   if (changed) render();
 }
@@ -96,10 +101,12 @@ function showLink(why) {
 
 listen({
   status: takeStatus, chip: takeChip, findings: showFindings, edits: showEdits, faults: showFaults, trace: addToTrace,
+  vsyncs: takeVsyncs,
 }, () => {
   status = null;
   reports.clear();
   notify("");
+  clearTimeline();
   clearTrace();
   showLink("");
 }, showLink);
@@ -107,6 +114,7 @@ listen({
 byId("board").addEventListener("change", () => {
   notify("");
   if (status) takeStatus(status);
+  refreshTimeline();
   render();
 });
 byId("line").addEventListener("input", renderWaveform);

@@ -97,6 +97,19 @@ class Http(Case):
         self.api("clear-fault", {})
         self.assertEqual(self.vi2c("xfer", "r1@0x44").stdout, "0x86\n")
 
+    def test_whole_registers_raw_transfers_and_code(self):
+        self.api("register", {"chip": "ml86640", "address": "0x09", "value": 7})
+        read = [{"address": 0x44, "bytes": [9]}, {"address": 0x44, "read": 2}]
+        self.assertEqual(self.api("xfer", {"messages": read}), {"read": [7, 0x80]})
+        self.assertIn("{0x09, 0x07}", self.api("export?chip=ml86640&language=c")["text"])
+        self.api("register", {"chip": "ml86640", "address": 0x109, "value": 7}, 404)
+        for messages in [[], read * 22, [{"address": 0x88, "read": 1}], [{"address": 1}], [7],
+                         [{"address": 1, "bytes": ["1"]}], [{"address": 1, "read": 8193}]]:
+            self.api("xfer", {"messages": messages}, 400)
+        self.api("fault", {"words": "stuck an5394"})
+        self.vi2c("xfer", "w0@0x42", status=1)
+        self.assertIn("an5394 is holding", self.api("xfer", {"messages": read}, 409)["error"])
+
     def test_the_stream_ends_with_the_last_state(self):
         _, events = self.open("/api/events")
         self.next_event(events, "status")

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from boards.mixed import write_full_board, write_mixed_board
 from page.visitor import Visitor
-from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 from support import wait_until
 
@@ -203,17 +203,17 @@ class Page(Visitor):
     def test_it_works_by_keyboard_and_fits_a_laptop(self):
         def tab_to(label):
             for _ in range(60):
-                ActionChains(self.browser).send_keys(Keys.TAB).perform()
+                self.press(Keys.TAB)
                 if self.js("return document.activeElement.matches(arguments[0])", label):
                     return
             self.fail(f"Tab never reaches {label}")
 
         self.visit()
         tab_to("#board input")
-        ActionChains(self.browser).send_keys(Keys.ARROW_RIGHT).perform()
+        self.press(Keys.ARROW_RIGHT)
         self.expect("#chip-title", "msm7650")
         tab_to("[aria-label='write color_bar']")
-        ActionChains(self.browser).send_keys(Keys.ARROW_DOWN, Keys.ENTER).perform()
+        self.press(Keys.ARROW_DOWN, Keys.ENTER)
         wait_until(lambda: self.get("msm7650", "color_bar") == "1")
         self.assertEqual(self.js("""
             const page = document.documentElement;

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from page.browser import resize
 from page.visitor import Visitor
-from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 from support import BUILD, HANG_S, VI2C, read_line, wait_until
 
@@ -13,15 +13,6 @@ BUGGY = BUILD / "examples/buggy"
 
 
 class Truth(Visitor):
-    def count(self, selector):
-        return self.js("return document.querySelectorAll(arguments[0]).length", selector)
-
-    def transfers(self):
-        return self.listing("status")["transfers"]
-
-    def type_into(self, name, *keys):
-        self.find(f"[data-name={name}] input").send_keys(Keys.CONTROL, "a", Keys.NULL, *keys)
-
     def run_and_open(self, *words):
         run = self.spawn(VI2C, "run", "--http=0", *words)
         self.address = read_line(run.stderr).split()[-1]
@@ -85,7 +76,7 @@ class Truth(Visitor):
         self.assertEqual(box.get_property("value"), before)
         self.type_into("CCLN", "4", Keys.TAB)
         self.js("document.querySelector('[data-name=NPSEL] select').focus()")
-        ActionChains(self.browser).send_keys(Keys.ARROW_DOWN, Keys.ARROW_UP, Keys.TAB).perform()
+        self.press(Keys.ARROW_DOWN, Keys.ARROW_UP, Keys.TAB)
 
         self.type_into("CCLN", before, Keys.ENTER)
         self.expect("#trace-rows", "by the viewer")

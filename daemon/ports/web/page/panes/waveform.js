@@ -1,6 +1,7 @@
 // The waveform monitor: one line of the chip's output, on a graticule.
-import { ask } from "./api.js";
-import { byId, setText } from "./dom.js";
+import { ask } from "../api.js";
+import { byId, setText } from "../dom.js";
+import { Zoom } from "../zoom.js";
 import { SERVICES } from "./vbi.js";
 
 const COLOURS = { R: "#ff8a7a", CR: "#ff8a7a", I: "#6cb8ff", B: "#6cb8ff", CB: "#6cb8ff" };
@@ -9,6 +10,7 @@ const MARGIN = { left: 44, right: 8, top: 8, bottom: 18 };
 /** @type {any} */
 let shown = null;
 let wantedUnit = "ire";
+const zoom = new Zoom(byId("waveform"), MARGIN, 0.5, draw);
 
 /** For each unit that the signal can be read in: from a sample to that unit, and the marks. @param {any} line */
 function scalesOf({ composite, unit, traces }) {
@@ -33,43 +35,47 @@ function scalesOf({ composite, unit, traces }) {
 
 /** @param {any} line @param {{of: (sample: number) => number, marks: number[]}} scale */
 function plot(line, { of, marks }) {
-  const canvas = byId("waveform");
-  const { clientWidth: width, clientHeight: height } = canvas;
-  const count = line.traces[0].samples.length;
+  const height = byId("waveform").clientHeight;
   const [low, high] = [marks[0], marks[marks.length - 1]];
-  const x = (sample) => MARGIN.left + ((width - MARGIN.left - MARGIN.right) * sample) / count;
   const y = (value) => MARGIN.top + ((height - MARGIN.top - MARGIN.bottom) * (high - value)) / (high - low);
-  const pen = canvas.getContext("2d");
   const stride = y(marks[0]) - y(marks[1]) < 13 ? 2 : 1;
+  const pen = zoom.begin();
 
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  Object.assign(pen, { font: "10px monospace", textBaseline: "middle", textAlign: "right" });
+  zoom.whole = { from: 0, to: (1e6 * line.traces[0].samples.length) / line.sample_hz };
   marks.forEach((mark, index) => {
     pen.fillStyle = Math.abs(mark) < 1e-9 ? "#46525c" : "#222a30";
-    pen.fillRect(x(0), Math.round(y(mark)), x(count) - x(0), 1);
+    pen.fillRect(MARGIN.left, Math.round(y(mark)), zoom.pixels, 1);
     pen.fillStyle = "#8d98a2";
     if (index % stride === 0) pen.fillText(String(Number(mark.toFixed(2))), MARGIN.left - 6, y(mark));
   });
   pen.textAlign = "center";
-  for (let us = 0; (us * line.sample_hz) / 1e6 < count; us += 10) {
-    const at = x((us * line.sample_hz) / 1e6);
-
+  for (const us of zoom.ticks(55)) {
     pen.fillStyle = "#222a30";
-    pen.fillRect(Math.round(at), y(high), 1, y(low) - y(high));
+    pen.fillRect(Math.round(zoom.x(us)), y(high), 1, y(low) - y(high));
     pen.fillStyle = "#8d98a2";
-    pen.fillText(`${us} µs`, at, height - 8);
+    pen.fillText(`${Number(us.toFixed(2))} µs`, zoom.x(us), height - 8);
   }
 
+  zoom.enter(pen);
   pen.globalCompositeOperation = "lighter";
   pen.textAlign = "left";
   line.traces.forEach(({ output, samples }, index) => {
     pen.strokeStyle = pen.fillStyle = COLOURS[output.replace(/_?OUT$/, "")] || "#58d68d";
     pen.beginPath();
-    samples.forEach((sample, at) => pen.lineTo(x(at), y(of(sample))));
+    samples.forEach((sample, at) => pen.lineTo(zoom.x((1e6 * at) / line.sample_hz), y(of(sample))));
     pen.stroke();
     pen.fillText(output, MARGIN.left + 4, MARGIN.top + 7 + 11 * index);
   });
+}
+
+/** @param {any} line @param {(sample: number) => number} of @param {string} unit */
+function readCursor({ traces, sample_hz: hz }, of, unit) {
+  if (zoom.cursor === null) return "";
+
+  const at = Math.min(Math.round((zoom.cursor * hz) / 1e6), traces[0].samples.length - 1);
+  const levels = traces.map(({ samples }) => of(samples[at]).toFixed({ ire: 1, volts: 3, codes: 0 }[unit]));
+  return `${zoom.cursor.toFixed(2)} µs: ${levels.join(" ")} ${unit === "ire" ? "IRE" : unit}` +
+    (zoom.mark === null ? "" : `, ${(zoom.cursor - zoom.mark).toFixed(2)} µs from the mark`);
 }
 
 /** @param {any} line */
@@ -108,6 +114,7 @@ function draw() {
   byId("line").max = shown.lines;
   plot(shown, scales[unit]);
   setText(byId("decoded"), decode(shown));
+  setText(byId("waveform-cursor"), readCursor(shown, scales[unit].of, unit));
 }
 
 /** @param {string} chip */
@@ -129,4 +136,4 @@ byId("unit").onchange = () => {
   wantedUnit = byId("unit").value;
   draw();
 };
-addEventListener("resize", draw);
+new ResizeObserver(draw).observe(byId("waveform"));

@@ -1,5 +1,5 @@
 // Reads the data on a line from its waveform. `high(us)` says whether it is up at that time after sync.
-import { hex } from "./dom.js";
+import { hex } from "../dom.js";
 
 const NTSC_LINE_US = 286 / 4.5;
 const ASPECTS = {

@@ -1,7 +1,7 @@
 // The board's faults: their list, and a mark on each chip that has one.
-import { command } from "./api.js";
+import { command } from "../api.js";
 import { chosenChip, markFaults } from "./board.js";
-import { byId, make, setText } from "./dom.js";
+import { byId, make, setText } from "../dom.js";
 
 /** @param {any} fault */
 function makeRow({ id }) {

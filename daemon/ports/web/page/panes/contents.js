@@ -1,6 +1,6 @@
 // An EEPROM's bytes. The daemon pushes only a digest of them, and the part in view is fetched.
-import { ask } from "./api.js";
-import { byId, hex, make } from "./dom.js";
+import { ask } from "../api.js";
+import { byId, hex, make } from "../dom.js";
 
 const PART_BYTES = 1024;
 const ROW_BYTES = 16;

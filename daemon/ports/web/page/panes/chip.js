@@ -1,8 +1,12 @@
 // The chosen chip's fields, contents, registers, pins or measurements.
 // Rows change in place, so typing is not disturbed.
-import { command } from "./api.js";
+import { command } from "../api.js";
+import { sendOnEnter, sendOnMove, showSetting } from "../control.js";
+import { byId, flash, hex, make, matches, setText, withMeaning } from "../dom.js";
 import { rowsOfContents } from "./contents.js";
-import { byId, flash, hex, make, matches, notify, setText, withMeaning } from "./dom.js";
+import { showMap } from "./hexmap.js";
+
+const SLIDER_BITS = 4;
 
 /** @param {number} value @param {string} unit */
 function quantity(value, unit) {
@@ -16,6 +20,7 @@ const VIEWS = {
     title: "Registers",
     head: ["field", "bits", "in effect", "write"],
     detail: (field) => field.bits,
+    about: (field) => `${field.min} to ${field.max}; ${field.reset} at reset`,
     value: (field) => withMeaning(field.value, field.meaning),
     setting: (field) => String("pending" in field ? field.pending : field.value),
     send: (chip, field, value, place) => command("field", { chip, field: field.name, value }, place),
@@ -61,49 +66,23 @@ let shownKey = "";
 let shownHasVideo = true;
 let wantedView = "fields";
 
-/**
- * Enter sends what a control holds, changed or not, and so does a choice with the mouse. Escape, or
- * leaving it, brings back the chip's value.
- * @param {any} view @param {any} item @param {Element} notice
- */
-function makeControl(view, item, notice) {
+/** A box or list, and beside it a slider for a wide number or a switch for a logic pin. */
+function makeControls(view, item, notice) {
+  const send = (value) => view.send(shown.name, item, value, notice);
   const control = item.meanings && item.meanings.length === 2 ** item.width
     ? make("select", {}, ...item.meanings.map((meaning, value) =>
       make("option", { value }, meaning ? `${value}: ${meaning}` : `${value}`)))
-    : make("input", { spellcheck: false });
+    : make("input", { className: "figure", spellcheck: false });
+  const controls = [sendOnEnter(control, send)];
 
-  control.setAttribute("aria-label", `${view.head[3]} ${item.name}`);
   control.disabled = Boolean(item.read_only || item.output);
-
-  let byKeys = false;
-  const cancel = () => {
-    delete control.dataset.edited;
-    showAgain();
-  };
-  const send = async () => {
-    const { value } = control;
-
-    control.dataset.edited = "yes";
-    if (await view.send(shown.name, item, value, notice) && control.value === value) delete control.dataset.edited;
-    if (control !== document.activeElement) cancel();
-  };
-
-  control.oninput = () => (control.dataset.edited = "yes");
-  control.onblur = cancel;
-  control.onkeydown = (event) => {
-    // A closed list changes while its key is being handled. An open one keeps its keys to itself.
-    byKeys = true;
-    setTimeout(() => (byKeys = false));
-    if (event.key === "Enter") {
-      event.preventDefault();
-      send();
-    } else if (event.key === "Escape") {
-      notify("");
-      cancel();
-    }
-  };
-  if (control.tagName === "SELECT") control.onchange = () => byKeys || send();
-  return control;
+  if (view === VIEWS.fields && !item.meanings && item.width >= SLIDER_BITS && !control.disabled) {
+    controls.push(sendOnMove(make("input", { type: "range", min: item.min, max: item.max }), send));
+  } else if (view === VIEWS.pins && item.max === 1) {
+    controls.push(make("input", { type: "checkbox", role: "switch", onchange: ({ target }) => send(+target.checked) }));
+  }
+  for (const each of controls) each.setAttribute("aria-label", `${view.head[3]} ${item.name}`);
+  return make("span", { className: "controls" }, ...controls);
 }
 
 /** @param {any} view @param {any} item */
@@ -111,13 +90,13 @@ function makeRow(view, item) {
   const row = make("tr", {},
     make("th", { scope: "row" }, item.name),
     make("td", { className: "quiet" }),
-    make("td", {}, make("span", { className: "value" }), make("span", { className: "waiting" })));
+    make("td", {}, ...["value", "waiting", "reset"].map((className) => make("span", { className }))));
 
   row.dataset.name = item.name;
   if (view.send) {
     const notice = make("div", { className: "notice", role: "alert" });
 
-    row.append(make("td", {}, makeControl(view, item, notice), notice));
+    row.append(make("td", {}, makeControls(view, item, notice), notice));
   }
   return row;
 }
@@ -126,14 +105,16 @@ function makeRow(view, item) {
 function fillRow(view, row, item) {
   const when = shown.at_stop ? "at the STOP" : "at the latch";
   const waiting = "pending" in item ? ` → ${withMeaning(item.pending, item.pending_meaning)} ${when}` : "";
-  const control = row.querySelector("select, input");
 
-  row.title = item.description;
+  row.title = item.description + (view.about ? `\n${view.about(item)}` : "");
+  row.classList.toggle("changed", "reset" in item && !item.read_only && item.value !== item.reset);
   setText(row.cells[1], view.detail(item));
   row.hidden = !matches(`${item.name} ${view.detail(item)} ${item.description}`, byId("chip-filter").value);
-  if (control && !control.dataset.edited && control.value !== view.setting(item)) {
-    control.value = view.setting(item);
+  for (const control of row.querySelectorAll("select, input")) {
+    if (control.type === "checkbox") control.checked = item.value === 1;
+    else showSetting(control, view.setting(item));
   }
+  if (view.about) setText(row.querySelector(".reset"), item.value === item.reset ? "" : ` reset ${item.reset}`);
   return [setText(row.querySelector(".value"), view.value(item)),
     setText(row.querySelector(".waiting"), waiting)].includes(true);
 }
@@ -161,6 +142,7 @@ export function showChip(chip, hasVideo) {
     shownKey = "";
     setText(byId("chip-title"), "Registers");
     byId("chip-rows").replaceChildren();
+    showMap(null);
     return;
   }
 
@@ -170,6 +152,9 @@ export function showChip(chip, hasVideo) {
   const items = name === "contents" ? rowsOfContents(chip, showAgain) : view.items ? view.items(chip) : chip[name];
   const key = JSON.stringify([chip.name, chip.part, name, items.map((item) => item.name)]);
   const isNew = key !== shownKey;
+
+  showMap(["fields", "registers"].includes(name) && chip.registers.length ? chip : null);
+  byId("show-code").hidden = chip.registers.length === 0;
   if (isNew) {
     shownKey = key;
     setText(byId("chip-title"), `${view.title} of ${chip.name}`);

@@ -1,6 +1,6 @@
 // The picture, and the vectorscope that is drawn from it.
-import { ask } from "./api.js";
-import { byId } from "./dom.js";
+import { ask } from "../api.js";
+import { byId } from "../dom.js";
 
 // From BT.601's codes to the weighted U and V of the subcarrier, in shares of white.
 const U_PER_CODE = (0.492 * 1.772) / 224;

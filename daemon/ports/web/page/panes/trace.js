@@ -1,14 +1,25 @@
 // The trace, and the findings that lead into it.
-import { ask, command } from "./api.js";
-import { byId, hex, make, matches, notify, setText, withMeaning } from "./dom.js";
+import { ask, command } from "../api.js";
+import { byId, hex, make, matches, notify, setText, withMeaning } from "../dom.js";
 
 const MAX_KEPT = 5000;
 const SHOWN_WHILE_FOLLOWING = 200;
 const MAX_BYTES = 32;
+const SAVE_MS = 60000;
 const COLUMN_STYLES = ["figure quiet", "figure quiet", "", "figure", ""];
 
 /** @type {{record: any, cells: string[], row?: HTMLElement}[]} */
 let entries = [];
+
+/** @type {Map<number, string>} the findings that each transfer raised first */
+let raised = new Map();
+
+export const shownEntries = () => entries.filter(({ cells }) => matches(cells.join(" "), byId("trace-filter").value));
+
+/** @param {any} record */
+export const raisedFinding = (record) => raised.get(record.transfer) || "";
+
+const tellOfEntries = () => byId("trace").dispatchEvent(new Event("entries"));
 
 /** @param {number[]} bytes */
 const listBytes = (bytes) => bytes.slice(0, MAX_BYTES).map((byte) => " " + hex(byte)).join("") +
@@ -60,13 +71,20 @@ const makeEntry = (record) => ({
 });
 
 /** @param {typeof entries[0]} entry */
+function markRow({ record, row }) {
+  if (raisedFinding(record)) row.lastElementChild.setAttribute("data-findings", raisedFinding(record));
+  else row.lastElementChild.removeAttribute("data-findings");
+}
+
+/** @param {typeof entries[0]} entry */
 function rowOf(entry) {
   const { record } = entry;
   const failed = record.error || (record.messages || []).some((message) => message.nack);
-  const className = failed ? "wrong" : record.by ? "viewer" : record.type === "transfer" ? "" : "waiting";
+  const className = failed ? "wrong" : record.by === "viewer" ? "viewer" : record.type === "transfer" ? "" : "waiting";
 
   entry.row = entry.row || make("tr", { className, tabIndex: -1 },
     ...entry.cells.map((text, column) => make("td", { className: COLUMN_STYLES[column] }, text)));
+  markRow(entry);
   return entry.row;
 }
 
@@ -107,6 +125,7 @@ function hasScrolledUp() {
 /** @param {any[]} records */
 export function addToTrace(records) {
   entries = entries.concat(records.map(makeEntry)).slice(-MAX_KEPT);
+  tellOfEntries();
   if (drawing || !byId("follow").checked) return;
   drawing = true;
   requestAnimationFrame(() => {
@@ -119,6 +138,25 @@ export function clearTrace() {
   entries = [];
   byId("follow").checked = true;
   draw();
+  tellOfEntries();
+}
+
+/** All that the page holds, as a JSON trace that `vi2c replay` can play. */
+function saveTrace() {
+  const href = URL.createObjectURL(new Blob(entries.map(({ record }) => JSON.stringify(record) + "\n")));
+
+  make("a", { href, download: "vi2c-trace.jsonl" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVE_MS);
+}
+
+/** @param {typeof entries[0]} entry which the filter lets through */
+export function goToEntry(entry) {
+  const scroll = byId("trace-scroll");
+
+  byId("follow").checked = false;
+  draw();
+  for (const { row } of entries) if (row) row.classList.toggle("marked", row === entry.row);
+  scroll.scrollTop = entry.row.offsetTop - Math.max(0, scroll.clientHeight - entry.row.offsetHeight) / 2;
 }
 
 /** One that has left the page may still be in the daemon. @param {number} number */
@@ -131,17 +169,19 @@ async function goToTransfer(number) {
     index = entries.findIndex((entry) => entry.record.transfer > number);
     entries.splice(index = Math.max(index, 0), 0, makeEntry(record));
   }
-  byId("follow").checked = false;
   byId("trace-filter").value = "";
-  draw();
-  for (const { row } of entries) if (row) row.classList.toggle("marked", row === entries[index].row);
-  entries[index].row.focus({ preventScroll: true });
-  entries[index].row.scrollIntoView({ block: "center" });
+  goToEntry(entries[index]);
+  entries[index].row.focus();
   notify("");
 }
 
 /** @param {any[]} findings */
 export function showFindings(findings) {
+  raised = new Map();
+  for (const { transfer, id } of findings) raised.set(transfer, `${raised.get(transfer) || "⚠"} ${id}`);
+  entries.filter(({ row }) => row).forEach(markRow);
+  tellOfEntries();
+
   const list = byId("finding-rows");
 
   setText(byId("findings-title"), findings.length ? `Findings: ${findings.length}` : "Findings");
@@ -169,7 +209,13 @@ export function showEdits(conditions) {
     make("span", { className: "quiet" }, ` on ${chip}, by your edits`), make("br"), message)));
 }
 
-byId("trace-filter").oninput = draw;
+byId("trace-filter").oninput = () => {
+  draw();
+  tellOfEntries();
+};
+new ResizeObserver(() => byId("follow").checked && draw()).observe(byId("trace-scroll"));
+byId("clear-trace").onclick = clearTrace;
+byId("save-trace").onclick = saveTrace;
 byId("follow").onchange = ({ target }) => (target.checked ? draw : stopFollowing)();
 byId("trace-scroll").onscroll = () => byId("follow").checked && hasScrolledUp() && stopFollowing();
 byId("clear-findings").onclick = () => command("clear-findings");

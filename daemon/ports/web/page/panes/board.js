@@ -1,6 +1,7 @@
 // The row of chips, the clock, and the controls that are not in a list.
-import { command } from "./api.js";
-import { byId, hex, make, matches, setText } from "./dom.js";
+import { command } from "../api.js";
+import { sendOnEnter, showSetting } from "../control.js";
+import { byId, hex, make, matches, setText } from "../dom.js";
 
 const PATTERNS = ["bars", "white", "black", "ramp", "zoneplate"];
 const MAX_IN_A_ROW = 8;
@@ -66,7 +67,8 @@ function showSource(chip, chips) {
     select.dataset.choices = JSON.stringify(choices);
     select.replaceChildren(...choices.map((choice) => make("option", { value: choice }, choice)));
   }
-  if (!select.dataset.busy && select.value !== current) select.value = current;
+  showSetting(select, current);
+  showSetting(byId("format"), chip.format);
 }
 
 /** A chip that holds the bus stops them all. @param {any[]} faults */
@@ -109,11 +111,9 @@ byId("board-filter").oninput = ({ target }) => {
     card.hidden = !matches(`${card.querySelector(".address").textContent} ${card.title}`, target.value);
   }
 };
-byId("source").onchange = async ({ target }) => {
-  target.dataset.busy = "yes";
-  await command("source", { chip: chosenChip(), source: target.value }, byId("source-notice"));
-  delete target.dataset.busy;
-};
+for (const key of ["source", "format"]) {
+  sendOnEnter(byId(key), (value) => command("source", { chip: chosenChip(), [key]: value }, byId("source-notice")));
+}
 byId("reset").onclick = byId("reset-listed").onclick = () => command("reset", { chip: chosenChip() });
 byId("reset-all").onclick = () => command("reset");
 byId("step-vsync").onclick = () => command("step", { vsync: chosenChip() });
