@@ -170,7 +170,8 @@ void clip_note_file(struct clip *clip, int fd)
     char link[32];
 
     snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
-    if (readlink(link, path, sizeof path - 1) < 0 || *path != '/')
+    if (readlink(link, path, sizeof path - 1) < 0 || *path != '/' ||
+        strncmp(path, "/memfd:", 7) == 0)
         return;
     snprintf(name, CLIP_NAME_SIZE, "%.*s", CLIP_NAME_SIZE - 1,
              strlen(path) < CLIP_NAME_SIZE ? path : strrchr(path, '/') + 1);

@@ -12,10 +12,9 @@
 
 _Static_assert(BYTE_ORDER == LITTLE_ENDIAN, "captures are written as they lie in memory");
 
-void job_load_source(const struct job *job)
+bool load_source(const struct job *job, char problem[LOAD_PROBLEM_SIZE])
 {
-    char problem[256] = "";
-    struct clip *clip = picture_file_read(job->input, &job->leash, problem, sizeof problem);
+    struct clip *clip = picture_file_read(job->input, &job->leash, problem, LOAD_PROBLEM_SIZE);
 
     if (clip) {
         live_board_lock(job->live);
@@ -27,9 +26,18 @@ void job_load_source(const struct job *job)
         live_board_unlock(job->live);
         clip_release(clip);
     }
+    make_printable(problem);
+    return clip != NULL;
+}
+
+void job_load_source(const struct job *job)
+{
+    char problem[LOAD_PROBLEM_SIZE] = "";
+
+    load_source(job, problem);
 
     /* The terminating zero says that this is all. */
-    stream_write(&job->leash, make_printable(problem), strlen(problem) + 1);
+    stream_write(&job->leash, problem, strlen(problem) + 1);
 }
 
 void job_capture(const struct job *job)

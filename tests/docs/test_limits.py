@@ -1,6 +1,7 @@
 """Each size and count of docs/reference/limits.md, at it and just past it, with memory capped."""
 
 import copy
+import http.client
 import importlib
 import io
 import json
@@ -11,6 +12,7 @@ import signal
 import socket
 import struct
 import zipfile
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from PIL import Image
@@ -18,8 +20,7 @@ from PIL import Image
 from limits_table import ROWS, TRIED, figure
 from recordings.captures import WRITE, metadata, packed, vcd, waveform, zipped
 from support import (BUILD, FIXTURE, HANG_S, LONG_JOB_S, PYTHON, SANITIZED, VI2C, VI2CD, Case,
-                     frame, jpeg,
-                     png)
+                     frame, jpeg, png)
 from usb_host import SUBMIT, Host, urb
 
 CAP_MIB = 256
@@ -529,6 +530,17 @@ class Bench(LimitCase):
     @limit("an HTTP request's body", "413")
     def test_body(self, size):
         return self.ask("reset", "{}".ljust(size))
+
+    @limit("a picture that is uploaded to the bench", "413")
+    def test_upload(self, size):
+        connection = self.connect()
+        self.send(connection, "findings")
+        with http.client.HTTPResponse(connection) as response:
+            response.begin()
+            response.read()
+        with suppress(ConnectionError):
+            self.send(connection, "upload?chip=ml86640", "x" * size)
+        return self.refusal(connection)
 
     @limit("open bench pages", "503")
     def test_pages(self, count):

@@ -11,6 +11,9 @@
 
 enum { CHUNK_BYTES = 1 << 18, STALL_S = 30 };
 
+/* libevent takes in a whole body before the guard sees it, so this is for trusted connections. */
+enum { MAX_UPLOAD_BYTES = 32 << 20 };
+
 struct connection {
     TAILQ_ENTRY(connection) link;
     struct connections *owner;
@@ -159,8 +162,11 @@ struct connection *connections_trust(struct connections *connections,
 
     while (connection && connection->http != evhttp_request_get_connection(request))
         connection = TAILQ_NEXT(connection, link);
-    if (connection)
+    if (connection) {
         connection->trusted = true;
+        evhttp_connection_set_max_body_size(connection->http, MAX_UPLOAD_BYTES);
+        bufferevent_setwatermark(connection->stream, EV_READ, 0, MAX_UPLOAD_BYTES + CHUNK_BYTES);
+    }
     return connection;
 }
 
@@ -218,7 +224,7 @@ void reply_stream(const struct exchange *exchange, struct job *job, const char *
     struct event_base *base = bufferevent_get_base(connection->stream);
 
     job->live = exchange->live;
-    job->input = -1;
+    job->input = exchange->route->takes_file ? job->input : -1;
 
     int fd = jobs_start(connection->owner->pools[endless], job);
     connection->readable = fd < 0 ? NULL : event_new(base, fd, EV_READ, on_readable, connection);

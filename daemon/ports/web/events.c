@@ -29,7 +29,7 @@ struct viewer {
 };
 
 /* It takes the reference. */
-static bool send_json(const struct job *job, const char *before, json_t *json, const char *after)
+bool send_json(const struct job *job, const char *before, json_t *json, const char *after)
 {
     char *text = json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(12));
     char *whole = NULL;

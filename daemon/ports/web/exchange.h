@@ -28,6 +28,8 @@ struct route {
     /* For one that is a request of the socket's protocol: its type, and its strings' names. */
     unsigned type;
     const char *words[3];
+
+    bool takes_file; /* as its body, and as its job's input. Its arguments are in the query */
 };
 
 void reply_bytes(struct evhttp_request *request, int status, const char *type, const void *bytes,
@@ -39,6 +41,9 @@ void reply_error(struct evhttp_request *request, int status, const char *format,
  * Starts the job, and sends what it writes as it comes. A reader that stalls stalls only the job.
  */
 void reply_stream(const struct exchange *exchange, struct job *job, const char *type, bool endless);
+
+/* For such a job. It takes the reference, and returns whether the reader is still there. */
+bool send_json(const struct job *job, const char *before, json_t *json, const char *after);
 
 /* An argument as text, whether it came as that or as a number. */
 const char *argument_text(const struct exchange *exchange, const char *name, char number[32]);
@@ -57,6 +62,9 @@ void answer_xfer(const struct exchange *exchange);
 
 /* The conditions that hold only by the viewer's edits. It spoils the copy. */
 json_t *report_edits(struct vi2c_board *copy);
+
+/* upload.c */
+void answer_upload(const struct exchange *exchange);
 
 /* events.c */
 void answer_events(const struct exchange *exchange);

@@ -98,12 +98,7 @@ static void job_line(const struct job *job)
     capture_start(capture, job->snapshot.chips, job->signal);
 
     struct recording frame = capture_frame(capture);
-    json_t *line = describe_line(capture_chip(capture), &frame, job->frames);
-    char *text = json_dumps(line, JSON_COMPACT | JSON_REAL_PRECISION(12));
-    if (text)
-        stream_write(&job->leash, text, strlen(text));
-    free(text);
-    json_decref(line);
+    send_json(job, "", describe_line(capture_chip(capture), &frame, job->frames), "");
     capture_free(capture);
 }
 

@@ -46,6 +46,7 @@ static const struct route routes[] = {
     {EVHTTP_REQ_POST, "/api/set", answer_set},
     {EVHTTP_REQ_POST, "/api/pin", answer_request, PROTO_SET_PIN, {"chip", "pin", "value"}},
     {EVHTTP_REQ_POST, "/api/source", answer_request, PROTO_SOURCE, {"chip", "source", "format"}},
+    {EVHTTP_REQ_POST, "/api/upload", answer_upload, .takes_file = true},
     {EVHTTP_REQ_POST, "/api/reset", answer_request, PROTO_RESET, {"chip"}},
     {EVHTTP_REQ_POST, "/api/register", answer_register},
     {EVHTTP_REQ_POST, "/api/xfer", answer_xfer},
@@ -134,8 +135,12 @@ static void route_request(struct exchange *exchange, const char *path)
     else if (route->method != evhttp_request_get_command(exchange->request))
         reply_error(exchange->request, HTTP_BADMETHOD, "%s takes %s", path,
                     route->method == EVHTTP_REQ_GET ? "GET" : "POST");
-    else if (route->method == EVHTTP_REQ_GET)
+    else if (route->method == EVHTTP_REQ_GET || route->takes_file)
         route->answer(exchange);
+    else if (evbuffer_get_length(evhttp_request_get_input_buffer(exchange->request)) >
+             MAX_BODY_BYTES)
+        reply_error(exchange->request, HTTP_ENTITYTOOLARGE, "the body may have at most %d bytes",
+                    MAX_BODY_BYTES);
     else
         answer_post(exchange);
 }

@@ -3,6 +3,8 @@ import { notify } from "./dom.js";
 
 const SILENCE_MS = 4000;
 const RETRY_MS = 500;
+const MAX_UPLOAD_MIB = 32;
+const BROWSER_CONNECTIONS = 6;
 const AWAY = "the daemon is away, and what is shown may be out of date; waiting for it";
 const ENDED = "the daemon has ended, and this is its last state; waiting for another";
 const token = new URLSearchParams(location.search).get("token") || "";
@@ -86,5 +88,26 @@ export function listen(handlers, opened, lost, absence = AWAY) {
       heard();
       handle(JSON.parse(event.data));
     });
+  }
+}
+
+/**
+ * The daemon takes a large body only on a connection that has already shown the token, and closes any
+ * other. The browser picks the connection, so this may need a try for each that it has open.
+ * @param {string} chip @param {Blob} body
+ */
+export async function upload(chip, body) {
+  if (body.size > MAX_UPLOAD_MIB << 20) throw new Error(`it is over ${MAX_UPLOAD_MIB} MiB; give it to vi2c source`);
+  for (let tries = 1; ; tries++) {
+    await (await ask("findings", {})).text();
+
+    const response = await fetch(address("upload", { chip }), { method: "POST", body }).catch(() => null);
+    if (response && response.status !== 413) {
+      const { error, fault } = await response.json();
+
+      if (error || fault) throw new Error(error || fault);
+      return;
+    }
+    if (tries > BROWSER_CONNECTIONS) throw new Error("the daemon did not take it");
   }
 }

@@ -2,12 +2,13 @@
 
 import http.client
 import json
+import random
 import socket
 import struct
 from urllib.parse import urlsplit
 
 from boards.mixed import write_mixed_board
-from support import (HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, read_line, thread_count,
+from support import (HANG_S, IDLE_THREADS, VI2C, VI2CD, Case, frame, png, read_line, thread_count,
                      wait_until)
 
 
@@ -109,6 +110,23 @@ class Http(Case):
         self.api("fault", {"words": "stuck an5394"})
         self.vi2c("xfer", "w0@0x42", status=1)
         self.assertIn("an5394 is holding", self.api("xfer", {"messages": read}, 409)["error"])
+
+    def test_a_large_body_is_only_for_an_upload_on_a_connection_that_has_shown_the_token(self):
+        def post(route, body):
+            connection.request("POST", f"/api/{route}&token={self.token}", body)
+            response = connection.getresponse()
+            return response.status, response.read()
+
+        picture = png(64, 64, b"".join(b"\0" + random.Random(y).randbytes(192) for y in range(64)))
+        self.assertGreater(len(picture), 4096)
+        connection, response = self.open("/api/findings")
+        response.read()
+        self.assertEqual(post("upload?chip=msm7650", picture), (200, b"{}\n"))
+        self.assertEqual([chip["source"] for chip in self.api("status")["chips"]].count("file"), 1)
+        self.assertIn(b'{"fault":', post("upload?chip=msm7650", picture[:99])[1])
+        self.assertEqual(post("upload?chip=nobody", picture)[0], 404)
+        self.assertEqual(post("reset?a=b", "{}".ljust(5000))[0], 413)
+        self.api("upload?chip=ml86640", picture, 413)
 
     def test_the_stream_ends_with_the_last_state(self):
         _, events = self.open("/api/events")

@@ -67,6 +67,26 @@ class Tools(Visitor):
         self.vi2c("pin", "ml86640", "RESET", 1)
         wait_until(self.find("[data-name=RESET] [role=switch]").is_selected)
 
+    def test_a_picture_is_dropped_on_the_page_or_chosen(self):
+        self.visit()
+        self.js("""
+            const canvas = new OffscreenCanvas(640, 480), pen = canvas.getContext("2d");
+            const image = pen.createImageData(640, 480);
+            image.data.forEach((_, i) => (image.data[i] = i % 4 > 1 ? 255 : (i * i) % 1009 % 7));
+            pen.putImageData(image, 0, 0);
+            canvas.convertToBlob().then((blob) => {
+              const dataTransfer = new DataTransfer();
+              window.dropped = blob.size;
+              dataTransfer.items.add(new File([blob], "blue.png"));
+              document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+            });""")
+        self.expect_colour(135, [0, 0, 255])
+        self.assertGreater(self.js("return dropped"), 4096)
+        (self.folder / "notes.png").write_text("no picture")
+        self.find("#file").send_keys(str(self.folder / "notes.png"))
+        self.expect("#source-notice", "notes.png: ")
+        self.assertEqual(self.find("#source").get_property("value"), "file")
+
     def test_what_was_tuned_is_copied_as_code(self):
         self.visit()
         self.type_into("CVBSGAINY", "7", Keys.ENTER)

@@ -1,7 +1,7 @@
 // The row of chips, the clock, and the controls that are not in a list.
-import { command } from "../api.js";
+import { command, upload } from "../api.js";
 import { sendOnEnter, showSetting } from "../control.js";
-import { byId, hex, make, matches, setText } from "../dom.js";
+import { byId, hex, make, matches, notify, setText } from "../dom.js";
 
 const PATTERNS = ["bars", "white", "black", "ramp", "zoneplate"];
 const MAX_IN_A_ROW = 8;
@@ -113,6 +113,23 @@ byId("board-filter").oninput = ({ target }) => {
 };
 for (const key of ["source", "format"]) {
   sendOnEnter(byId(key), (value) => command("source", { chip: chosenChip(), [key]: value }, byId("source-notice")));
+}
+
+/** @param {File} file */
+const useFile = (file) => file && upload(chosenChip(), file).then(() => notify(""), (error) =>
+  notify(`${file.name}: ${error.message}`, byId("monitor").offsetParent ? byId("source-notice") : undefined));
+
+byId("choose-file").onclick = () => byId("file").click();
+byId("file").onchange = ({ target }) => {
+  useFile(target.files[0]);
+  target.value = "";
+};
+for (const type of ["dragover", "drop"]) {
+  addEventListener(type, (/** @type {DragEvent} */ event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    if (type === "drop") useFile(event.dataTransfer.files[0]);
+  });
 }
 byId("reset").onclick = byId("reset-listed").onclick = () => command("reset", { chip: chosenChip() });
 byId("reset-all").onclick = () => command("reset");
