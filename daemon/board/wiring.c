@@ -86,17 +86,19 @@ int wiring_add(struct wiring *wiring, struct vi2c_board *board, unsigned offset,
     return 0;
 }
 
-/* A long name loses the end of the chip's part, by whole characters. */
+/* A long name loses the end of the chip's part, by whole characters, or all of it. */
 static void add_line(struct wiring *wiring, struct line line)
 {
     struct gpio_wire *wire = &wiring->wires[wiring->count++];
     char pin[LINE_NAME_SIZE];
     int room = GPIO_NAME_SIZE - 2 - (int)strlen(line_name(line, pin));
 
-    while ((line.chip->name[room] & 0xc0) == 0x80)
+    while (room > 0 && (line.chip->name[room] & 0xc0) == 0x80)
         room--;
     *wire = (struct gpio_wire){TO_PIN, line};
-    text_append(wire->name, sizeof wire->name, "%.*s.%s", room, line.chip->name, pin);
+    if (room > 0)
+        text_append(wire->name, sizeof wire->name, "%.*s.", room, line.chip->name);
+    text_append(wire->name, sizeof wire->name, "%s", pin);
 }
 
 void wiring_add_all(struct wiring *wiring, struct vi2c_board *board)
