@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from measure import ROUNDS, daemon, medians, numbers, report
 
 sys.path.append(str(Path(__file__).parents[1] / "support"))
-from page.browser import start_browser  # noqa: E402
+from chromium.browser import start_browser  # noqa: E402
 
 # Notes when the frame that shows a change of that field is drawn.
 WATCH = """

@@ -4,7 +4,7 @@ import signal
 from urllib.parse import urlsplit
 
 from boards.mixed import write_full_board, write_mixed_board
-from page.visitor import Visitor
+from chromium.visitor import Visitor
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 from support import wait_until

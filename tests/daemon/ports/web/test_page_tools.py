@@ -2,7 +2,7 @@
 
 import re
 
-from page.visitor import Visitor
+from chromium.visitor import Visitor
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select

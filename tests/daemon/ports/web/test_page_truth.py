@@ -3,8 +3,8 @@
 import signal
 from urllib.parse import urlsplit
 
-from page.browser import resize
-from page.visitor import Visitor
+from chromium.browser import resize
+from chromium.visitor import Visitor
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 from support import BUILD, HANG_S, VI2C, read_line, wait_until

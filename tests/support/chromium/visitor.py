@@ -2,7 +2,7 @@
 
 import shutil
 
-from page.browser import start_browser
+from chromium.browser import start_browser
 from selenium.webdriver import ActionChains, Keys
 from support import Case, wait_until
 
