@@ -28,11 +28,8 @@ static bool needs_writing(const struct chip *chip, unsigned slot)
 
 static void write_to(struct chip *copy, unsigned slot, uint8_t value)
 {
-    unsigned subaddress = register_subaddress(copy->model, slot);
-
     chip_bus_start(copy, copy->address, false);
-    for (unsigned left = model_subaddress_size(copy->model); left-- > 0;)
-        chip_bus_write(copy, (uint8_t)(subaddress >> 8 * left));
+    chip_bus_point(copy, register_subaddress(copy->model, slot));
     chip_bus_write(copy, value);
 }
 

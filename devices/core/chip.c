@@ -143,6 +143,15 @@ const char *chip_bus_write(struct chip *chip, uint8_t byte)
     return refusal;
 }
 
+const char *chip_bus_point(struct chip *chip, unsigned subaddress)
+{
+    const char *refusal = NULL;
+
+    for (unsigned left = model_subaddress_size(chip->model); left-- > 0;)
+        refusal = chip_bus_write(chip, (uint8_t)(subaddress >> 8 * left));
+    return refusal;
+}
+
 uint8_t chip_bus_read(struct chip *chip)
 {
     uint8_t byte = chip->halted ? 0xff : chip->model->read(chip);

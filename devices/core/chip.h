@@ -170,6 +170,9 @@ const char *chip_bus_start(struct chip *chip, unsigned address, bool read);
 const char *chip_bus_write(struct chip *chip, uint8_t byte);
 uint8_t chip_bus_read(struct chip *chip);
 
+/* Writes each byte of a subaddress, the high one first. Gives the answer to the last. */
+const char *chip_bus_point(struct chip *chip, unsigned subaddress);
+
 bool chip_has_edits(const struct chip *chip);
 
 /* Brings the chip's conditions in the findings up to date. */

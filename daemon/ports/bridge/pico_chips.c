@@ -88,8 +88,7 @@ static struct pico_row try_row(const struct chip *fresh, unsigned pointer)
                            .kept_by_one = try_write(fresh, pointer, 0xff, 0xff),
                            .kept_by_zero = try_write(fresh, pointer, 0xff, 0x00)};
 
-    for (unsigned left = model_subaddress_size(copy.model); left-- > 0;)
-        row.refused = chip_bus_write(&copy, (uint8_t)(pointer >> 8 * left)) != NULL;
+    row.refused = chip_bus_point(&copy, pointer) != NULL;
     row.pointer = copy.pointer;
 
     copy = holding(fresh, pointer, 0x00);
