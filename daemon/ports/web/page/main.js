@@ -29,15 +29,14 @@ const hasVideo = () => Boolean(status) && status.chips.find((chip) => chip.name 
  * @param {(chip: string) => Promise<void>} refresh @param {HTMLElement} pane
  */
 function paced(refresh, pane) {
-  let busy = false;
   let wanted = false;
   let timer = 0;
 
   async function request() {
     wanted = true;
     if (away || pane.dataset.chip !== chosenChip()) pane.classList.add("stale");
-    if (busy) return;
-    busy = true;
+    if (pane.ariaBusy === "true") return;
+    pane.ariaBusy = "true";
     while (wanted && !away && status && !document.hidden) {
       const { name, source, video } = status.chips.find((chip) => chip.name === chosenChip());
       const moves = status.clock === "real" && ["zoneplate", "file", "chip"].includes(source);
@@ -55,7 +54,7 @@ function paced(refresh, pane) {
       }
     }
     if (wanted && away) pane.classList.add("stale");
-    busy = false;
+    pane.ariaBusy = "false";
   }
   return request;
 }

@@ -111,6 +111,7 @@ class Truth(Visitor):
     def test_with_the_daemon_away_each_chip_shows_its_own_panes_or_none(self):
         self.visit()
         self.expect_colour(135, [255, 255, 0])
+        wait_until(lambda: self.count("[aria-busy=true]") == 0)
         self.process.kill()
         self.process.wait()
         self.expect("#link", "away")
