@@ -5,6 +5,11 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_library(suite STATIC support/suite.c support/board.c)
 target_link_libraries(suite PUBLIC PkgConfig::CHECK m)
+if(VI2C_SANITIZE OR CMAKE_CROSSCOMPILING)
+  add_compile_definitions(THINNING=4)
+else()
+  add_compile_definitions(THINNING=1)
+endif()
 add_library(daemon_fixture OBJECT support/daemon.c)
 
 # A test is named for its file: daemon/state/test_state.py is daemon/state/state.
@@ -153,6 +158,11 @@ target_link_libraries(mutant_vi2cd daemon)
 target_link_options(mutant_vi2cd PRIVATE
                     -Wl,--wrap=chip_bus_start,--wrap=chip_bus_write,--wrap=chip_bus_read)
 
+add_executable(patient_vi2cd ${PROJECT_SOURCE_DIR}/daemon/main.c programs/patient.c)
+target_link_libraries(patient_vi2cd daemon)
+target_link_options(patient_vi2cd PRIVATE -Wl,--wrap=event_add,--wrap=libusb_submit_transfer)
+set_target_properties(patient_vi2cd PROPERTIES C_VISIBILITY_PRESET default) # libevent calls event_add too
+
 add_executable(load programs/load.c)
 target_link_libraries(load libvi2c Threads::Threads)
 add_subdirectory(fuzz)
@@ -162,9 +172,9 @@ add_program(zvbi_slice zvbi_slice.c)
 target_link_libraries(zvbi_slice PkgConfig::ZVBI)
 
 file(GLOB_RECURSE python_suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+set(own_builds docs/test_arm.py packaging/test_install.py client/hdl/test_verilator.py)
 if(VI2C_SANITIZE OR VI2C_SANITIZE_THREADS)
-  list(REMOVE_ITEM python_suites docs/test_arm.py packaging/test_install.py) # each makes builds
-  list(REMOVE_ITEM python_suites client/hdl/test_verilator.py)
+  list(REMOVE_ITEM python_suites ${own_builds})
 endif()
 foreach(file ${python_suites})
   name_test(name ${file})
@@ -207,6 +217,14 @@ foreach(name ${heavy})
   if(name IN_LIST all_tests)
     math(EXPR cost "${cost} - 1")
     set_tests_properties(${name} PROPERTIES LABELS heavy COST ${cost})
+  endif()
+endforeach()
+
+# --all runs each heavy suite once, with sanitizers. These need the build as it is shipped.
+foreach(name ${own_builds} daemon/ports/socket/test_load.py)
+  name_test(name ${name})
+  if(name IN_LIST all_tests)
+    set_property(TEST ${name} APPEND PROPERTY LABELS shipped)
   endif()
 endforeach()
 

@@ -10,6 +10,10 @@
 /* Runs a test once for each row of a table, which it sees as table[_i]. */
 #define add_table_test(tests, test, table) tcase_add_loop_test(tests, test, 0, LENGTH(table))
 
+/* Sanitizers and qemu are slow, so under them the long searches try one case in THINNING. */
+#define add_seeded_test(tests, test, seeds)                                                        \
+    tcase_add_loop_test(tests, test, 0, (LENGTH(seeds) + THINNING - 1) / THINNING)
+
 /* A pointer and a length, for a list of bytes. */
 #define BYTES(...) (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__})
 

@@ -11,7 +11,7 @@
 #include "tests/support/script.h"
 #include "tests/support/video.h"
 
-enum { ROUNDS = 60 };
+enum { ROUNDS = 60 / THINNING };
 
 /* Each gives a picture, which a round then spoils or leaves. */
 static const struct setup {

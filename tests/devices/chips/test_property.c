@@ -109,5 +109,5 @@ END_TEST
 void add_tests(TCase *tests)
 {
     use_default_board(tests);
-    add_table_test(tests, the_board_agrees_with_the_reference, seeds);
+    add_seeded_test(tests, the_board_agrees_with_the_reference, seeds);
 }

@@ -157,8 +157,8 @@ START_TEST(each_field_has_an_effect_or_a_reason)
     const struct model *model = board_chip(board, chips[_i])->model;
     char wrong[1024] = "";
 
-    for (const struct field *field = model->fields.rows;
-         field < model->fields.rows + model->fields.count; field++) {
+    for (size_t row = 0; row < model->fields.count; row += THINNING) {
+        const struct field *field = &model->fields.rows[row];
         bool listed = false;
 
         for (size_t i = 0; i < LENGTH(without_effect); i++)

@@ -1,12 +1,12 @@
-"""An unmodified vi2cd loads and serves the simulated Pico, through libusb and a real kernel.
-test_guest.py runs this inside the guest."""
+"""vi2cd, with longer time-outs, loads and serves the simulated Pico through libusb and a real
+kernel. test_guest.py runs this inside the guest."""
 
 import signal
 import subprocess
 
 from guest_bridge import DEVICES
 from pico.case import ML86640, PicoCase
-from support import VI2CD, wait_until
+from support import PROGRAMS, VI2CD, wait_until
 
 
 def has_driver_for(vendor, product):
@@ -19,7 +19,7 @@ def has_driver_for(vendor, product):
 
 
 class Pico(PicoCase):
-    daemon_program = VI2CD
+    daemon_program = PROGRAMS / "patient_vi2cd"
 
     def plug_in(self, *ids):
         wait_until(lambda: (self.pico.identity() or ())[:2] == tuple(int(id, 16) for id in ids))
@@ -38,6 +38,7 @@ class Pico(PicoCase):
         # Emulated twice over, the Pico takes far longer to start than the daemon waits.
         self.start("[ml86640]")
         wait_until(lambda: self.process.poll() is not None or not has_driver_for("2e8a", "0003"))
+        self.assertIsNone(self.process.poll())
         self.process.send_signal(signal.SIGSTOP)
         try:
             self.plug_in("1209", "000c")

@@ -116,6 +116,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     use_default_board(tests);
-    add_table_test(tests, frames_and_pictures_match_the_portable_ones, seeds);
+    add_seeded_test(tests, frames_and_pictures_match_the_portable_ones, seeds);
     tcase_add_test(tests, avx2_is_chosen_where_there_is_avx2);
 }
