@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import fcntl
 import os
 import statistics
 import subprocess
@@ -69,18 +68,15 @@ def daemon(build: Path, *options: str | Path) -> Iterator[Daemon]:
 
 
 def seconds_for_bytes(size: int, *words: str | Path) -> float:
-    """Until `size` bytes have come down a pipe, which is then closed."""
-    buffer = memoryview(bytearray(1 << 20))
+    """From the start until dd has read `size` bytes from the command's pipe."""
     began = time.perf_counter()
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        fcntl.fcntl(process.stdout, fcntl.F_SETPIPE_SZ, len(buffer))
-        while size > 0:
-            got = os.readv(process.stdout.fileno(), [buffer[:size]])
-            assert got, f"{words} ended early"
-            size -= got
+        told = subprocess.run(["dd", "bs=1M", "iflag=fullblock,count_bytes", f"count={size}",
+                               "of=/dev/null"], stdin=process.stdout, stderr=subprocess.PIPE,
+                              env={"LC_ALL": "C"}, text=True, check=True).stderr
         took = time.perf_counter() - began
         process.kill()
+    assert f"\n{size} bytes" in told, f"{words} ended early"
     return took
 
 

@@ -14,15 +14,16 @@ def capture(build: Path) -> bool:
     with one_core(), daemon(build) as (socket, pid, _):
         vi2c = (build / "bin/vi2c", "--socket", socket)
         numbers(*vi2c, "source", "ml86640", "zoneplate")
-        ours, peer = medians([
+        ours, peer, pipe = medians([
             [seconds_for_bytes(size, *vi2c, "capture", "ml86640", "-", "--frames", "300"),
              seconds_for_bytes(size, *"hacktv -m ntsc -s 27000000 -t int16 -o -".split(),
-                               "test:colourbars")] for _ in range(3)])
+                               "test:colourbars"),
+             seconds_for_bytes(size, "dd", "if=/dev/zero", "bs=1M")] for _ in range(3)])
         peak_kb = process_figures(pid)[1]
     return report("capture 300 frames, one core",
                   f"{ours:.2f} s; {peak_kb / 1e3:.0f} MB; hacktv {peer:.2f} s; "
-                  f"ratio {peer / ours:.1f}", "2 times, 64 MB",
-                  peer / ours >= 2 and peak_kb < 64_000)
+                  f"ratio {peer / ours:.1f}; pipe alone {peer / pipe:.1f}", "8 times, 64 MB",
+                  peer / ours >= 8 and peak_kb < 64_000)
 
 
 def render(build: Path, what: str, chip: str, writes: str, frame_bytes: int) -> bool:
@@ -40,7 +41,7 @@ def render(build: Path, what: str, chip: str, writes: str, frame_bytes: int) -> 
     speed = 300 * 1001 / 30000 / ours
     return report(what, f"{speed:.1f} times real time; {peak_kb / 1e3:.0f} MB; "
                   f"ffmpeg ratio {peer / ours:.1f}",
-                  "4 times, 64 MB", speed >= 4 and peak_kb < 64_000)
+                  "ratio 1, 64 MB", peer >= ours and peak_kb < 64_000)
 
 
 def renders(build: Path) -> bool:

@@ -198,10 +198,9 @@ void sampler_open(struct sampler *sampler, const struct kernels *kernels,
                      sampler->picture.length, space_of(analogue));
 }
 
-static void fill(float *wire, int start, int end, float level)
+static void fill(struct sampler *sampler, int wire, int start, int end, float level)
 {
-    for (int i = start; i < end; i++)
-        wire[i] = level;
+    sampler->kernels->fill(sampler->wires[wire] + start, end - start, level);
 }
 
 static void draw_picture(struct sampler *sampler, uint64_t field, int row)
@@ -224,13 +223,12 @@ static void draw_blank_line(struct sampler *sampler, int wire, int half)
     int serration = scan_sync(&analogue->scan, sampler->clocks).length;
     bool pulsed = half >= pulse->halves.start && half < pulse->halves.start + pulse->halves.length;
 
-    fill(sampler->wires[wire], sampler->picture.start,
-         sampler->picture.start + sampler->picture.length,
+    fill(sampler, wire, sampler->picture.start, sampler->picture.start + sampler->picture.length,
          pulsed ? pulse->level : analogue->porch[wire]);
     for (int i = 0; i < 2; i++) {
         if ((half + i) % analogue->scan.halves < analogue->scan.kind->vsync_halves)
-            fill(sampler->wires[wire], i * sampler->clocks / 2,
-                 (i + 1) * sampler->clocks / 2 - serration, analogue->sync[wire]);
+            fill(sampler, wire, i * sampler->clocks / 2, (i + 1) * sampler->clocks / 2 - serration,
+                 analogue->sync[wire]);
     }
 }
 
@@ -246,10 +244,10 @@ void sampler_take_line(struct sampler *sampler, uint64_t line)
     int sync_end = scan_sync(scan, sampler->clocks).length;
 
     for (int wire = 0; wire < 3; wire++) {
-        fill(sampler->wires[wire], 0, sync_end, analogue->sync[wire]);
-        fill(sampler->wires[wire], sync_end, sampler->picture.start, analogue->porch[wire]);
-        fill(sampler->wires[wire], sampler->picture.start + sampler->picture.length,
-             sampler->clocks, analogue->porch[wire]);
+        fill(sampler, wire, 0, sync_end, analogue->sync[wire]);
+        fill(sampler, wire, sync_end, sampler->picture.start, analogue->porch[wire]);
+        fill(sampler, wire, sampler->picture.start + sampler->picture.length, sampler->clocks,
+             analogue->porch[wire]);
         if (!shows)
             draw_blank_line(sampler, wire, half);
     }

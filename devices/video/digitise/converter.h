@@ -8,9 +8,6 @@
 
 enum { MIN_CLOCKS = 64, MAX_FRAME_CLOCKS = MAX_CLOCKS * MAX_LINES, MAX_CODES = 1024 };
 
-/* The bytes on a port repeat their pattern after this many clocks. */
-enum { SLOTS = 4 };
-
 /* Why a converter has no frames. */
 enum timing_fault { HAS_FRAMES, LACKS_CLOCK, LACKS_RASTER, CLOCK_MISFITS };
 

@@ -2,22 +2,56 @@
 
 #include <string.h>
 
-/* A channel's curve, a slot's shift and mask, and the port's drivers become one table. */
-static void build_tables(struct digitiser *digitiser, int port, int index)
+static void open_channel(struct digitiser *digitiser, int index)
 {
     const struct conversion *conversion = &digitiser->conversion;
-    const struct slot *slot = &conversion->slots[port][index];
+    const struct converter_channel *channel = &conversion->channels[index];
+    struct channel_line *line = &digitiser->lines[index];
+    int bits = __builtin_popcount((unsigned)conversion->max_code) - conversion->word_bits;
+    int16_t words[MAX_CODES];
 
-    for (int i = 0; i < 2; i++) {
-        struct byte_part part = slot->parts[i];
-        const struct converter_channel *channel = &conversion->channels[part.channel];
+    line->parities = 0;
+    line->is_made = false;
+    line->rounding = (struct rounding){bits, (int16_t)channel->words[0],
+                                       (int16_t)channel->words[conversion->max_code]};
+    for (int code = 0; code <= conversion->max_code; code++)
+        words[code] = (int16_t)code;
+    digitiser->sampler.kernels->round_codes(words, conversion->max_code + 1, line->rounding);
+    line->only_rounds =
+        memcmp(words, channel->words, (conversion->max_code + 1U) * sizeof *words) == 0;
+    line->rounding.flipped = (int16_t)channel->sign_bit;
+}
 
-        for (int code = 0; code <= conversion->max_code; code++) {
-            unsigned word = channel->words[code] ^ channel->sign_bit;
+/* Parts that take the same bits from as far ahead share a strand. */
+static struct strand *strand_for(struct braid *braid, const int16_t *words, int shift)
+{
+    for (struct strand *strand = braid->strands; strand < braid->strands + braid->count; strand++) {
+        if (strand->words == words && strand->shift == shift)
+            return strand;
+    }
+    braid->strands[braid->count] = (struct strand){words, shift};
+    return &braid->strands[braid->count++];
+}
 
-            word = part.shift < 0 ? word << -part.shift : word >> part.shift;
-            digitiser->bytes_for[port][index][i][code] =
-                (uint8_t)(((word & part.mask) | slot->constant) & digitiser->timing.driven[port]);
+static void open_port(struct digitiser *digitiser, int port)
+{
+    struct braid *braid = &digitiser->braids[port];
+    uint8_t driven = digitiser->timing.driven[port];
+
+    digitiser->ports[port] = digitiser->slots[port] + digitiser->timing.first_slot;
+    braid->count = 0;
+    for (int index = 0; index < SLOTS; index++) {
+        const struct slot *slot = &digitiser->conversion.slots[port][index];
+
+        braid->constants[index] = slot->constant & driven;
+        for (const struct byte_part *part = slot->parts; part < slot->parts + 2; part++) {
+            struct channel_line *line = &digitiser->lines[part->channel];
+
+            if (!(part->mask & driven))
+                continue;
+            line->parities |= 1U << part->sample % 2;
+            strand_for(braid, line->words + CODE_MARGIN + part->sample - index, part->shift)
+                ->masks[index] |= part->mask & driven;
         }
     }
 }
@@ -31,11 +65,10 @@ void digitiser_open(struct digitiser *digitiser, const struct kernels *kernels,
     converter_plan(chip, &digitiser->timing, &digitiser->conversion);
     sampler_open(&digitiser->sampler, kernels, &digitiser->conversion.input,
                  digitiser->timing.input_clocks);
-    for (int port = 0; port < 3; port++) {
-        digitiser->ports[port] = digitiser->slots[port] + digitiser->timing.first_slot;
-        for (int slot = 0; slot < SLOTS; slot++)
-            build_tables(digitiser, port, slot);
-    }
+    for (int channel = 0; channel < 3; channel++)
+        open_channel(digitiser, channel);
+    for (int port = 0; port < 3; port++)
+        open_port(digitiser, port);
 }
 
 /*
@@ -52,41 +85,53 @@ static void copy_round(int16_t *to, int count, const int16_t *from, int start, i
     }
 }
 
-static void convert_channel(struct digitiser *digitiser, int index, int origin)
+static void look_up(int16_t *restrict codes, int count, const struct converter_channel *channel)
 {
-    const struct kernels *kernels = digitiser->sampler.kernels;
-    const struct converter_channel *channel = &digitiser->conversion.channels[index];
-    int period = digitiser->timing.input_clocks;
-    int count = digitiser->timing.clocks + 2 * SLOTS;
-    int start = origin - digitiser->timing.first_slot - channel->delay;
-
-    kernels->quantise(digitiser->sampled, digitiser->sampler.wires[channel->wire], period,
-                      channel->gain, channel->offset, digitiser->conversion.max_code);
-    if (!channel->taps) {
-        copy_round(digitiser->codes[index], count, digitiser->sampled, start, period);
-        return;
-    }
-    copy_round(digitiser->unfiltered, count + 2 * CODE_FILTER_REACH, digitiser->sampled,
-               start - CODE_FILTER_REACH, period);
-    kernels->filter_codes(digitiser->codes[index], digitiser->unfiltered + CODE_FILTER_REACH, count,
-                          channel->taps);
+#pragma GCC unroll 8
+    for (long x = 0; x < count; x++)
+        codes[x] = (int16_t)(channel->words[codes[x]] ^ channel->sign_bit);
 }
 
-static void fill_slot(struct digitiser *digitiser, int port, int index)
+static void make_words(struct digitiser *digitiser, const struct converter_channel *channel,
+                       struct channel_line *line)
 {
-    const struct byte_part *parts = digitiser->conversion.slots[port][index].parts;
-    uint8_t *restrict bytes = digitiser->slots[port] + index;
-    const int16_t *first = digitiser->codes[parts[0].channel] + parts[0].sample;
-    const int16_t *second = digitiser->codes[parts[1].channel] + parts[1].sample;
-    const uint8_t *first_table = digitiser->bytes_for[port][index][0];
-    const uint8_t *second_table = digitiser->bytes_for[port][index][1];
-    long clocks = digitiser->timing.first_slot + digitiser->timing.clocks;
+    const struct kernels *kernels = digitiser->sampler.kernels;
+    int period = digitiser->timing.input_clocks;
+    int count = digitiser->timing.clocks + 2 * SLOTS;
+    int start = line->origin - digitiser->timing.first_slot - channel->delay;
+    int16_t *words = line->words + CODE_MARGIN;
 
-#pragma GCC unroll 8
-    for (long x = 0; x < clocks; x += SLOTS)
-        bytes[x] = first_table[first[x]];
-    for (long x = 0; parts[1].mask && x < clocks; x += SLOTS)
-        bytes[x] |= second_table[second[x]];
+    if (channel->taps) {
+        copy_round(digitiser->unfiltered, count + 2 * CODE_FILTER_REACH, line->sampled,
+                   start - CODE_FILTER_REACH, period);
+        kernels->filter_codes(words, digitiser->unfiltered + CODE_FILTER_REACH, count,
+                              channel->taps, line->parities);
+    } else {
+        copy_round(words, count, line->sampled, start, period);
+    }
+    if (line->only_rounds)
+        kernels->round_codes(words, count, line->rounding);
+    else
+        look_up(words, count, channel);
+}
+
+static void convert_channel(struct digitiser *digitiser, int index, int origin)
+{
+    const struct converter_channel *channel = &digitiser->conversion.channels[index];
+    struct channel_line *line = &digitiser->lines[index];
+    int period = digitiser->timing.input_clocks;
+    size_t size = (size_t)period * sizeof *line->sampled;
+
+    digitiser->sampler.kernels->quantise(
+        digitiser->sampled, digitiser->sampler.wires[channel->wire], period, channel->gain,
+        channel->offset, digitiser->conversion.max_code);
+    if (line->is_made && line->origin == origin &&
+        memcmp(line->sampled, digitiser->sampled, size) == 0)
+        return;
+    memcpy(line->sampled, digitiser->sampled, size);
+    line->origin = origin;
+    line->is_made = true;
+    make_words(digitiser, channel, line);
 }
 
 static void fill_port(struct digitiser *digitiser, int port, int line)
@@ -101,11 +146,11 @@ static void fill_port(struct digitiser *digitiser, int port, int line)
         memset(digitiser->slots[port], 0, (size_t)clocks + SLOTS);
         return;
     }
-    for (int slot = 0; slot < SLOTS; slot++)
-        fill_slot(digitiser, port, slot);
+    digitiser->sampler.kernels->weave(digitiser->slots[port], &digitiser->braids[port],
+                                      (timing->first_slot + clocks + SLOTS - 1) / SLOTS * SLOTS);
     if (port == 0 && timing->codes.standard) {
         bt656_insert(&timing->codes, line, timing->lines, bytes, clocks);
-        for (int x = 0; x < clocks; x++)
+        for (int x = 0; driven != 0xff && x < clocks; x++)
             bytes[x] &= driven;
     }
     if (top_bit->driven) {

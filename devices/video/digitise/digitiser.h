@@ -4,18 +4,30 @@
 
 #include "devices/video/digitise/converter.h"
 
-/* Before and after a line: a filter's reach, and the samples that the last slots look ahead to. */
+/* Before and after a line: a filter's reach, and the samples that the slots at its ends look to. */
 enum { CODE_MARGIN = CODE_FILTER_REACH + 2 * SLOTS };
+
+/* One channel's line. It is kept, since a picture's next line is often the same. */
+struct channel_line {
+    unsigned parities; /* of the samples that are sent, as for filter_codes() */
+    bool only_rounds;  /* so `rounding` does what the channel's table does */
+    struct rounding rounding;
+
+    bool is_made;
+    int origin;
+    int16_t sampled[MAX_CLOCKS];
+    int16_t words[CODE_MARGIN + MAX_CLOCKS + CODE_MARGIN];
+};
 
 struct digitiser {
     struct port_timing timing;
     struct conversion conversion;
     struct sampler sampler;
+    struct braid braids[3];
 
-    uint8_t bytes_for[3][SLOTS][2][MAX_CODES]; /* each part of each slot, by ADC code */
     int16_t sampled[MAX_CLOCKS];
     int16_t unfiltered[CODE_MARGIN + MAX_CLOCKS + CODE_MARGIN];
-    int16_t codes[3][MAX_CLOCKS + CODE_MARGIN];
+    struct channel_line lines[3];
     uint8_t levels[MAX_CLOCKS];
     uint8_t slots[3][MAX_CLOCKS + 2 * SLOTS]; /* from the slot 0 at or before the line's start */
     uint8_t *ports[3];                        /* from its start */

@@ -26,10 +26,15 @@ struct composite {
 
     struct matrix matrix; /* from the picture's bytes to codes */
     float black;
+    struct span picture; /* of this line: what fill() leaves, since the picture will cover it */
     uint8_t stripes[3][MAX_DOTS];
-    float sine[2 * MAX_DOTS];
-    float cosine[2 * MAX_DOTS];
 
+    double subcarrier_step; /* that `sine` and `cosine` were made for */
+    int subcarrier_dots;
+
+    /* Kept together, they are all aligned alike, which the kernels are fastest with. */
+    float sine[2][MAX_DOTS];
+    float cosine[2][MAX_DOTS];
     float y[PADDED_DOTS];
     float u[PADDED_DOTS];
     float v[PADDED_DOTS];
@@ -45,10 +50,16 @@ struct composite *composite_new(const struct kernels *kernels)
     return composite;
 }
 
-static void fill(float *line, int start, int end, float level)
+static void fill(const struct composite *composite, float *line, int start, int end, float level)
 {
-    for (int i = start; i < end; i++)
-        line[MARGIN + i] = level;
+    struct span picture = composite->picture;
+    int before = end < picture.start ? end : picture.start;
+    int after = start > picture.start + picture.length ? start : picture.start + picture.length;
+
+    if (start < before)
+        composite->kernels->fill(line + MARGIN + start, before - start, level);
+    if (after < end)
+        composite->kernels->fill(line + MARGIN + after, end - after, level);
 }
 
 static void prepare_picture(struct composite *composite)
@@ -87,9 +98,13 @@ static void prepare_subcarrier(struct composite *composite)
     int samples = 2 * composite->raster->dots;
     double step = 2 * M_PI * standard->subcarrier_cycles / standard->subcarrier_lines / samples;
 
+    if (step == composite->subcarrier_step && samples == 2 * composite->subcarrier_dots)
+        return;
+    composite->subcarrier_step = step;
+    composite->subcarrier_dots = samples / 2;
     for (int i = 0; i < samples; i++) {
-        composite->sine[i] = (float)sin((i + 0.5) * step);
-        composite->cosine[i] = (float)cos((i + 0.5) * step);
+        composite->sine[i % 2][i / 2] = (float)sin((i + 0.5) * step);
+        composite->cosine[i % 2][i / 2] = (float)cos((i + 0.5) * step);
     }
 }
 
@@ -114,18 +129,22 @@ static void draw_sync_and_burst(struct composite *composite, const struct line_l
     const struct levels *levels = &composite->plan->levels;
     int burst_end = raster->burst_start + raster->burst_width;
 
-    fill(composite->y, -1, raster->dots, levels->blanking);
-    fill(composite->y, 0, layout->pulse_width[0], levels->sync);
-    fill(composite->y, raster->dots / 2, raster->dots / 2 + layout->pulse_width[1], levels->sync);
-    fill(composite->y, raster->dots, raster->dots + 1, levels->sync); /* the next line's */
+    fill(composite, composite->y, -1, raster->dots, levels->blanking);
+    fill(composite, composite->y, 0, layout->pulse_width[0], levels->sync);
+    fill(composite, composite->y, raster->dots / 2, raster->dots / 2 + layout->pulse_width[1],
+         levels->sync);
+    fill(composite, composite->y, raster->dots, raster->dots + 1,
+         levels->sync); /* the next line's */
 
-    memset(composite->u, 0, sizeof composite->u);
-    memset(composite->v, 0, sizeof composite->v);
+    fill(composite, composite->u, -MARGIN, raster->dots + MARGIN, 0);
+    fill(composite, composite->v, -MARGIN, raster->dots + MARGIN, 0);
     if (layout->burst && raster->standard == &pal) {
-        fill(composite->u, raster->burst_start, burst_end, -levels->burst * (float)M_SQRT1_2);
-        fill(composite->v, raster->burst_start, burst_end, levels->burst * (float)M_SQRT1_2);
+        fill(composite, composite->u, raster->burst_start, burst_end,
+             -levels->burst * (float)M_SQRT1_2);
+        fill(composite, composite->v, raster->burst_start, burst_end,
+             levels->burst * (float)M_SQRT1_2);
     } else if (layout->burst) {
-        fill(composite->u, raster->burst_start, burst_end, -levels->burst);
+        fill(composite, composite->u, raster->burst_start, burst_end, -levels->burst);
     }
 }
 
@@ -173,18 +192,19 @@ static void sharpen(struct composite *composite, int start, int count)
     memcpy(y, composite->spare[0], (size_t)count * sizeof *y);
 }
 
-static void draw_picture(struct composite *composite, const struct line_layout *layout)
+/* Blanking may be shifted against the picture, which it then cuts on one side. */
+static struct span shown_span(const struct line_layout *layout, int shift)
+{
+    return (struct span){layout->active_start + (shift > 0 ? shift : 0),
+                         layout->active_end - layout->active_start - abs(shift)};
+}
+
+static void draw_picture(struct composite *composite, struct planes pixels)
 {
     const struct plan *plan = composite->plan;
-    int shift = plan->blanking_shift;
-    struct planes pixels;
+    int start = composite->picture.start;
+    int count = composite->picture.length;
 
-    /* Blanking may be shifted against the picture, which it then cuts on one side. */
-    int start = layout->active_start + (shift > 0 ? shift : 0);
-    int count = layout->active_end + (shift < 0 ? shift : 0) - start;
-    fill(composite->y, layout->active_start + shift, layout->active_end + shift, composite->black);
-    if (!fetch_pixels(composite, layout, &pixels))
-        return;
     for (int channel = 0; channel < 3; channel++)
         pixels.of[channel] += start - composite->raster->active_start;
     composite->kernels->to_levels(
@@ -214,11 +234,19 @@ static void draw_line(struct composite *composite, int line)
     struct line_layout layout = raster_line(raster, composite->order->number, line);
     bool lost = layout.half + 1 < raster->standard->first_active + plan->lost_halves[layout.field];
 
-    draw_sync_and_burst(composite, &layout);
-
     /* WSS ends before the picture starts in its half line. The others need the whole line. */
-    if (layout.active_end > layout.active_start && !lost && (!data || data->service == SERVICE_WSS))
-        draw_picture(composite, &layout);
+    bool active =
+        layout.active_end > layout.active_start && !lost && (!data || data->service == SERVICE_WSS);
+    struct planes pixels;
+    bool shows = active && fetch_pixels(composite, &layout, &pixels);
+
+    composite->picture = shows ? shown_span(&layout, plan->blanking_shift) : (struct span){0};
+    draw_sync_and_burst(composite, &layout);
+    if (active)
+        fill(composite, composite->y, layout.active_start + plan->blanking_shift,
+             layout.active_end + plan->blanking_shift, composite->black);
+    if (shows)
+        draw_picture(composite, pixels);
     if (data)
         vbi_draw(&(struct canvas){composite->y + MARGIN, raster->dots, raster_pixel_hz(raster),
                                   plan->levels.white - plan->levels.blanking},
@@ -238,12 +266,13 @@ static void modulate_line(struct composite *composite, uint64_t line, uint16_t *
     struct modulation modulation = {composite->y + MARGIN,
                                     composite->spare[0] + MARGIN,
                                     composite->spare[1] + MARGIN,
-                                    composite->sine,
-                                    composite->cosine,
+                                    {composite->sine[0], composite->sine[1]},
+                                    {composite->cosine[0], composite->cosine[1]},
                                     composite->plan->levels.max_code};
 
     if (signal == SIGNAL_CHROMA)
-        fill(composite->y, -1, dots + 1, composite->plan->levels.chroma_centre);
+        composite->kernels->fill(composite->y + MARGIN - 1, dots + 2,
+                                 composite->plan->levels.chroma_centre);
     composite->kernels->shape_chroma(composite->spare[0] + MARGIN - 1,
                                      composite->spare[1] + MARGIN - 1, composite->u + MARGIN - 1,
                                      composite->v + MARGIN - 1, dots + 2, turn);

@@ -25,11 +25,10 @@ static uint8_t chroma_flip(const struct format *format)
                : 0;
 }
 
-/* Where a channel's first byte is in a line's ports, and how far apart its pixels are. */
+/* Where a channel's first byte is in a line's ports. */
 struct lane {
     int port;
     int first;
-    int step;
 };
 
 static struct lane lane_of(const struct video_interface *end, int channel)
@@ -38,10 +37,10 @@ static struct lane lane_of(const struct video_interface *end, int channel)
 
     if (ports_multiplex(format)) /* Cb Y Cr Y */
         return (struct lane){port_of_channel(format, Y),
-                             2 * end->data_start + (channel == Y ? 1 : 2 * (channel - CB)), 2};
+                             2 * end->data_start + (channel == Y ? 1 : 2 * (channel - CB))};
     if (channel != Y && chroma_span(format) > 1) /* Cb, then Cr, on one port */
-        return (struct lane){port_of_channel(format, CB), end->data_start + channel - CB, 1};
-    return (struct lane){port_of_channel(format, channel), end->data_start, 1};
+        return (struct lane){port_of_channel(format, CB), end->data_start + channel - CB};
+    return (struct lane){port_of_channel(format, channel), end->data_start};
 }
 
 /* Blanking on the ports that the format uses; the others are tied low. */
@@ -82,37 +81,60 @@ void encoder_input_open(struct encoder_input *input, const struct kernels *kerne
     blank_ports(input);
 }
 
-static void put_lane(uint8_t *restrict to, const uint8_t *from, int count, int step, int span,
-                     uint8_t flip)
+/* Pixels are `step` bytes apart on the port, and one in `span` is sent. */
+static inline void put_lane(uint8_t *restrict to, const uint8_t *from, long count, long step,
+                            long span, uint8_t flip)
 {
-    if (span == 1 && step == 1) {
-        for (int x = 0; x < count; x++)
-            to[x] = from[x] ^ flip;
-        return;
-    }
-    for (long x = 0; x < count; x += span) {
-        bool smooth = span > 1 && x > 0 && x + 1 < count;
+    long smoothed = span > 1 ? (count - 2) / span : 0;
 
-        to[x * step] =
-            (uint8_t)((smooth ? (from[x - 1] + 2 * from[x] + from[x + 1] + 2) / 4 : from[x]) ^
+    to[0] = from[0] ^ flip;
+    for (long i = 1; i <= smoothed; i++)
+        to[i * span * step] =
+            (uint8_t)((from[i * span - 1] + 2 * from[i * span] + from[i * span + 1] + 2) / 4 ^
                       flip);
-    }
+    for (long x = (smoothed + 1) * span; x < count; x += span)
+        to[x * step] = from[x] ^ flip;
 }
 
-static void get_lane(uint8_t *restrict to, const uint8_t *from, int count, int step, int span,
-                     uint8_t flip)
+static inline void get_lane(uint8_t *restrict to, const uint8_t *from, long count, long step,
+                            long span, uint8_t flip)
 {
-    if (span == 1 && step == 1) {
-        put_lane(to, from, count, 1, 1, flip);
-        return;
-    }
-    for (long x = 0; x < count; x += span) {
-        int here = from[x * step] ^ flip;
-        int next = x + span < count ? from[(x + span) * step] ^ flip : here;
+    long last = (count - 1) / span;
+
+    for (long group = 0; group < last; group++) {
+        uint8_t here = from[group * span * step] ^ flip;
+        uint8_t next = from[(group + 1) * span * step] ^ flip;
 
         for (int i = 0; i < span; i++)
-            to[x + i] = (uint8_t)((here * (span - i) + next * i + span / 2) >> (span / 2));
+            to[group * span + i] =
+                (uint8_t)((here * ((int)span - i) + next * i + (int)span / 2) >> (span / 2));
     }
+    memset(to + last * span, from[last * span * step] ^ flip, (size_t)span);
+}
+
+typedef void lane_mover(uint8_t *restrict to, const uint8_t *from, long count, long step, long span,
+                        uint8_t flip);
+
+/* Each call has constants, so each is vectorised for them. */
+__attribute__((always_inline)) static inline void move_lane(lane_mover *move, uint8_t *to,
+                                                            const uint8_t *from,
+                                                            const struct video_interface *end,
+                                                            int channel)
+{
+    int count = active_pixels(end);
+    int span = channel == Y ? 1 : chroma_span(&end->format);
+    uint8_t flip = channel == Y ? 0 : chroma_flip(&end->format);
+
+    if (ports_multiplex(&end->format) && span == 1)
+        move(to, from, count, 2, 1, flip);
+    else if (ports_multiplex(&end->format))
+        move(to, from, count, 2, 2, flip);
+    else if (span == 1)
+        move(to, from, count, 1, 1, flip);
+    else if (span == 2)
+        move(to, from, count, 1, 2, flip);
+    else
+        move(to, from, count, 1, 4, flip);
 }
 
 /* Puts the sender's line that starts `line` half lines after time zero on the ports. */
@@ -139,9 +161,8 @@ static void send_line(struct encoder_input *input, int64_t line)
     for (int channel = Y; channel <= CR; channel++) {
         struct lane lane = lane_of(end, channel);
 
-        put_lane(input->ports[lane.port] + lane.first,
-                 row.of[plane_of_channel(format, channel)] + cropped, active_pixels(end), lane.step,
-                 channel == Y ? 1 : chroma_span(format), channel == Y ? 0 : chroma_flip(format));
+        move_lane(put_lane, input->ports[lane.port] + lane.first,
+                  row.of[plane_of_channel(format, channel)] + cropped, end, channel);
     }
     if (format_has(format, BIT_ORDER, REVERSED_BITS))
         ports_reverse_bits((uint8_t *)input->ports, sizeof input->ports);
@@ -199,9 +220,8 @@ struct planes encoder_input_receive(struct encoder_input *input, uint64_t field,
     for (int channel = Y; channel <= CR; channel++) {
         struct lane lane = lane_of(end, channel);
 
-        get_lane(input->pixels[plane_of_channel(format, channel)],
-                 input->sampled[lane.port] + lane.first, active_pixels(end), lane.step,
-                 channel == Y ? 1 : chroma_span(format), channel == Y ? 0 : chroma_flip(format));
+        move_lane(get_lane, input->pixels[plane_of_channel(format, channel)],
+                  input->sampled[lane.port] + lane.first, end, channel);
     }
     return (struct planes){{input->pixels[0], input->pixels[1], input->pixels[2]}};
 }

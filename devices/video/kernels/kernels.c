@@ -1,6 +1,8 @@
-#define KERNELS portable_kernels
-#define KERNELS_NAME "portable"
 #include "devices/video/kernels/kernels.inc"
+
+const struct kernels portable_kernels = {
+    "portable", zone_plate,  fill,     convert,      to_levels,   filter, shape_chroma,
+    modulate,   process_rgb, quantise, filter_codes, round_codes, weave,  interleave};
 
 extern const struct kernels avx2_kernels;
 

@@ -1,6 +1,6 @@
 /*
- * The loops that touch every pixel. kernels.inc is compiled once for each instruction set, with no
- * fused or reordered arithmetic, so all sets give the same bits. No output may overlap an input.
+ * The loops that touch every pixel, once for each instruction set. No set fuses or reorders
+ * arithmetic, so all give the same bits. No output may overlap an input.
  */
 #ifndef DEVICES_VIDEO_KERNELS_KERNELS_H
 #define DEVICES_VIDEO_KERNELS_KERNELS_H
@@ -15,13 +15,13 @@ struct limits {
 
 extern const struct limits no_limits;
 
-/* One subcarrier-bearing line, at the pixel clock but for the two tables. */
+/* One subcarrier-bearing line, at the pixel clock. */
 struct modulation {
     const float *y; /* these three are read from [-1] to [count] */
     const float *u;
     const float *v;
-    const float *sine; /* at twice the clock */
-    const float *cosine;
+    const float *sine[2]; /* at each pixel's first sample, and its second */
+    const float *cosine[2];
     int max_code;
 };
 
@@ -53,13 +53,38 @@ struct rgb_stage {
 
 enum { CODE_FILTER_REACH = 8, CODE_FILTER_BITS = 10 };
 
+/* From codes to words: rounded to `dropped_bits` fewer, clipped, and with some bits flipped. */
+struct rounding {
+    int dropped_bits;
+    int16_t low;
+    int16_t high;
+    int16_t flipped;
+};
+
+/* The bytes on a port repeat their pattern after this many clocks. */
+enum { SLOTS = 4 };
+
+/* What a port takes from one row of 10-bit words: a word for each byte. */
+struct strand {
+    const int16_t *words;
+    int shift; /* right, or left if it is negative: from -6 to 9 */
+    uint8_t masks[SLOTS];
+};
+
+struct braid {
+    uint8_t constants[SLOTS];
+    int count;
+    struct strand strands[2 * SLOTS];
+};
+
 struct kernels {
     const char *name;
 
-    /* A row of rings: the phase, in 2^-32 turns, is `phase` + `pitch` * (x - `centre`)^2. */
-    void (*zone_plate)(uint8_t *out, int count, int centre, uint32_t phase, uint32_t pitch,
-                       int black, int white);
+    /* A row of rings: the phase, in 2^-32 turns, is `phase` + `pitch` * (x - `count` / 2)^2. */
+    void (*zone_plate)(uint8_t *out, int count, uint32_t phase, uint32_t pitch, int black,
+                       int white);
 
+    void (*fill)(float *out, int count, float level);
     void (*convert)(uint8_t *const out[3], const uint8_t *const in[3], int count,
                     const struct matrix *matrix);
     void (*to_levels)(float *const out[3], const uint8_t *const in[3], int count,
@@ -82,9 +107,15 @@ struct kernels {
     void (*quantise)(int16_t *out, const float *in, int count, float gain, float offset,
                      int max_code);
 
-    /* A symmetric filter of 10-bit codes, with its taps from the centre out. */
+    /* A symmetric filter of 10-bit codes, with its taps from the centre out. Only the outputs at
+     * `parities` are sure to be made: bit 0 for the even ones, and bit 1 for the odd. */
     void (*filter_codes)(int16_t *out, const int16_t *in, int count,
-                         const int16_t taps[CODE_FILTER_REACH + 1]);
+                         const int16_t taps[CODE_FILTER_REACH + 1], unsigned parities);
+
+    void (*round_codes)(int16_t *codes, int count, struct rounding rounding);
+
+    /* Each byte has its slot's constant, and its bits of each strand. SLOTS divides `count`. */
+    void (*weave)(uint8_t *out, const struct braid *braid, int count);
 
     /* One from each of the `ways` inputs in turn. */
     void (*interleave)(uint8_t *out, const uint8_t *const in[3], int ways, int count);

@@ -1,4 +1,6 @@
-/* The kernels' one source. Define KERNELS and KERNELS_NAME, and include it. */
+/* The kernels in plain C, which each instruction set's file includes. */
+#include <string.h>
+
 #include "devices/video/kernels/kernels.h"
 
 static int clamp(int value, int low, int high)
@@ -7,10 +9,18 @@ static int clamp(int value, int low, int high)
     return value > high ? high : value;
 }
 
-static void zone_plate(uint8_t *restrict out, int count, int centre, uint32_t phase, uint32_t pitch,
-                       int black, int white)
+static void mirror(uint8_t *restrict right, const uint8_t *left, int count)
 {
-    for (int x = 0; x < count; x++) {
+    for (long x = 0; x < count; x++)
+        right[x] = left[-x];
+}
+
+static void zone_plate(uint8_t *restrict out, int count, uint32_t phase, uint32_t pitch, int black,
+                       int white)
+{
+    int centre = count / 2;
+
+    for (int x = 0; x <= centre; x++) {
         uint32_t turns = phase + pitch * (uint32_t)((x - centre) * (x - centre));
 
         /* A triangle from 0 to 1024, rounded off by 3t^2 - 2t^3 to within 1 % of a cosine. */
@@ -20,6 +30,13 @@ static void zone_plate(uint8_t *restrict out, int count, int centre, uint32_t ph
         int wave = t * t * (3 * 1024 - 2 * t) >> 20;
         out[x] = (uint8_t)(black + (((white - black) * wave + 512) >> 10));
     }
+    mirror(out + centre + 1, out + centre - 1, count - centre - 1);
+}
+
+static void fill(float *out, int count, float level)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = level;
 }
 
 static float blend(const float row[4], float a, float b, float c)
@@ -116,10 +133,11 @@ static float towards(const float *at, int side)
     return 0.75F * at[0] + 0.25F * at[side];
 }
 
-static uint16_t sample(const struct modulation *line, long pixel, int side, long at)
+static uint16_t sample(const struct modulation *line, long pixel, int side)
 {
-    float level = towards(line->y + pixel, side) + towards(line->u + pixel, side) * line->sine[at] +
-                  towards(line->v + pixel, side) * line->cosine[at];
+    float level = towards(line->y + pixel, side) +
+                  towards(line->u + pixel, side) * line->sine[side > 0][pixel] +
+                  towards(line->v + pixel, side) * line->cosine[side > 0][pixel];
 
     return (uint16_t)clamp((int)(level + 0.5F), 0, line->max_code);
 }
@@ -129,8 +147,8 @@ static void modulate(uint16_t *restrict out, const struct modulation *line, int 
     struct modulation local = *line;
 
     for (long i = 0; i < count; i++) {
-        out[2 * i] = sample(&local, i, -1, 2 * i);
-        out[2 * i + 1] = sample(&local, i, 1, 2 * i + 1);
+        out[2 * i] = sample(&local, i, -1);
+        out[2 * i + 1] = sample(&local, i, 1);
     }
 }
 
@@ -192,14 +210,46 @@ static void quantise(int16_t *restrict out, const float *in, int count, float ga
 }
 
 static void filter_codes(int16_t *restrict out, const int16_t *in, int count,
-                         const int16_t taps[CODE_FILTER_REACH + 1])
+                         const int16_t taps[CODE_FILTER_REACH + 1], unsigned parities)
 {
+    (void)parities;
     for (int i = 0; i < count; i++) {
         int sum = taps[0] * in[i] + (1 << CODE_FILTER_BITS) / 2;
 
         for (int away = 1; away <= CODE_FILTER_REACH; away++)
             sum += taps[away] * (int16_t)(in[i - away] + in[i + away]);
         out[i] = (int16_t)clamp(sum >> CODE_FILTER_BITS, 0, 1023);
+    }
+}
+
+static void round_codes(int16_t *codes, int count, struct rounding rounding)
+{
+    int bits = rounding.dropped_bits & 15; /* which lets a compiler shift in 16 bits */
+
+    for (int i = 0; i < count; i++) {
+        int16_t word = (int16_t)((int16_t)(codes[i] + (1 << bits) / 2) >> bits);
+
+        word = (int16_t)(word < rounding.low ? rounding.low : word);
+        word = (int16_t)(word > rounding.high ? rounding.high : word);
+        codes[i] = (int16_t)(word ^ rounding.flipped);
+    }
+}
+
+enum { HEADROOM = 6 }; /* of a 10-bit word in 16 bits */
+
+static void weave(uint8_t *restrict out, const struct braid *braid, int count)
+{
+    for (int x = 0; x < count; x += SLOTS)
+        memcpy(out + x, braid->constants, SLOTS);
+    for (int i = 0; i < braid->count; i++) {
+        const struct strand strand = braid->strands[i];
+
+        for (long x = 0; x < count; x += SLOTS) {
+            for (int slot = 0; slot < SLOTS; slot++)
+                out[x + slot] |=
+                    (uint8_t)(strand.words[x + slot] << HEADROOM >> (HEADROOM + strand.shift) &
+                              strand.masks[slot]);
+        }
     }
 }
 
@@ -224,7 +274,3 @@ static void interleave(uint8_t *out, const uint8_t *const in[3], int ways, int c
     else
         take_turns(out, in, 1, count);
 }
-
-const struct kernels KERNELS = {KERNELS_NAME, zone_plate,   convert,   to_levels,
-                                filter,       shape_chroma, modulate,  process_rgb,
-                                quantise,     filter_codes, interleave};

@@ -96,7 +96,7 @@ static struct planes zone_plate_row(struct source_rows *rows, uint64_t field, in
     bool full = rows->space == SPACE_RGB;
     uint64_t pitch = (uint64_t)ZONE_PITCH * BT601_WIDTH * BT601_WIDTH / rows->width / rows->width;
 
-    rows->kernels->zone_plate(rows->row[0], rows->width, rows->width / 2,
+    rows->kernels->zone_plate(rows->row[0], rows->width,
                               ZONE_PITCH * (uint32_t)(down * down) - ZONE_STEP * (uint32_t)field,
                               (uint32_t)pitch, full ? 0 : 16, full ? 255 : 235);
     if (rows->space == SPACE_YCBCR)

@@ -45,9 +45,11 @@ void bt656_insert(const struct bt656 *stream, int line, int lines, uint8_t *byte
         unsigned flags = flags_of(stream->standard, (line + next) % lines + 1);
         int start = stream->eav + next * count;
         int end = start + (!stream->blanks ? 0 : flags & V_BIT ? count : blanking);
+        int last = end < count ? end : count;
+        uint8_t luma_parity = (uint8_t)((start + !stream->luma_first) & 1);
 
-        for (int i = start > 0 ? start : 0; i < end && i < count; i++)
-            bytes[i] = (i - start) % 2 != stream->luma_first ? BLANK_Y : BLANK_C;
+        for (int i = start > 0 ? start : 0; i < last; i++)
+            bytes[i] = (uint8_t)(i & 1) == luma_parity ? BLANK_Y : BLANK_C;
         put_code(bytes, count, start, flags | H_BIT);
         put_code(bytes, count, start + blanking - CODE_BYTES, flags);
     }
