@@ -1,25 +1,64 @@
 #include "devices/video/digitise/digitiser.h"
 
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
+
+/* The lowest ramp of this slope that is nowhere under the words. */
+static struct ramp ramp_over(const uint16_t *words, int max_code, int slope, int bits)
+{
+    int lowest = INT_MIN;
+
+    for (int code = 0; code <= max_code; code++) {
+        int offset = (words[code] << bits) - slope * code;
+
+        if (words[code] > words[0] && offset > lowest)
+            lowest = offset;
+    }
+    return (struct ramp){bits,
+                         (uint16_t)slope,
+                         (uint16_t)(lowest & ((1 << bits) - 1)),
+                         (int16_t)(lowest >> bits),
+                         (int16_t)words[0],
+                         (int16_t)words[max_code]};
+}
+
+/* Tries the slopes nearest to that between the table's two flat ends. */
+static bool find_ramp(const struct kernels *kernels, const uint16_t *words, int max_code,
+                      struct ramp *ramp)
+{
+    int bits = 16 - __builtin_popcount((unsigned)max_code);
+    int first = 0;
+    int last = max_code;
+    int16_t codes[MAX_CODES];
+
+    while (first + 1 < last && words[first + 1] == words[0])
+        first++;
+    while (first + 1 < last && words[last - 1] == words[max_code])
+        last--;
+
+    int slope = abs(words[last] - words[first]) * (1 << bits) / (last - first);
+    for (int tried = slope - 1; tried <= slope + 1; tried++) {
+        *ramp = ramp_over(words, max_code, tried, bits);
+        for (int code = 0; code <= max_code; code++)
+            codes[code] = (int16_t)code;
+        kernels->follow_ramp(codes, max_code + 1, *ramp);
+        if (memcmp(codes, words, (max_code + 1U) * sizeof *codes) == 0)
+            return true;
+    }
+    return false;
+}
 
 static void open_channel(struct digitiser *digitiser, int index)
 {
-    const struct conversion *conversion = &digitiser->conversion;
-    const struct converter_channel *channel = &conversion->channels[index];
+    const struct converter_channel *channel = &digitiser->conversion.channels[index];
     struct channel_line *line = &digitiser->lines[index];
-    int bits = __builtin_popcount((unsigned)conversion->max_code) - conversion->word_bits;
-    int16_t words[MAX_CODES];
 
     line->parities = 0;
     line->is_made = false;
-    line->rounding = (struct rounding){bits, (int16_t)channel->words[0],
-                                       (int16_t)channel->words[conversion->max_code]};
-    for (int code = 0; code <= conversion->max_code; code++)
-        words[code] = (int16_t)code;
-    digitiser->sampler.kernels->round_codes(words, conversion->max_code + 1, line->rounding);
-    line->only_rounds =
-        memcmp(words, channel->words, (conversion->max_code + 1U) * sizeof *words) == 0;
-    line->rounding.flipped = (int16_t)channel->sign_bit;
+    line->is_straight = find_ramp(digitiser->sampler.kernels, channel->words,
+                                  digitiser->conversion.max_code, &line->ramp);
+    line->ramp.flipped = (int16_t)channel->sign_bit;
 }
 
 /* Parts that take the same bits from as far ahead share a strand. */
@@ -109,8 +148,8 @@ static void make_words(struct digitiser *digitiser, const struct converter_chann
     } else {
         copy_round(words, count, line->sampled, start, period);
     }
-    if (line->only_rounds)
-        kernels->round_codes(words, count, line->rounding);
+    if (line->is_straight)
+        kernels->follow_ramp(words, count, line->ramp);
     else
         look_up(words, count, channel);
 }

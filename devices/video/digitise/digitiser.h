@@ -10,8 +10,8 @@ enum { CODE_MARGIN = CODE_FILTER_REACH + 2 * SLOTS };
 /* One channel's line. It is kept, since a picture's next line is often the same. */
 struct channel_line {
     unsigned parities; /* of the samples that are sent, as for filter_codes() */
-    bool only_rounds;  /* so `rounding` does what the channel's table does */
-    struct rounding rounding;
+    bool is_straight;  /* so `ramp` does what the channel's table does, and sooner */
+    struct ramp ramp;
 
     bool is_made;
     int origin;

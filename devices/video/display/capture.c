@@ -198,18 +198,18 @@ static void record_processor(struct capture *capture, const struct chip *chip)
     uint64_t lines = (uint64_t)scan_lines(&capture->analogue.scan);
     long ways = signal == SIGNAL_ALL ? 3 : 1;
     int16_t *out = capture->frame.millivolts;
-    int16_t codes[MAX_CLOCKS];
+    int16_t codes[3][MAX_CLOCKS];
 
     for (uint64_t line = 0; line < lines; line++, out += ways * sampler->clocks) {
         sampler_take_line(sampler, capture->playhead.frame * lines + line);
-        for (int way = 0; way < ways; way++) {
-            int wire = signal == SIGNAL_ALL ? way : (int)signal - SIGNAL_CHANNEL;
-
-            capture->kernels->quantise(codes, sampler->wires[wire], sampler->clocks, 1000, 0,
-                                       INT16_MAX);
-            for (long x = 0; x < sampler->clocks; x++)
-                out[ways * x + way] = codes[x];
+        for (int wire = 0; wire < 3; wire++) {
+            if (includes(signal, wire))
+                capture->kernels->quantise(ways == 3 ? codes[wire] : out, sampler->wires[wire],
+                                           sampler->clocks, 1000, 0, INT16_MAX);
         }
+        if (ways == 3)
+            capture->kernels->interleave_codes(
+                out, (const int16_t *[]){codes[0], codes[1], codes[2]}, sampler->clocks);
     }
 }
 

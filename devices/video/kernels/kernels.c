@@ -1,8 +1,9 @@
 #include "devices/video/kernels/kernels.inc"
 
 const struct kernels portable_kernels = {
-    "portable", zone_plate,  fill,     convert,      to_levels,   filter, shape_chroma,
-    modulate,   process_rgb, quantise, filter_codes, round_codes, weave,  interleave};
+    "portable",   zone_plate,   fill,     convert,     to_levels,
+    filter,       shape_chroma, modulate, process_rgb, quantise,
+    filter_codes, follow_ramp,  weave,    interleave,  interleave_codes};
 
 extern const struct kernels avx2_kernels;
 

@@ -53,9 +53,13 @@ struct rgb_stage {
 
 enum { CODE_FILTER_REACH = 8, CODE_FILTER_BITS = 10 };
 
-/* From codes to words: rounded to `dropped_bits` fewer, clipped, and with some bits flipped. */
-struct rounding {
-    int dropped_bits;
+/* From codes to words: ((`slope` * code + `carry`) >> `bits`) + `offset` in 16 bits, clipped, and
+ * with some bits flipped. */
+struct ramp {
+    int bits;
+    uint16_t slope;
+    uint16_t carry;
+    int16_t offset;
     int16_t low;
     int16_t high;
     int16_t flipped;
@@ -67,7 +71,7 @@ enum { SLOTS = 4 };
 /* What a port takes from one row of 10-bit words: a word for each byte. */
 struct strand {
     const int16_t *words;
-    int shift; /* right, or left if it is negative: from -6 to 9 */
+    int shift; /* right, or left if it is negative: from -7 to 8 */
     uint8_t masks[SLOTS];
 };
 
@@ -112,13 +116,14 @@ struct kernels {
     void (*filter_codes)(int16_t *out, const int16_t *in, int count,
                          const int16_t taps[CODE_FILTER_REACH + 1], unsigned parities);
 
-    void (*round_codes)(int16_t *codes, int count, struct rounding rounding);
+    void (*follow_ramp)(int16_t *codes, int count, struct ramp ramp);
 
     /* Each byte has its slot's constant, and its bits of each strand. SLOTS divides `count`. */
     void (*weave)(uint8_t *out, const struct braid *braid, int count);
 
-    /* One from each of the `ways` inputs in turn. */
+    /* One from each of the `ways` inputs in turn, or of all three. */
     void (*interleave)(uint8_t *out, const uint8_t *const in[3], int ways, int count);
+    void (*interleave_codes)(int16_t *out, const int16_t *const in[3], int count);
 };
 
 extern const struct kernels portable_kernels;

@@ -222,20 +222,19 @@ static void filter_codes(int16_t *restrict out, const int16_t *in, int count,
     }
 }
 
-static void round_codes(int16_t *codes, int count, struct rounding rounding)
+static void follow_ramp(int16_t *codes, int count, struct ramp ramp)
 {
-    int bits = rounding.dropped_bits & 15; /* which lets a compiler shift in 16 bits */
+    int bits = ramp.bits & 15; /* which lets a compiler shift in 16 bits */
 
     for (int i = 0; i < count; i++) {
-        int16_t word = (int16_t)((int16_t)(codes[i] + (1 << bits) / 2) >> bits);
+        int16_t word =
+            (int16_t)(((uint16_t)(ramp.slope * codes[i] + ramp.carry) >> bits) + ramp.offset);
 
-        word = (int16_t)(word < rounding.low ? rounding.low : word);
-        word = (int16_t)(word > rounding.high ? rounding.high : word);
-        codes[i] = (int16_t)(word ^ rounding.flipped);
+        word = (int16_t)(word < ramp.low ? ramp.low : word);
+        word = (int16_t)(word > ramp.high ? ramp.high : word);
+        codes[i] = (int16_t)(word ^ ramp.flipped);
     }
 }
-
-enum { HEADROOM = 6 }; /* of a 10-bit word in 16 bits */
 
 static void weave(uint8_t *restrict out, const struct braid *braid, int count)
 {
@@ -246,9 +245,8 @@ static void weave(uint8_t *restrict out, const struct braid *braid, int count)
 
         for (long x = 0; x < count; x += SLOTS) {
             for (int slot = 0; slot < SLOTS; slot++)
-                out[x + slot] |=
-                    (uint8_t)(strand.words[x + slot] << HEADROOM >> (HEADROOM + strand.shift) &
-                              strand.masks[slot]);
+                out[x + slot] |= (uint8_t)(strand.words[x + slot] << 8 >> (8 + strand.shift) &
+                                           strand.masks[slot]);
         }
     }
 }
@@ -273,4 +271,14 @@ static void interleave(uint8_t *out, const uint8_t *const in[3], int ways, int c
         take_turns(out, in, 2, count);
     else
         take_turns(out, in, 1, count);
+}
+
+static void interleave_codes(int16_t *restrict out, const int16_t *const in[3], int count)
+{
+    const int16_t *from[] = {in[0], in[1], in[2]};
+
+    for (long i = 0; i < count; i++) {
+        for (int way = 0; way < 3; way++)
+            out[3 * i + way] = from[way][i];
+    }
 }

@@ -37,6 +37,48 @@ static __m256 floats_at(const float *from)
     return _mm256_loadu_ps(from);
 }
 
+/* 3t^2 - 2t^3 in 1024ths, by products of 16 bits. */
+static __m256i round_off(__m256i t)
+{
+    __m256i rest = _mm256_sub_epi16(_mm256_set1_epi16(1536), t);
+    __m256i high = _mm256_mullo_epi16(t, _mm256_mulhi_epu16(t, rest));
+    __m256i low = _mm256_mulhi_epu16(t, _mm256_mullo_epi16(t, rest));
+
+    return _mm256_srli_epi16(_mm256_add_epi16(high, low), 3);
+}
+
+/* The phases of 8 pixels go on by differences, which need no product. */
+static void zone_plate_avx2(uint8_t *out, int count, uint32_t phase, uint32_t pitch, int black,
+                            int white)
+{
+    typedef uint32_t phases __attribute__((vector_size(BYTES)));
+    int centre = count / 2;
+    phases away = (phases){0, 1, 2, 3, 4, 5, 6, 7} - (uint32_t)centre;
+    phases turns = phase + pitch * away * away;
+    phases step = pitch * FLOATS * (2 * away + FLOATS);
+
+    if (count < 2 * CODES) {
+        zone_plate(out, count, phase, pitch, black, white);
+        return;
+    }
+    for (int x = 0; x <= centre; x += CODES) {
+        __m256i halves[2];
+
+        for (int i = 0; i < 2; i++, turns += step, step += pitch * 2 * FLOATS * FLOATS)
+            halves[i] = (__m256i)(turns >> 21);
+
+        __m256i t = _mm256_abs_epi16(_mm256_sub_epi16(
+            in_order(_mm256_packus_epi32(halves[0], halves[1])), _mm256_set1_epi16(1024)));
+        __m256i share =
+            _mm256_mulhrs_epi16(round_off(t), _mm256_set1_epi16((short)((white - black) << 5)));
+        __m128i bytes =
+            _mm_packus_epi16(_mm256_castsi256_si128(share), _mm256_extracti128_si256(share, 1));
+
+        _mm_storeu_si128((void *)(out + x), _mm_add_epi8(bytes, _mm_set1_epi8((char)black)));
+    }
+    mirror(out + centre + 1, out + centre - 1, count - centre - 1);
+}
+
 static __m128i eight_at(const uint8_t *bytes)
 {
     return _mm_loadl_epi64((const void *)bytes);
@@ -229,37 +271,35 @@ static __m256i every_slot(const uint8_t bytes[SLOTS])
     return _mm256_set1_epi32(all);
 }
 
-/* The low byte of 32 words that are shifted right. They come in the order of a pack. */
-static __m256i bytes_of(const int16_t *words, int shift)
+/* Bits 8 to 15 of each product. */
+static __m256i bytes_of(const int16_t *words, __m256i factor)
 {
-    __m256i halves[2];
-
-    for (long i = 0; i < 2; i++)
-        halves[i] =
-            _mm256_and_si256(_mm256_srli_epi16(_mm256_slli_epi16(load(words + i * CODES), HEADROOM),
-                                               HEADROOM + shift),
-                             _mm256_set1_epi16(0xff));
-    return _mm256_packus_epi16(halves[0], halves[1]);
+    return _mm256_srli_epi16(_mm256_mullo_epi16(load(words), factor), 8);
 }
 
 static void weave_avx2(uint8_t *restrict out, const struct braid *braid, int count)
 {
-    if (count < BYTES) {
+    if (count < BYTES || braid->count == 0) {
         weave(out, braid, count);
         return;
     }
-    FOR_EACH_VECTOR (at, 0, count, BYTES) {
-        __m256i bytes = every_slot(braid->constants);
+    for (int i = 0; i < braid->count; i++) {
+        const int16_t *words = braid->strands[i].words;
+        __m256i factor = _mm256_set1_epi16((short)(1 << (8 - braid->strands[i].shift)));
+        __m256i masks = every_slot(braid->strands[i].masks);
+        __m256i constants = every_slot(braid->constants);
 
-        for (const struct strand *strand = braid->strands; strand < braid->strands + braid->count;
-             strand++)
-            bytes |= bytes_of(strand->words + at, strand->shift) & every_slot(strand->masks);
-        store(out + at, in_order(bytes));
+        FOR_EACH_VECTOR (at, 0, count, BYTES) {
+            __m256i bytes = _mm256_packus_epi16(bytes_of(words + at, factor),
+                                                bytes_of(words + at + CODES, factor));
+
+            store(out + at, (in_order(bytes) & masks) | (i == 0 ? constants : load(out + at)));
+        }
     }
 }
 
 const struct kernels avx2_kernels = {"AVX2",
-                                     zone_plate,
+                                     zone_plate_avx2,
                                      fill,
                                      convert,
                                      to_levels_avx2,
@@ -269,7 +309,8 @@ const struct kernels avx2_kernels = {"AVX2",
                                      process_rgb,
                                      quantise_avx2,
                                      filter_codes_avx2,
-                                     round_codes,
+                                     follow_ramp,
                                      weave_avx2,
-                                     interleave};
+                                     interleave,
+                                     interleave_codes};
 #endif
