@@ -81,23 +81,67 @@ void encoder_input_open(struct encoder_input *input, const struct kernels *kerne
     blank_ports(input);
 }
 
-/* Pixels are `step` bytes apart on the port, and one in `span` is sent. */
-static inline void put_lane(uint8_t *restrict to, const uint8_t *from, long count, long step,
-                            long span, uint8_t flip)
+static void copy_flipped(uint8_t *restrict to, const uint8_t *from, int count, uint8_t flip)
 {
-    long smoothed = span > 1 ? (count - 2) / span : 0;
-
-    to[0] = from[0] ^ flip;
-    for (long i = 1; i <= smoothed; i++)
-        to[i * span * step] =
-            (uint8_t)((from[i * span - 1] + 2 * from[i * span] + from[i * span + 1] + 2) / 4 ^
-                      flip);
-    for (long x = (smoothed + 1) * span; x < count; x += span)
-        to[x * step] = from[x] ^ flip;
+    for (int x = 0; x < count; x++)
+        to[x] = from[x] ^ flip;
 }
 
-static inline void get_lane(uint8_t *restrict to, const uint8_t *from, long count, long step,
-                            long span, uint8_t flip)
+static void smooth(uint8_t *restrict to, const uint8_t *from, long count, uint8_t flip)
+{
+    to[0] = from[0] ^ flip;
+    for (long x = 1; x < count - 1; x++)
+        to[x] = (uint8_t)((from[x - 1] + 2 * from[x] + from[x + 1] + 2) / 4 ^ flip);
+    to[count - 1] = from[count - 1] ^ flip;
+}
+
+/* Cb, then Cr, of one pixel in `span`. */
+static void pair_up(uint8_t *restrict to, const uint8_t *cb, const uint8_t *cr, long count,
+                    int span)
+{
+    for (long i = 0; span == 2 && i < (count + 1) / 2; i++) {
+        to[2 * i] = cb[2 * i];
+        to[2 * i + 1] = cr[2 * i];
+    }
+    for (long x = 0; span > 2 && x < count; x += span) {
+        to[x] = cb[x];
+        to[x + 1] = cr[x];
+    }
+}
+
+static void put_row(struct encoder_input *input, const uint8_t *const channels[3])
+{
+    const struct video_interface *end = &input->sender;
+    int count = active_pixels(end);
+    int span = chroma_span(&end->format);
+    uint8_t flip = chroma_flip(&end->format);
+    uint8_t *lanes[3];
+    uint8_t smoothed[2][MAX_DOTS];
+    uint8_t pairs[MAX_DOTS];
+
+    for (int channel = Y; channel <= CR; channel++) {
+        struct lane lane = lane_of(end, channel);
+
+        lanes[channel] = input->ports[lane.port] + lane.first;
+        if (channel != Y && span > 1)
+            smooth(smoothed[channel - CB], channels[channel], count, flip);
+        else if (!ports_multiplex(&end->format))
+            copy_flipped(lanes[channel], channels[channel], count, channel == Y ? 0 : flip);
+    }
+    if (ports_multiplex(&end->format)) {
+        pair_up(pairs, smoothed[0], smoothed[1], count, span);
+        input->rows.kernels->interleave(lanes[CB], (const uint8_t *[3]){pairs, channels[Y]}, 2,
+                                        count);
+        if (count % 2)
+            lanes[CB][2L * count] = pairs[count];
+    } else if (span > 1) {
+        pair_up(lanes[CB], smoothed[0], smoothed[1], count, span);
+    }
+}
+
+/* Pixels are `step` bytes apart on the port, and one in `span` was sent. */
+__attribute__((always_inline)) static inline void
+spread(uint8_t *restrict to, const uint8_t *from, long count, long step, int span, uint8_t flip)
 {
     long last = (count - 1) / span;
 
@@ -107,34 +151,32 @@ static inline void get_lane(uint8_t *restrict to, const uint8_t *from, long coun
 
         for (int i = 0; i < span; i++)
             to[group * span + i] =
-                (uint8_t)((here * ((int)span - i) + next * i + (int)span / 2) >> (span / 2));
+                (uint8_t)((here * (span - i) + next * i + span / 2) >> (span / 2));
     }
     memset(to + last * span, from[last * span * step] ^ flip, (size_t)span);
 }
 
-typedef void lane_mover(uint8_t *restrict to, const uint8_t *from, long count, long step, long span,
-                        uint8_t flip);
-
 /* Each call has constants, so each is vectorised for them. */
-__attribute__((always_inline)) static inline void move_lane(lane_mover *move, uint8_t *to,
-                                                            const uint8_t *from,
-                                                            const struct video_interface *end,
-                                                            int channel)
+static void get_channel(struct encoder_input *input, int channel)
 {
-    int count = active_pixels(end);
-    int span = channel == Y ? 1 : chroma_span(&end->format);
-    uint8_t flip = channel == Y ? 0 : chroma_flip(&end->format);
+    const struct format *format = &input->receiver.format;
+    struct lane lane = lane_of(&input->receiver, channel);
+    uint8_t *to = input->pixels[plane_of_channel(format, channel)];
+    const uint8_t *from = input->sampled[lane.port] + lane.first;
+    int count = active_pixels(&input->receiver);
+    int span = channel == Y ? 1 : chroma_span(format);
+    uint8_t flip = channel == Y ? 0 : chroma_flip(format);
 
-    if (ports_multiplex(&end->format) && span == 1)
-        move(to, from, count, 2, 1, flip);
-    else if (ports_multiplex(&end->format))
-        move(to, from, count, 2, 2, flip);
+    if (ports_multiplex(format) && span == 1)
+        spread(to, from, count, 2, 1, flip);
+    else if (ports_multiplex(format))
+        spread(to, from, count, 2, 2, flip);
     else if (span == 1)
-        move(to, from, count, 1, 1, flip);
+        copy_flipped(to, from, count, flip);
     else if (span == 2)
-        move(to, from, count, 1, 2, flip);
+        spread(to, from, count, 1, 2, flip);
     else
-        move(to, from, count, 1, 4, flip);
+        spread(to, from, count, 1, 4, flip);
 }
 
 /* Puts the sender's line that starts `line` half lines after time zero on the ports. */
@@ -158,12 +200,9 @@ static void send_line(struct encoder_input *input, int64_t line)
     int cropped = end->raster.active_start - raster_picture_start(&end->raster);
     if (format_has(format, BIT_ORDER, REVERSED_BITS))
         blank_ports(input);
-    for (int channel = Y; channel <= CR; channel++) {
-        struct lane lane = lane_of(end, channel);
-
-        move_lane(put_lane, input->ports[lane.port] + lane.first,
-                  row.of[plane_of_channel(format, channel)] + cropped, end, channel);
-    }
+    put_row(input, (const uint8_t *[]){row.of[plane_of_channel(format, Y)] + cropped,
+                                       row.of[plane_of_channel(format, CB)] + cropped,
+                                       row.of[plane_of_channel(format, CR)] + cropped});
     if (format_has(format, BIT_ORDER, REVERSED_BITS))
         ports_reverse_bits((uint8_t *)input->ports, sizeof input->ports);
 }
@@ -217,11 +256,7 @@ struct planes encoder_input_receive(struct encoder_input *input, uint64_t field,
         sample_ports(input, (int64_t)field * raster_field_halves(&end->raster) + half);
     if (format_has(format, BIT_ORDER, REVERSED_BITS))
         ports_reverse_bits((uint8_t *)input->sampled, sizeof input->sampled);
-    for (int channel = Y; channel <= CR; channel++) {
-        struct lane lane = lane_of(end, channel);
-
-        move_lane(get_lane, input->pixels[plane_of_channel(format, channel)],
-                  input->sampled[lane.port] + lane.first, end, channel);
-    }
+    for (int channel = Y; channel <= CR; channel++)
+        get_channel(input, channel);
     return (struct planes){{input->pixels[0], input->pixels[1], input->pixels[2]}};
 }

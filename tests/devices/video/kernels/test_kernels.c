@@ -103,6 +103,67 @@ START_TEST(frames_and_pictures_match_the_portable_ones)
 }
 END_TEST
 
+enum { LONGEST = 80, ROOM = 2 * LONGEST + 32, START = 16 };
+
+struct rows {
+    uint8_t bytes[2][ROOM];
+    float levels[7][ROOM];
+    int16_t codes[3][ROOM];
+    uint16_t samples[ROOM];
+};
+
+/* Each kernel feeds the next. What lies around their outputs stays as it was. */
+static void run_kernels(const struct kernels *kernels, struct rows *rows, int at, int count)
+{
+    static const int16_t taps[] = {508, 316, 8, -81, -6, 27, 2, -7, -1};
+    static const struct limits limits = {{20, 30, 40}, {230, 220, 210}};
+    const struct matrix matrix = colour_matrix(at % 2 ? SPACE_RGB : SPACE_YCBCR, SPACE_YCBCR);
+    const uint8_t *plate = rows->bytes[0] + at;
+    float *levels[7];
+
+    for (int i = 0; i < 7; i++)
+        levels[i] = rows->levels[i] + at;
+    memset(rows, 1, sizeof *rows);
+    kernels->zone_plate(rows->bytes[0] + at, count, 12345678, 87654321, 16, 235);
+    kernels->to_levels(levels, (const uint8_t *[]){plate, plate + 1, plate + 2}, count,
+                       at % 3 ? &no_limits : &limits, &matrix);
+    kernels->shape_chroma(levels[3], levels[4], levels[1], levels[2], count,
+                          (const float[]){0.6F, -0.8F, 0.8F, 0.6F});
+    kernels->quantise(rows->codes[0] + at, levels[0], count, 7, -400, 1023);
+    kernels->filter_codes(rows->codes[1] + at, rows->codes[0] + at, count, taps, 3);
+    kernels->weave(rows->bytes[1] + at,
+                   &(struct braid){{1, 0, 0, 2},
+                                   2,
+                                   {{rows->codes[0] + at, 2, {0xff, 0, 0x0f, 0}},
+                                    {rows->codes[1] + at - 1, -6, {0, 0xc0, 0xc0, 0}}}},
+                   count / SLOTS * SLOTS);
+    for (int x = 0; x < count; x++) {
+        levels[5][x] = (float)(plate[x] - 128) / 32;
+        levels[6][x] = (float)(x % 5 - 2);
+    }
+    kernels->modulate(
+        rows->samples + at,
+        &(struct modulation){
+            levels[0], levels[3], levels[4], {levels[5], levels[6]}, {levels[6], levels[5]}, 511},
+        count);
+}
+
+START_TEST(short_rows_match_the_portable_ones_at_every_alignment)
+{
+    static struct rows plain;
+    static struct rows best;
+
+    for (int at = START; at < START + 16; at++) {
+        for (int count = 1; count <= LONGEST; count++) {
+            run_kernels(&portable_kernels, &plain, at, count);
+            run_kernels(best_kernels(), &best, at, count);
+            ck_assert_msg(memcmp((const void *)&plain, (const void *)&best, sizeof plain) == 0,
+                          "%d from %d", count, at);
+        }
+    }
+}
+END_TEST
+
 START_TEST(avx2_is_chosen_where_there_is_avx2)
 {
 #ifdef __x86_64__
@@ -117,5 +178,6 @@ void add_tests(TCase *tests)
 {
     use_default_board(tests);
     add_seeded_test(tests, frames_and_pictures_match_the_portable_ones, seeds);
+    tcase_add_test(tests, short_rows_match_the_portable_ones_at_every_alignment);
     tcase_add_test(tests, avx2_is_chosen_where_there_is_avx2);
 }
