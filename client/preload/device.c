@@ -20,6 +20,7 @@ FIND_REAL(lseek64);
 /* One connection serves the process; its threads take turns, as they would on the bus. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct i2cdev file;
+static _Atomic unsigned state_changes; /* to any descriptor, by this process */
 
 /* The thread that held the lock does not exist in the child. */
 static void unlock_in_child(void)
@@ -131,6 +132,7 @@ long device_status_flags(struct i2cdev *device, const struct call *call)
 static long use_node(const struct call *call, call_action *act)
 {
     int fd = (int)call->arguments[0];
+    unsigned changes = state_changes;
     unsigned state = 0;
     struct turn turn;
 
@@ -140,11 +142,15 @@ static long use_node(const struct call *call, call_action *act)
         return end_turn(&turn, -ENOMEM);
 
     /* Another thread may have changed it while this one waited. */
-    file.state = state = (unsigned)REAL(lseek64)(fd, 0, SEEK_CUR) & STATE_BITS;
+    if (changes != state_changes)
+        state = (unsigned)REAL(lseek64)(fd, 0, SEEK_CUR) & STATE_BITS;
+    file.state = state;
 
     long result = act(&file, call);
-    if (file.state != state)
+    if (file.state != state) {
         REAL(lseek64)(fd, MAGIC | file.state, SEEK_SET);
+        state_changes++;
+    }
     return end_turn(&turn, result);
 }
 

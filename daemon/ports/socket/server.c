@@ -388,14 +388,17 @@ void server_free(struct server *server)
     free(server);
 }
 
-bool server_poll(struct server *server)
+/* Returns whether some client is busy, and all that are have mailboxes. */
+static bool poll_mailboxes(struct server *server, uint64_t now_ns)
 {
-    uint64_t now_ns = monotonic_ns();
+    bool all_have_one = true;
 
     for (struct client *client = LIST_FIRST(&server->busy); client;) {
         struct client *next = LIST_NEXT(client, busy_link);
         struct mailbox *mailbox = client->mailbox;
         bool quiet = now_ns >= client->busy_until_ns;
+
+        all_have_one &= mailbox != NULL;
 
         /* Closing comes first, so that a request posted at the last moment is still seen. */
         if (mailbox && quiet)
@@ -410,5 +413,17 @@ bool server_poll(struct server *server)
         }
         client = next;
     }
+    return all_have_one && !LIST_EMPTY(&server->busy);
+}
+
+/* A request that came during a turn of the event loop would wait for its system call. */
+bool server_poll(struct server *server)
+{
+    enum { LINGER_NS = 10000 };
+    uint64_t began_ns = monotonic_ns();
+
+    for (uint64_t now_ns = began_ns;
+         poll_mailboxes(server, now_ns) && now_ns < began_ns + LINGER_NS;)
+        now_ns = monotonic_ns();
     return !LIST_EMPTY(&server->busy);
 }
