@@ -3,50 +3,45 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from measure import (cpu_seconds, daemon, medians, numbers, one_core, process_figures, report,
-                     seconds_for_bytes)
+from measure import (ROUNDS, cpu_seconds, daemon, medians, numbers, one_core, process_figures,
+                     report, seconds_for_bytes)
 
 CHAINS = Path(__file__).resolve().parents[2] / "examples/chains"
+HACKTV = "hacktv -m ntsc -s 27000000 -t int16 -o - test:colourbars"
+FFMPEG = "ffmpeg -nostdin -f lavfi -i testsrc2=1716x526,format=yuv444p -f rawvideo -"
+PIPE_ALONE = "dd if=/dev/zero bs=1M"
 
 
-def capture(build: Path) -> bool:
-    size = 300 * 525 * 1716 * 2
-    with one_core(), daemon(build) as (socket, pid, _):
-        vi2c = (build / "bin/vi2c", "--socket", socket)
-        numbers(*vi2c, "source", "ml86640", "zoneplate")
-        ours, peer, pipe = medians([
-            [seconds_for_bytes(size, *vi2c, "capture", "ml86640", "-", "--frames", "300"),
-             seconds_for_bytes(size, *"hacktv -m ntsc -s 27000000 -t int16 -o -".split(),
-                               "test:colourbars"),
-             seconds_for_bytes(size, "dd", "if=/dev/zero", "bs=1M")] for _ in range(3)])
-        peak_kb = process_figures(pid)[1]
-    return report("capture 300 frames, one core",
-                  f"{ours:.2f} s; {peak_kb / 1e3:.0f} MB; hacktv {peer:.2f} s; "
-                  f"ratio {peer / ours:.1f}; pipe alone {peer / pipe:.1f}", "8 times, 64 MB",
-                  peer / ours >= 8 and peak_kb < 64_000)
-
-
-def render(build: Path, what: str, chip: str, writes: str, frame_bytes: int) -> bool:
-    """Ten seconds of the zone plate, beside ffmpeg making as many bytes of its own test picture."""
+def race(build: Path, what: str, chip: str, writes: str, frame_bytes: int, peer: str = FFMPEG,
+         target: float = 1) -> bool:
+    """300 frames of the zone plate, beside a peer making as many bytes of its own test picture."""
     size = 300 * frame_bytes
-    ffmpeg = "ffmpeg -nostdin -f lavfi -i testsrc2=1716x526,format=yuv444p -f rawvideo -".split()
+
+    def once() -> list[float]:
+        ours = seconds_for_bytes(size, *vi2c, "capture", chip, "-", "--frames", "300")
+        theirs = seconds_for_bytes(size, *peer.split())
+        return [ours, theirs / ours, theirs / seconds_for_bytes(size, *PIPE_ALONE.split())]
+
     with one_core(), daemon(build) as (socket, pid, _):
         vi2c = (build / "bin/vi2c", "--socket", socket)
         numbers(*vi2c, "source", chip, "zoneplate")
-        numbers(*vi2c, "xfer", *writes.split())
-        ours, peer = medians([
-            [seconds_for_bytes(size, *vi2c, "capture", chip, "-", "--frames", "300"),
-             seconds_for_bytes(size, *ffmpeg)] for _ in range(3)])
+        if writes:
+            numbers(*vi2c, "xfer", *writes.split())
+        seconds, ratio, limit = medians([once() for _ in range(ROUNDS)])
         peak_kb = process_figures(pid)[1]
-    speed = 300 * 1001 / 30000 / ours
-    return report(what, f"{speed:.1f} times real time; {peak_kb / 1e3:.0f} MB; "
-                  f"ffmpeg ratio {peer / ours:.1f}",
-                  "ratio 1, 64 MB", peer >= ours and peak_kb < 64_000)
+    return report(what, f"{seconds:.2f} s; {peak_kb / 1e3:.0f} MB; {peer.split()[0]} ratio "
+                  f"{ratio:.1f}; pipe alone {limit:.1f}", f"{target:g} times, 64 MB",
+                  ratio >= target and peak_kb < 64_000)
+
+
+def capture(build: Path) -> bool:
+    return race(build, "ML86640, NTSC", "ml86640", "", 1716 * 525 * 2, HACKTV, 8)
 
 
 def renders(build: Path) -> bool:
     filters = "w3@0x4d 0x18 0x1b 1 w2 0x14"
-    return all([render(build, *case) for case in [
+    return all([race(build, *case) for case in [
+        ("MSM7650, NTSC", "msm7650", "", 1716 * 525 * 2),
         ("AN5394FB, 480i", "an5394", "w2@0x42 0x19 0x01", 858 * 525 * 6),
         ("LC74950BG, 13.5 MHz", "lc74950", "w2@0x4c 0 0x0a", 858 * 525 * 3),
         ("LC74950BG, 27 MHz", "lc74950", "w2@0x4c 0 0x0a w3@0x4c 0x28 0x36 0xb2", 1716 * 525 * 3),
