@@ -2,7 +2,7 @@
  * Each line is built at the pixel clock as Y, U and V in DAC codes: sync in Y, burst in U and V.
  * One pass then filters the chroma and turns it to the line's subcarrier phase, and another doubles
  * the rate and modulates. Interpolation gives sync its edges, and the filter gives burst its
- * envelope.
+ * envelope. Where there is no colour, only Y is doubled.
  */
 #include "devices/video/encode/composite.h"
 
@@ -253,30 +253,70 @@ static void draw_line(struct composite *composite, int line)
                  data);
 }
 
-static void modulate_line(struct composite *composite, uint64_t line, uint16_t *samples)
+static bool is_zero(const float *levels, int count)
 {
-    enum signal signal = composite->order->signal;
-    int dots = composite->raster->dots;
+    static const uint8_t zeros[MAX_DOTS * sizeof *levels];
+
+    return memcmp((const void *)levels, zeros, (size_t)count * sizeof *levels) == 0;
+}
+
+/* Where the line has burst or colour, with the reach of the filter and the interpolation. */
+static struct span coloured_span(const struct composite *composite)
+{
+    enum { REACH = 3 };
+    const struct raster *raster = composite->raster;
+    struct span picture = composite->picture;
+    int start = raster->burst_start - REACH;
+
+    if (!is_zero(composite->u + MARGIN + picture.start, picture.length) ||
+        !is_zero(composite->v + MARGIN + picture.start, picture.length))
+        return (struct span){start, raster->dots - start};
+    return (struct span){start, raster->burst_width + 2 * REACH};
+}
+
+static void modulate_colour(struct composite *composite, uint64_t line, struct span span,
+                            uint16_t *samples)
+{
     double phase = 2 * M_PI * subcarrier_phase(composite, line);
-    float gain = signal == SIGNAL_LUMA ? 0 : 1;
+    float gain = composite->order->signal == SIGNAL_LUMA ? 0 : 1;
     float sine = gain * (float)sin(phase);
     float cosine = gain * (float)cos(phase);
     float v_switch = composite->raster->standard == &pal && line % 2 ? -1 : 1;
     const float turn[] = {cosine, -v_switch * sine, sine, v_switch * cosine};
-    struct modulation modulation = {composite->y + MARGIN,
-                                    composite->spare[0] + MARGIN,
-                                    composite->spare[1] + MARGIN,
-                                    {composite->sine[0], composite->sine[1]},
-                                    {composite->cosine[0], composite->cosine[1]},
-                                    composite->plan->levels.max_code};
+    int at = MARGIN + span.start;
+    struct modulation modulation = {
+        composite->y + at,
+        composite->spare[0] + at,
+        composite->spare[1] + at,
+        {composite->sine[0] + span.start, composite->sine[1] + span.start},
+        {composite->cosine[0] + span.start, composite->cosine[1] + span.start},
+        composite->plan->levels.max_code};
 
-    if (signal == SIGNAL_CHROMA)
+    composite->kernels->shape_chroma(composite->spare[0] + at - 1, composite->spare[1] + at - 1,
+                                     composite->u + at - 1, composite->v + at - 1, span.length + 2,
+                                     turn);
+    composite->kernels->modulate(samples + 2L * span.start, &modulation, span.length);
+}
+
+static void modulate_grey(struct composite *composite, int start, int end, uint16_t *samples)
+{
+    struct modulation modulation = {composite->y + MARGIN + start,
+                                    .max_code = composite->plan->levels.max_code};
+
+    composite->kernels->modulate(samples + 2L * start, &modulation, end - start);
+}
+
+static void modulate_line(struct composite *composite, uint64_t line, uint16_t *samples)
+{
+    int dots = composite->raster->dots;
+    struct span coloured = coloured_span(composite);
+
+    if (composite->order->signal == SIGNAL_CHROMA)
         composite->kernels->fill(composite->y + MARGIN - 1, dots + 2,
                                  composite->plan->levels.chroma_centre);
-    composite->kernels->shape_chroma(composite->spare[0] + MARGIN - 1,
-                                     composite->spare[1] + MARGIN - 1, composite->u + MARGIN - 1,
-                                     composite->v + MARGIN - 1, dots + 2, turn);
-    composite->kernels->modulate(samples, &modulation, dots);
+    modulate_grey(composite, 0, coloured.start, samples);
+    modulate_colour(composite, line, coloured, samples);
+    modulate_grey(composite, coloured.start + coloured.length, dots, samples);
 }
 
 /* The level that an output holds for a half line, or -1 if it carries video. */

@@ -18,7 +18,7 @@ extern const struct limits no_limits;
 /* One subcarrier-bearing line, at the pixel clock. */
 struct modulation {
     const float *y; /* these three are read from [-1] to [count] */
-    const float *u;
+    const float *u; /* NULL for no colour, and then only `y` is read */
     const float *v;
     const float *sine[2]; /* at each pixel's first sample, and its second */
     const float *cosine[2];

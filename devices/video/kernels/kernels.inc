@@ -133,22 +133,30 @@ static float towards(const float *at, int side)
     return 0.75F * at[0] + 0.25F * at[side];
 }
 
+static uint16_t code_for(float level, int max_code)
+{
+    return (uint16_t)clamp((int)(level + 0.5F), 0, max_code);
+}
+
 static uint16_t sample(const struct modulation *line, long pixel, int side)
 {
-    float level = towards(line->y + pixel, side) +
-                  towards(line->u + pixel, side) * line->sine[side > 0][pixel] +
-                  towards(line->v + pixel, side) * line->cosine[side > 0][pixel];
-
-    return (uint16_t)clamp((int)(level + 0.5F), 0, line->max_code);
+    return code_for(towards(line->y + pixel, side) +
+                        towards(line->u + pixel, side) * line->sine[side > 0][pixel] +
+                        towards(line->v + pixel, side) * line->cosine[side > 0][pixel],
+                    line->max_code);
 }
 
 static void modulate(uint16_t *restrict out, const struct modulation *line, int count)
 {
     struct modulation local = *line;
 
-    for (long i = 0; i < count; i++) {
+    for (long i = 0; local.u && i < count; i++) {
         out[2 * i] = sample(&local, i, -1);
         out[2 * i + 1] = sample(&local, i, 1);
+    }
+    for (long i = 0; !local.u && i < count; i++) {
+        out[2 * i] = code_for(towards(local.y + i, -1), local.max_code);
+        out[2 * i + 1] = code_for(towards(local.y + i, 1), local.max_code);
     }
 }
 

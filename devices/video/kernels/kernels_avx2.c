@@ -169,13 +169,11 @@ static __m256 towards_avx2(const float *at, int side)
     return 3 * floats_at(at) + floats_at(at + side);
 }
 
-/* In quarters of a code. */
-static __m256i samples_avx2(const struct modulation *line, long pixel, int side)
+static __m256 level_avx2(const struct modulation *line, long pixel, int side)
 {
-    return _mm256_cvttps_epi32(
-        towards_avx2(line->y + pixel, side) +
-        towards_avx2(line->u + pixel, side) * floats_at(line->sine[side > 0] + pixel) +
-        towards_avx2(line->v + pixel, side) * floats_at(line->cosine[side > 0] + pixel) + 2);
+    return towards_avx2(line->y + pixel, side) +
+           towards_avx2(line->u + pixel, side) * floats_at(line->sine[side > 0] + pixel) +
+           towards_avx2(line->v + pixel, side) * floats_at(line->cosine[side > 0] + pixel);
 }
 
 static __m256i at_most(__m256i codes, int max_code)
@@ -191,18 +189,28 @@ static __m256i alternate(__m256i even, __m256i odd)
     return _mm256_shuffle_epi8(_mm256_packus_epi32(even, odd), _mm256_broadcastsi128_si256(order));
 }
 
+/* The levels are in quarters of a code. */
+static void put_samples(uint16_t *out, __m256 first, __m256 second, int max_code)
+{
+    __m256i quarters = alternate(_mm256_cvttps_epi32(first + 2), _mm256_cvttps_epi32(second + 2));
+
+    store(out, at_most(_mm256_srli_epi16(quarters, 2), max_code));
+}
+
 static void modulate_avx2(uint16_t *out, const struct modulation *line, int count)
 {
     const struct modulation local = *line;
 
     if (count < FLOATS) {
         modulate(out, line, count);
-        return;
-    }
-    FOR_EACH_VECTOR (at, local.y, count, FLOATS) {
-        __m256i quarters = alternate(samples_avx2(&local, at, -1), samples_avx2(&local, at, 1));
-
-        store(out + 2 * at, at_most(_mm256_srli_epi16(quarters, 2), local.max_code));
+    } else if (local.u) {
+        FOR_EACH_VECTOR (at, local.y, count, FLOATS)
+            put_samples(out + 2 * at, level_avx2(&local, at, -1), level_avx2(&local, at, 1),
+                        local.max_code);
+    } else {
+        FOR_EACH_VECTOR (at, local.y, count, FLOATS)
+            put_samples(out + 2 * at, towards_avx2(local.y + at, -1), towards_avx2(local.y + at, 1),
+                        local.max_code);
     }
 }
 
