@@ -141,11 +141,14 @@ static void run_kernels(const struct kernels *kernels, struct rows *rows, int at
         levels[5][x] = (float)(plate[x] - 128) / 32;
         levels[6][x] = (float)(x % 5 - 2);
     }
-    kernels->modulate(
-        rows->samples + at,
-        &(struct modulation){
-            levels[0], levels[3], levels[4], {levels[5], levels[6]}, {levels[6], levels[5]}, 511},
-        count);
+    kernels->modulate(rows->samples + at,
+                      &(struct modulation){levels[0],
+                                           at % 5 ? levels[3] : NULL,
+                                           levels[4],
+                                           {levels[5], levels[6]},
+                                           {levels[6], levels[5]},
+                                           511},
+                      count);
 }
 
 START_TEST(short_rows_match_the_portable_ones_at_every_alignment)
