@@ -12,7 +12,7 @@ enum { FLOATS = 8, CODES = 16, BYTES = 32 }; /* in a vector */
 
 /* Runs `at` over `count` items, `width` at a time, of which there must be that many. The first and
  * last runs overlap their neighbours, so that the others are aligned in `out`. */
-#define FOR_EACH_VECTOR(at, out, count, width)                                                     \
+#define FOR_EACH_VECTOR(out, count, width)                                                         \
     for (long next = -(long)((uintptr_t)(out) % BYTES * (width) / BYTES), at = 0; next < (count);  \
          next += (width), at = next < (count) - (width) ? next : (count) - (width))
 
@@ -94,7 +94,7 @@ static void mix_planes(float *const out[3], const uint8_t *const in[3], int coun
     float *const to[] = {out[0], out[1], out[2]};
     const uint8_t *const from[] = {in[0], in[1], in[2]};
 
-    FOR_EACH_VECTOR (at, to[0], count, FLOATS) {
+    FOR_EACH_VECTOR (to[0], count, FLOATS) {
         __m256 a = floats_of(eight_at(from[0] + at));
         __m256 b = floats_of(eight_at(from[1] + at));
         __m256 c = floats_of(eight_at(from[2] + at));
@@ -108,7 +108,7 @@ static void mix_planes(float *const out[3], const uint8_t *const in[3], int coun
 static void scale_plane(float *out, const uint8_t *in, int count, uint8_t low, uint8_t high,
                         float gain, float offset)
 {
-    FOR_EACH_VECTOR (at, out, count, FLOATS) {
+    FOR_EACH_VECTOR (out, count, FLOATS) {
         __m128i eight = _mm_max_epu8(eight_at(in + at), _mm_set1_epi8((char)low));
 
         eight = _mm_min_epu8(eight, _mm_set1_epi8((char)high));
@@ -154,7 +154,7 @@ static void shape_chroma_avx2(float *out_u, float *out_v, const float *u, const 
         shape_chroma(out_u, out_v, u, v, count, turn);
         return;
     }
-    FOR_EACH_VECTOR (at, out_u, count, FLOATS) {
+    FOR_EACH_VECTOR (out_u, count, FLOATS) {
         __m256 smooth_u = low_pass_avx2(u + at);
         __m256 smooth_v = low_pass_avx2(v + at);
 
@@ -204,11 +204,11 @@ static void modulate_avx2(uint16_t *out, const struct modulation *line, int coun
     if (count < FLOATS) {
         modulate(out, line, count);
     } else if (local.u) {
-        FOR_EACH_VECTOR (at, local.y, count, FLOATS)
+        FOR_EACH_VECTOR (local.y, count, FLOATS)
             put_samples(out + 2 * at, level_avx2(&local, at, -1), level_avx2(&local, at, 1),
                         local.max_code);
     } else {
-        FOR_EACH_VECTOR (at, local.y, count, FLOATS)
+        FOR_EACH_VECTOR (local.y, count, FLOATS)
             put_samples(out + 2 * at, towards_avx2(local.y + at, -1), towards_avx2(local.y + at, 1),
                         local.max_code);
     }
@@ -226,7 +226,7 @@ static void quantise_avx2(int16_t *out, const float *in, int count, float gain, 
         quantise(out, in, count, gain, offset, max_code);
         return;
     }
-    FOR_EACH_VECTOR (at, out, count, CODES) {
+    FOR_EACH_VECTOR (out, count, CODES) {
         __m256i codes = _mm256_packus_epi32(codes_of(in + at, gain, offset),
                                             codes_of(in + at + FLOATS, gain, offset));
 
@@ -297,7 +297,7 @@ static void weave_avx2(uint8_t *restrict out, const struct braid *braid, int cou
         __m256i masks = every_slot(braid->strands[i].masks);
         __m256i constants = every_slot(braid->constants);
 
-        FOR_EACH_VECTOR (at, 0, count, BYTES) {
+        FOR_EACH_VECTOR (0, count, BYTES) {
             __m256i bytes = _mm256_packus_epi16(bytes_of(words + at, factor),
                                                 bytes_of(words + at + CODES, factor));
 
