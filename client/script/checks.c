@@ -182,7 +182,8 @@ bool status_chip_answers_at(const json_t *chip, unsigned address)
            (address > integer_of(chip, "address") && address <= integer_of(chip, "last_address"));
 }
 
-bool status_has_chip(const json_t *status, const char *name, unsigned address)
+/* An empty name stands for any. */
+static bool status_has_chip(const json_t *status, const char *name, unsigned address)
 {
     const json_t *chip = NULL;
 

@@ -52,9 +52,6 @@ void target_close(struct target *target);
 /* The board's status; NULL if the daemon has gone. */
 json_t *target_status(const struct target *target);
 
-/* An empty name stands for any. */
-bool status_has_chip(const json_t *status, const char *name, unsigned address);
-
 /* For one entry of a status. An EEPROM has an address for each of its blocks. */
 bool status_chip_answers_at(const json_t *chip, unsigned address);
 
