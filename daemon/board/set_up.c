@@ -73,6 +73,26 @@ static unsigned choose_next(struct chip *copy, const struct set_up *plan, unsign
     return best;
 }
 
+/* A second passes before the writes and after them, so that only the values are judged. */
+static void try_plan(struct snapshot *copy, struct set_up *plan)
+{
+    struct chip *chip = copy->chips;
+    struct findings *findings = chip->findings;
+
+    chip_power_cycle(chip);
+    snapshot_catch_up(copy, chip->time_ns + NS_PER_S);
+    findings->count = 0;
+    for (unsigned i = 0; i < plan->count; i++)
+        write_to(chip, plan->slots[i], plan->values[plan->slots[i]]);
+    plan->waits = chip->model->vsync_hz && memcmp(chip->written, chip->active, REGISTER_SPACE) != 0;
+    snapshot_catch_up(copy, chip->time_ns + NS_PER_S);
+    chip_judge(chip);
+    for (plan->warning_count = 0;
+         plan->warning_count < findings->count && plan->warning_count < SET_UP_WARNINGS;
+         plan->warning_count++)
+        plan->warnings[plan->warning_count] = findings->entries[plan->warning_count].shown;
+}
+
 bool set_up_plan(const struct chip *chip, struct set_up *plan)
 {
     struct findings *findings = calloc(1, sizeof *findings);
@@ -99,8 +119,7 @@ bool set_up_plan(const struct chip *chip, struct set_up *plan)
         plan->slots[done] = slot;
         write_to(copy.chips, slot, plan->values[slot]);
     }
-    plan->waits = chip->model->vsync_hz &&
-                  memcmp(copy.chips->written, copy.chips->active, REGISTER_SPACE) != 0;
+    try_plan(&copy, plan);
     free(findings);
     return true;
 }

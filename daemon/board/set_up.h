@@ -4,11 +4,16 @@
 
 #include "devices/core/chip.h"
 
+enum { SET_UP_WARNINGS = 8 };
+
 struct set_up {
     unsigned count;
     uint8_t slots[REGISTER_SPACE];  /* in the order to write them, each in a message of its own */
     uint8_t values[REGISTER_SPACE]; /* by slot */
     bool waits;                     /* the last of them takes effect at a V-latch */
+
+    unsigned warning_count;
+    struct vi2c_finding warnings[SET_UP_WARNINGS]; /* the first rules that the writes break */
 };
 
 /* Not for an EEPROM. False if memory ran out. */

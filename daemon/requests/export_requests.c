@@ -61,6 +61,43 @@ static void name_changes(const struct page *page, const struct set_up *plan, uns
     }
 }
 
+static void begin_write(const struct page *page, const struct chip *chip, unsigned size)
+{
+    fprintf(page->file, "%sw%u@0x%02x ", page->language == IN_SH ? "i2ctransfer -y \"$bus\" " : "",
+            size, chip->address);
+}
+
+/* An array has room for only one chip's bytes, so in C this is a comment. */
+static void open_segment(const struct page *page, const struct chip *behind)
+{
+    const struct chip *mux = chip_mux(behind);
+    char text[200] = "";
+
+    if (page->language == IN_C) {
+        text_append(text, sizeof text, "Send 0x%02x to 0x%02x first. ", 1U << behind->segment,
+                    mux->address);
+    } else {
+        begin_write(page, mux, 1);
+        fprintf(page->file, "0x%02x  ", 1U << behind->segment);
+    }
+    text_append(text, sizeof text, "That opens segment %u of %s", behind->segment, mux->name);
+    comment(page, text);
+}
+
+/* From the master outwards. */
+static void open_muxes(const struct page *page)
+{
+    for (const struct chip *reached = NULL; reached != page->chip;) {
+        const struct chip *next = page->chip;
+
+        while (next->mux && chip_mux(next) != reached)
+            next = chip_mux(next);
+        if (reached)
+            open_segment(page, next);
+        reached = next;
+    }
+}
+
 static void print_write(const struct page *page, unsigned slot, uint8_t value)
 {
     unsigned size = model_subaddress_size(page->chip->model);
@@ -69,9 +106,7 @@ static void print_write(const struct page *page, unsigned slot, uint8_t value)
     if (page->language == IN_C)
         fputs("    {", page->file);
     else
-        fprintf(page->file, "%sw%u@0x%02x ",
-                page->language == IN_SH ? "i2ctransfer -y \"$bus\" " : "", size + 1,
-                page->chip->address);
+        begin_write(page, page->chip, size + 1);
     while (size-- > 0)
         fprintf(page->file, "0x%02x%s ", subaddress >> 8 * size & 0xff,
                 page->language == IN_C ? "," : "");
@@ -100,16 +135,19 @@ static void print_plan(const struct page *page, const struct set_up *plan)
     text_append(text, sizeof text, "The %s at 0x%02x%s", chip->model->part, chip->address,
                 plan->count == 0 ? " is as a reset leaves it"
                                  : ": send each of these in turn, after a reset");
-    if (plan->count && chip->mux)
-        text_append(text, sizeof text, ". Open segment %u of %s first", chip->segment,
-                    chip_mux(chip)->name);
     comment(page, text);
     if (plan->count == 0)
         return;
+    for (unsigned i = 0; i < plan->warning_count; i++) {
+        snprintf(text, sizeof text, "Warning, %s: %s", plan->warnings[i].id,
+                 plan->warnings[i].message);
+        comment(page, text);
+    }
+    if (page->language == IN_SH)
+        fputs("set -e\nbus=${1:-1}\n", page->file);
+    open_muxes(page);
     if (page->language == IN_C)
         print_array_head(page);
-    else if (page->language == IN_SH)
-        fputs("set -e\nbus=${1:-1}\n", page->file);
     for (unsigned i = 0; i < plan->count; i++) {
         print_write(page, plan->slots[i], plan->values[plan->slots[i]]);
         name_changes(page, plan, plan->slots[i]);

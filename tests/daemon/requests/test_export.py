@@ -1,6 +1,7 @@
 """vi2c regs --export: played into a fresh board, it gives the same picture and no new finding."""
 
 import random
+import re
 
 from boards.mixed import write_mixed_board
 from support import BUILD, Case
@@ -73,6 +74,7 @@ class Export(Case):
                     self.play(text, language, f"{chip}_set_up", address)
                     self.assertTrue(self.picture(chip) == picture, text)
                     self.assertLessEqual(self.found(), found)
+                    self.assertEqual(set(re.findall(r"Warning, (\S+):", text)), self.found())
 
     def writes(self, chip):
         return [line.split("#")[0].split()[1:] for line in self.export(chip).splitlines()
@@ -117,10 +119,29 @@ class Export(Case):
         self.vi2c("set", "encoder", "CBON", 1)
         self.assertEqual([self.writes("mux"), self.writes("sensor")],
                          [[["0x20"]], [["0x02", "0x00", "0x02"]]])
-        self.assertIn("Open segment 5 of mux first", self.export("encoder"))
+        self.assertIn("Send 0x20 to 0x70 first", self.export("encoder", "c"))
         for words, status, cause in [(["big", "--export=c"], 1, "is an EEPROM"),
                                      (["mux", "--export=rust"], 2, "c, sh or script")]:
             self.assertIn(cause, self.vi2c("regs", *words, status=status).stderr)
+
+    def test_it_opens_the_muxes_on_the_way(self):
+        (self.folder / "b.ini").write_text(
+            "[outer]\nchip = pca9548\n[inner]\nchip = pca9548\naddress = 0x71\nbus = outer.2\n"
+            "[encoder]\nchip = ml86640\nbus = inner.7\n")
+        for language in ["sh", "script"]:
+            self.fresh("--board", "b.ini")
+            self.vi2c("set", "encoder", "CVBSGAINY", 7)
+            text = self.export("encoder", language)
+            self.fresh("--board", "b.ini")
+            self.play(text, language)
+            self.assertEqual((self.vi2c("get", "encoder", 9).stdout, self.found()), ("7\n", set()))
+
+    def test_it_warns_of_the_rules_that_the_settings_break(self):
+        self.fresh()
+        self.vi2c("set", "ml86640", "CCLN", 3)
+        self.vi2c("set", "tc90a58", "MODE", 7)
+        self.assertIn("# Warning, ml86640.ccln-prohibited: ", self.export("ml86640", "sh"))
+        self.assertIn("// Warning, tc90a58.r601-clock: ", self.export("tc90a58", "c"))
 
     def test_any_name_compiles(self):
         (self.folder / "b.ini").write_text("[2nd é-*/\\]\nchip = ml86640\n")
