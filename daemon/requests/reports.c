@@ -166,11 +166,12 @@ json_t *report_registers(const struct chip *chip)
                               json_pack("{ss so ss}", "name", row->name, "value",
                                         number(chip_measure(chip, row)), "description", row->doc));
     }
-    return json_pack("{ss ss si so* so* so so so}", "name", chip->name, "part", model->part,
+    return json_pack("{ss ss si so* so* so* so so so}", "name", chip->name, "part", model->part,
                      "subaddress_bytes", model_subaddress_size(model), "size",
                      contents_size(chip) ? json_integer((json_int_t)contents_size(chip)) : NULL,
-                     "at_stop", model->open_segments ? json_true() : NULL, "registers", registers,
-                     "fields", fields, "measurements", measurements);
+                     "write_only", model->read ? NULL : json_true(), "at_stop",
+                     model->open_segments ? json_true() : NULL, "registers", registers, "fields",
+                     fields, "measurements", measurements);
 }
 
 size_t contents_size(const struct chip *chip)

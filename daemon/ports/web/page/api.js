@@ -12,6 +12,9 @@ const token = new URLSearchParams(location.search).get("token") || "";
 /** @param {string} route @param {Record<string, any>} query */
 const address = (route, query = {}) => `api/${route}?${new URLSearchParams({ ...query, token })}`;
 
+/** A browser's own words for a failed request say little. @param {Error} error */
+export const explain = (error) => (error instanceof TypeError ? "The daemon did not answer." : error.message);
+
 /** @param {string} route @param {Record<string, any>} [query] @param {RequestInit} [options] */
 export async function ask(route, query, options) {
   const response = await fetch(address(route, query), options);
@@ -30,7 +33,7 @@ export async function command(route, body = {}, place = undefined) {
     notify((reply.warnings || []).join("\n"), place);
     return reply;
   } catch (error) {
-    notify(error instanceof TypeError ? "The daemon did not answer." : error.message, place);
+    notify(explain(error), place);
     return null;
   }
 }

@@ -7,12 +7,16 @@ const KEY_PIXELS = 40;
 const main = document.querySelector("main");
 
 /** @param {number} pixels */
-export function setTraceHeight(pixels) {
-  const kept = Math.max(LEAST_PIXELS, Math.min(pixels, main.clientHeight - 2.5 * LEAST_PIXELS));
+function setTraceHeight(pixels) {
+  const kept = Math.max(LEAST_PIXELS, Math.min(pixels, main.clientHeight - 3 * LEAST_PIXELS));
 
   main.style.setProperty("--trace", `min(${kept - byId("faults").offsetHeight}px, 65%)`);
   byId("splitter").setAttribute("aria-valuenow", Math.round((100 * kept) / main.clientHeight));
 }
+
+new ResizeObserver(([{ target }]) => {
+  requestAnimationFrame(() => main.style.setProperty("--timeline", `${target.clientHeight}px`));
+}).observe(byId("timeline-box"));
 
 byId("splitter").onpointerdown = (event) => {
   event.preventDefault();
@@ -31,11 +35,17 @@ byId("splitter").onkeydown = (event) => {
 
 for (const button of byId("panes").children) {
   button.onclick = () => {
-    const inside = byId(button.value).querySelectorAll("input:not([type=radio]), :checked, select, button");
+    const inside = byId(button.value).querySelectorAll("input:not([type=radio]), :checked, select, #finding-list");
 
     [...inside].find((control) => control.offsetParent && !control.disabled).focus();
   };
 }
+byId("panes").onkeydown = ({ key, target }) => {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+  const shown = [...byId("panes").children].filter((button) => button.offsetParent);
+
+  if (step) shown.at((shown.indexOf(target) + step) % shown.length).focus();
+};
 addEventListener("keydown", (event) => {
   if (event.key === "Escape" && !event.defaultPrevented && !byId("code").open) byId("panes").firstElementChild.focus();
 });

@@ -1,6 +1,7 @@
 // Joins what the daemon pushes to the parts of the page.
 import { listen } from "./api.js";
 import { byId, notify, setText } from "./dom.js";
+import "./layout.js";
 import { chosenChip, showBoard } from "./panes/board.js";
 import { showChip } from "./panes/chip.js";
 import "./panes/code.js";
@@ -78,7 +79,7 @@ function takeStatus(next) {
   showChip(reports.get(chosenChip()), hasVideo());
 
   const { address, captions } = status.chips.find((chip) => chip.name === chosenChip());
-  suggestTransfer(address);
+  suggestTransfer(address, reports.get(chosenChip()));
   takeSpeed(status.speed_hz);
   setText(byId("monitor-title"), captions ? `Picture · captions: ${captions.odd} ${captions.even}` : "Picture");
   if (changed) render();
@@ -87,7 +88,7 @@ function takeStatus(next) {
 /** Another chip's change may reach this one down a chain. @param {any} report */
 function takeChip(report) {
   reports.set(report.name, report);
-  if (report.name === chosenChip()) showChip(report, hasVideo());
+  if (status && report.name === chosenChip()) takeStatus(status);
   render();
 }
 
@@ -96,6 +97,8 @@ function showLink(why) {
   away = Boolean(why);
   setText(byId("link"), why || "live");
   document.body.classList.toggle("away", away);
+  byId("show-code").disabled = away;
+  byId("show-code").title = away ? "Only a running daemon can write the code; vi2c run --wait keeps it up" : "";
 }
 
 listen({
@@ -112,6 +115,7 @@ listen({
 
 byId("board").addEventListener("change", () => {
   notify("");
+  byId("xfer").reset();
   if (status) takeStatus(status);
   refreshTimeline();
   render();

@@ -2,6 +2,8 @@
 
 import re
 
+from boards.mixed import write_mixed_board
+from chromium.browser import resize
 from chromium.visitor import Visitor
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
@@ -27,12 +29,12 @@ class Tools(Visitor):
         self.visit()
         self.assertEqual(self.count(".changed"), 0)
         self.fill("#hexmap [data-address='9']", "1b")
-        self.expect("[data-name=CVBSGAINY]", "27 reset 128")
+        self.expect("[data-name=CVBSGAINY]", "27 (128 at reset)")
         self.assertEqual(self.count(".changed"), 2)
         self.assertIn("0 to 255; 128 at reset",
                       self.find("[data-name=CVBSGAINY]").get_attribute("title"))
         self.press(Keys.ARROW_RIGHT, "zz", Keys.ENTER)
-        self.expect("#map-notice", "a register takes 0 to 255")
+        self.expect("#map-notice", "in hex, from 00 to ff")
         self.press(Keys.ESCAPE, Keys.ARROW_DOWN)
         self.assertTrue(self.has_focus("[data-address='26']"))
         self.assertEqual((self.transfers(), self.find("[data-address='10']").get_property("value")),
@@ -190,8 +192,37 @@ class Tools(Visitor):
             ScrollOrigin.from_element(canvas, 64 - canvas.size["width"] // 2, 0), 0, -100).perform()
         wait_until(lambda: abs(span() - whole / 1.5) < 0.2)
 
+    def test_the_suggested_transfer_suits_each_kind_of_chip_and_changes_nothing(self):
+        write_mixed_board(self.folder)
+        with open(self.folder / "b.ini", "a") as board:
+            board.write("[msm7650]\n")
+        self.visit("--clock", "manual", "--board", "b.ini")
+        self.vi2c("xfer", "w1@0x70", "0x20")
+        for chip, words in [("mux", "r1@0x70"), ("rom", "w1@0x50 0x00 r1"),
+                            ("big", "w2@0x54 0x00 0x00 r1"), ("sensor", "w2@0x29 0x00 0x10 r1"),
+                            ("msm7650", "w2@0x46 0x00 0x10")]:
+            self.choose(chip)
+            box = self.find("#xfer-words")
+            self.assertEqual((box.get_property("value"), box.get_property("placeholder")),
+                             ("", f"a transfer, as in {words}"))
+            self.fill("#xfer-words", words)
+            wait_until(lambda: self.text("#xfer-answer"))
+            self.assertEqual(self.text("#xfer-notice"), "")
+        self.assertEqual(self.get("mux", "B5"), "1")
+
+    def test_the_timeline_that_a_phone_opened_leaves_a_laptop_its_panes(self):
+        self.visit()
+        height = self.find("#scope").size["height"]
+        self.addCleanup(resize, self.browser, 1280, 720)
+        resize(self.browser, 390, 700)
+        self.find("#show-timeline").click()
+        resize(self.browser, 1280, 720)
+        self.assertGreater(self.find("#scope").size["height"], height / 2)
+        self.assertGreater(self.find("#trace-scroll").size["height"], 40)
+
     def test_the_keyboard_reaches_each_pane_in_a_few_presses(self):
         self.visit()
-        for tabs, pane in enumerate("board chip trace findings faults monitor scope".split()):
-            self.press(Keys.ESCAPE, *[Keys.TAB] * tabs, Keys.ENTER)
+        for tabs, pane in enumerate("board monitor scope chip trace findings faults".split()):
+            self.press(Keys.ESCAPE, *[Keys.ARROW_RIGHT if tabs % 2 else Keys.TAB] * tabs,
+                       Keys.ENTER)
             self.assertTrue(self.has_focus(f"#{pane} *"), pane)

@@ -116,6 +116,7 @@ class Truth(Visitor):
         self.process.wait()
         self.expect("#link", "away")
         self.assertTrue(self.find("#picture").is_displayed())
+        self.assertFalse(self.find("#show-code").is_enabled())
         self.choose("msm7650")
         self.expect("#chip-rows", "overlay_level")
         self.assertEqual([self.find(part).is_displayed() for part in ["#picture", "#waveform"]],

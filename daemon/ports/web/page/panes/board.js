@@ -1,5 +1,5 @@
 // The row of chips, the clock, and the controls that are not in a list.
-import { command, upload } from "../api.js";
+import { command, explain, upload } from "../api.js";
 import { sendOnEnter, showSetting } from "../control.js";
 import { byId, hex, make, matches, notify, setText } from "../dom.js";
 
@@ -50,6 +50,7 @@ function showCard(chip, chips) {
   for (const [part, text] of Object.entries(texts)) setText(card.querySelector("." + part), text);
   card.title = [texts.name, texts.segment, chip.mode, texts.wiring].filter(Boolean).join("\n");
   card.classList.toggle("halted", !chip.running);
+  card.classList.toggle("no-signal", Boolean(chip.no_signal));
   card.classList.toggle("plain", !chip.video);
   card.classList.toggle("behind", Boolean(chip.bus));
   card.classList.toggle("cut-off", chip.in_reach === false);
@@ -69,6 +70,7 @@ function showSource(chip, chips) {
   }
   showSetting(select, current);
   showSetting(byId("format"), chip.format);
+  byId("format").title = chip.format;
 }
 
 /** A chip that holds the bus stops them all. @param {any[]} faults */
@@ -100,7 +102,7 @@ export function showBoard(status) {
   setText(byId("no-signal"), chosen.no_signal ? `No signal: ${chosen.no_signal}` : "");
   byId("step").hidden = status.clock === "real";
   setText(byId("clock"), `${(status.time_ns / 1e9).toFixed(6)} s, ${status.clock} clock · ` +
-    `${status.speed_hz / 1e3} kHz · ${status.transfers} transfers`);
+    `${status.speed_hz / 1e3} kHz · ${status.transfers} transfer${status.transfers === 1 ? "" : "s"}`);
 }
 
 byId("board").addEventListener("change", () => {
@@ -112,22 +114,24 @@ byId("board-filter").oninput = ({ target }) => {
   }
 };
 for (const key of ["source", "format"]) {
-  sendOnEnter(byId(key), (value) => command("source", { chip: chosenChip(), [key]: value }, byId("source-notice")));
+  sendOnEnter(byId(key), (value) =>
+    command("source", { chip: chosenChip(), [key]: value.trim() || "auto" }, byId("source-notice")));
 }
 
 /** @param {File} file */
 const useFile = (file) => file && upload(chosenChip(), file).then(() => notify(""), (error) =>
-  notify(`${file.name}: ${error.message}`, byId("monitor").offsetParent ? byId("source-notice") : undefined));
+  notify(`${file.name}: ${explain(error)}`, byId("monitor").offsetParent ? byId("source-notice") : undefined));
 
 byId("choose-file").onclick = () => byId("file").click();
 byId("file").onchange = ({ target }) => {
   useFile(target.files[0]);
   target.value = "";
 };
-for (const type of ["dragover", "drop"]) {
+for (const type of ["dragover", "dragleave", "drop"]) {
   addEventListener(type, (/** @type {DragEvent} */ event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
+    document.body.classList.toggle("dropping", type === "dragover");
     if (type === "drop") useFile(event.dataTransfer.files[0]);
   });
 }

@@ -114,7 +114,7 @@ function fillRow(view, row, item) {
     if (control.type === "checkbox") control.checked = item.value === 1;
     else showSetting(control, view.setting(item));
   }
-  if (view.about) setText(row.querySelector(".reset"), item.value === item.reset ? "" : ` reset ${item.reset}`);
+  if (view.about) setText(row.querySelector(".reset"), item.value === item.reset ? "" : ` (${item.reset} at reset)`);
   return [setText(row.querySelector(".value"), view.value(item)),
     setText(row.querySelector(".waiting"), waiting)].includes(true);
 }

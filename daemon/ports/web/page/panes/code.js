@@ -1,5 +1,5 @@
 // The chosen chip's settings as code, to copy.
-import { ask } from "../api.js";
+import { ask, explain } from "../api.js";
 import { byId, notify, setText } from "../dom.js";
 import { chosenChip } from "./board.js";
 
@@ -11,8 +11,8 @@ async function refresh() {
   setText(byId("copy"), "Copy");
 }
 
-byId("show-code").onclick = () => refresh().then(() => byId("code").showModal(), (error) => notify(error.message));
-byId("language").onchange = () => refresh().catch((error) => (byId("code-text").value = error.message));
+byId("show-code").onclick = () => refresh().then(() => byId("code").showModal(), (error) => notify(explain(error)));
+byId("language").onchange = () => refresh().catch((error) => (byId("code-text").value = explain(error)));
 byId("close-code").onclick = () => byId("code").close();
 
 // The newer clipboard is not there for a page that came by plain HTTP from another machine.

@@ -5,7 +5,11 @@ import { byId, make, setText } from "../dom.js";
 
 /** @param {any} fault */
 function makeRow({ id }) {
-  const clear = make("button", { onclick: () => command("clear-fault", { id }, byId("fault-notice")) }, "Clear");
+  const onclick = () => {
+    byId("fault-words").focus();
+    command("clear-fault", { id }, byId("fault-notice"));
+  };
+  const clear = make("button", { onclick }, "Clear");
 
   clear.setAttribute("aria-label", `Clear fault ${id}`);
   return make("li", { id: `fault-${id}` }, make("span", { className: "figure" }), make("span"), clear);

@@ -1,7 +1,7 @@
 // The chosen chip's registers as a map of bytes, each of which can be written whole.
 import { command } from "../api.js";
 import { sendOnEnter, showSetting } from "../control.js";
-import { byId, hex, make } from "../dom.js";
+import { byId, hex, make, notify } from "../dom.js";
 
 const COLUMNS = 16;
 
@@ -15,8 +15,13 @@ const digitsOf = (byte) => hex(byte).slice(2);
 /** @param {any} chip @param {any} register */
 function makeCell(chip, { address, read_only: readOnly }) {
   const cell = make("input", { spellcheck: false, tabIndex: cells.size ? -1 : 0, readOnly });
-  const send = (text) => command("register",
-    { chip: chip.name, address, value: text.trim().replace(/^(0x)?/i, "0x").replace(/h$/i, "") }, byId("map-notice"));
+  const send = async (text) => {
+    const [, digits] = /^(?:0x)?([\da-f]{1,2})h?$/i.exec(text.trim()) || [];
+
+    return digits
+      ? command("register", { chip: chip.name, address, value: `0x${digits}` }, byId("map-notice"))
+      : notify("The map is in hex, from 00 to ff.", byId("map-notice"));
+  };
 
   cell.setAttribute("aria-label", `register ${hex(address)}`);
   cell.dataset.address = address;

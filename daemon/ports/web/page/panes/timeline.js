@@ -1,6 +1,5 @@
 // The trace against board time: transfers, pins, vertical syncs, latches and GPIO lines.
 import { byId, setText } from "../dom.js";
-import { setTraceHeight } from "../layout.js";
 import { Zoom } from "../zoom.js";
 import { chosenChip } from "./board.js";
 import { goToEntry, raisedFinding, shownEntries } from "./trace.js";
@@ -105,7 +104,7 @@ function entryNear(place) {
 }
 
 function readCursor() {
-  if (zoom.cursor === null) return "Scroll to zoom, drag to move, click to mark, double-click for all";
+  if (zoom.cursor === null) return "Scroll to zoom, drag to move, click to mark";
 
   const entry = entryNear(zoom.cursor);
   const place = entry ? entry.record.time_ns : zoom.cursor;
@@ -142,7 +141,10 @@ function drawTimeline() {
     pen.fillStyle = RULE;
     pen.fillRect(Math.round(zoom.x(ns)), 0, 1, bottom);
     pen.fillStyle = QUIET;
-    pen.fillText(`${Number((ns / 1e9).toFixed(6))} s`, zoom.x(ns), bottom + AXIS_PIXELS / 2);
+
+    const label = `${Number((ns / 1e9).toFixed(6))} s`;
+    const rightmost = canvas.clientWidth - pen.measureText(label).width / 2;
+    if (zoom.x(ns) <= rightmost) pen.fillText(label, zoom.x(ns), bottom + AXIS_PIXELS / 2);
   }
   zoom.enter(pen);
   [...lanes].forEach(([name, own], lane) => {
@@ -188,11 +190,8 @@ canvas.onchange = () => {
   goToEntry(entry);
 };
 byId("show-timeline").onchange = ({ target }) => {
-  const before = byId("trace").offsetHeight - byId("timeline-box").offsetHeight;
-
   byId("timeline-box").hidden = !target.checked;
   if (target.checked) drawTimeline();
-  setTraceHeight(before + byId("timeline-box").offsetHeight);
 };
 byId("trace").addEventListener("entries", refreshTimeline);
 new ResizeObserver(refreshTimeline).observe(byId("trace"));

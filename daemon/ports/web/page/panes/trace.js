@@ -1,5 +1,5 @@
 // The trace, and the findings that lead into it.
-import { ask, command } from "../api.js";
+import { ask, command, explain } from "../api.js";
 import { byId, hex, make, matches, notify, setText, withMeaning } from "../dom.js";
 
 const MAX_KEPT = 5000;
@@ -198,7 +198,7 @@ export function showFindings(findings) {
     setText(where, ` ${finding.kind} on ${finding.chip || "the bus"}` +
       `${finding.count > 1 ? `, ${finding.count} times` : ""} · transfer #${finding.transfer}`);
     setText(message, finding.message);
-    button.onclick = () => goToTransfer(finding.transfer).catch((error) => notify(error.message));
+    button.onclick = () => goToTransfer(finding.transfer).catch((error) => notify(explain(error)));
   });
 }
 

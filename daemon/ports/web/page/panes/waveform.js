@@ -38,7 +38,7 @@ function plot(line, { of, marks }) {
   const height = byId("waveform").clientHeight;
   const [low, high] = [marks[0], marks[marks.length - 1]];
   const y = (value) => MARGIN.top + ((height - MARGIN.top - MARGIN.bottom) * (high - value)) / (high - low);
-  const stride = y(marks[0]) - y(marks[1]) < 13 ? 2 : 1;
+  const stride = Math.ceil(13 / Math.max(1, y(marks[0]) - y(marks[1])));
   const pen = zoom.begin();
 
   zoom.whole = { from: 0, to: (1e6 * line.traces[0].samples.length) / line.sample_hz };
@@ -132,6 +132,9 @@ for (const service of Object.keys(SERVICES)) {
     byId("line").dispatchEvent(new Event("input"));
   };
 }
+byId("line").onchange = ({ target }) => {
+  target.value = Math.max(1, Math.min(Math.floor(target.value), Number(target.max) || Infinity));
+};
 byId("unit").onchange = () => {
   wantedUnit = byId("unit").value;
   draw();

@@ -31,11 +31,20 @@ function parseTransfer(text) {
   return messages;
 }
 
-/** @param {number} address of the chosen chip */
-export function suggestTransfer(address) {
-  byId("xfer-words").placeholder = `a transfer, as in w1@${hex(address)} 0x00 r1`;
+/** One that changes no setting. @param {number} address of the chosen chip @param {any} [chip] its report */
+export function suggestTransfer(address, chip) {
+  if (!chip) return;
+
+  const { address: first = 0, value = 0, pending = value } = chip.registers[0] || {};
+  const subaddress = [first >> 8, first & 0xff].slice(2 - chip.subaddress_bytes);
+  const bytes = chip.write_only ? [...subaddress, pending] : subaddress;
+  const write = [`w${bytes.length}@${hex(address)}`, ...bytes.map((byte) => hex(byte))].join(" ");
+
+  byId("xfer-words").placeholder =
+    `a transfer, as in ${chip.write_only ? write : bytes.length ? `${write} r1` : `r1@${hex(address)}`}`;
 }
 
+byId("xfer").onreset = () => setText(byId("xfer-answer"), "");
 byId("xfer").onsubmit = async (event) => {
   event.preventDefault();
   setText(byId("xfer-answer"), "");
