@@ -29,7 +29,10 @@ void fresh_board(void)
 
 void end_board(void)
 {
-    REQUIRE(!live.board->bus.busy);
+    const struct vi2c_board *board = live.board;
+
+    /* As on silicon, a master that leaves the wires in mid-byte may leave a chip holding one. */
+    REQUIRE(!board->bus.busy || (board->bus.by_wires && wires_held(board, board->time_ns)));
     live_board_stop(&live);
     gpio_stop(&live);
     board_free_with_clips(live.board);
