@@ -11,7 +11,7 @@
 #include "tests/support/script.h"
 #include "tests/support/video.h"
 
-enum { ROUNDS = 60 / THINNING };
+enum { ROUNDS = 60 };
 
 /* Each gives a picture, which a round then spoils or leaves. */
 static const struct setup {
@@ -160,9 +160,7 @@ START_TEST(a_dead_picture_has_one_reason_everywhere)
         step(1000 * MS);
         signals += check_reasons(board_chip(board, setups[_i].chip));
     }
-
-    /* A thinned run is too short to be sure of an outage. */
-    ck_assert_msg(signals > ROUNDS / 10 && (THINNING > 1 || signals < ROUNDS - ROUNDS / 20),
+    ck_assert_msg(signals > ROUNDS / 10 && signals < ROUNDS - ROUNDS / 20,
                   "%d rounds had a signal, so one half of the property went untried", signals);
 }
 END_TEST
