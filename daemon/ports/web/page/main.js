@@ -22,8 +22,6 @@ const reports = new Map();
 let status = null;
 let away = true;
 
-const hasVideo = () => Boolean(status) && status.chips.find((chip) => chip.name === chosenChip()).video;
-
 /**
  * Gives a function that asks for a render. One is under way at a time, and none in a hidden tab. The
  * pane is marked stale for as long as it shows another chip, or has missed a change for good.
@@ -68,6 +66,14 @@ function render() {
   renderWaveform();
 }
 
+function showChosenChip() {
+  const report = reports.get(chosenChip());
+  const { address, video } = status.chips.find((chip) => chip.name === chosenChip());
+
+  showChip(report, video);
+  suggestTransfer(address, report);
+}
+
 /** @param {any} next */
 function takeStatus(next) {
   const signal = (any) => JSON.stringify([any.chips, any.clock !== "real" && any.time_ns]);
@@ -76,10 +82,9 @@ function takeStatus(next) {
   status = next;
   showBoard(status);
   suggestFault();
-  showChip(reports.get(chosenChip()), hasVideo());
+  showChosenChip();
 
-  const { address, captions } = status.chips.find((chip) => chip.name === chosenChip());
-  suggestTransfer(address, reports.get(chosenChip()));
+  const { captions } = status.chips.find((chip) => chip.name === chosenChip());
   takeSpeed(status.speed_hz);
   setText(byId("monitor-title"), captions ? `Picture · captions: ${captions.odd} ${captions.even}` : "Picture");
   if (changed) render();
@@ -88,7 +93,7 @@ function takeStatus(next) {
 /** Another chip's change may reach this one down a chain. @param {any} report */
 function takeChip(report) {
   reports.set(report.name, report);
-  if (status && report.name === chosenChip()) takeStatus(status);
+  if (status && report.name === chosenChip()) showChosenChip();
   render();
 }
 
